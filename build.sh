@@ -1,0 +1,75 @@
+#!/usr/bin/env bash
+# Builds terrabit, installing what the build needs.
+set -euo pipefail
+here=$(cd "$(dirname "$0")" && pwd)
+# shellcheck source=scripts/tools.sh
+source "$here/scripts/tools.sh"
+
+usage() {
+    cat <<'END'
+usage: ./build.sh [COMMAND]
+  (none)        build the viewer, then the command at target/release/terrabit
+  serve [ARGS]  build, then run terrabit serve ARGS
+  test          build, then run every test, native and browser
+  lint          run rustfmt, clippy, ESLint and the type check
+  bench [NAME]  build, then run the benchmarks in bench/
+  web           build the viewer alone, into www/pkg
+END
+}
+
+# bundle FEATURE FOLDER NAME: the library as an ES module. Untouched while it is fresh, as the command embeds it.
+bundle() {
+    wasm_cargo rustc --lib --crate-type cdylib --profile web --no-default-features --features "$1"
+    local module=target/wasm/$WASM_TARGET/web/terrabit.wasm
+    if [[ ! -f $2/$3_bg.wasm || $module -nt $2/$3_bg.wasm ]]; then
+        cargo run --locked --quiet --package terrabit-bindgen -- "$module" "$2" "$3"
+    fi
+}
+
+build_web() {
+    need_rust
+    bundle viewer www/pkg terrabit
+}
+
+build() {
+    build_web
+    cargo build --locked --release
+}
+
+caller=$PWD
+cd "$here"
+export CARGO_TARGET_DIR=$here/target
+case ${1:-} in
+    '') build ;;
+    web) build_web ;;
+    serve)
+        build
+        cd "$caller"
+        exec "$here/target/release/terrabit" "$@"
+        ;;
+    test)
+        build
+        cargo test --locked --release -- ${TERRABIT_CORPUS:+--include-ignored}
+        need_browser
+        node --test --test-concurrency=1 --test-reporter=spec tests/browser/*.test.js
+        ;;
+    lint)
+        build_web
+        cargo fmt --all --check
+        cargo clippy --locked --workspace --all-targets -- -D warnings
+        wasm_cargo clippy --lib --no-default-features --features viewer -- -D warnings
+        need_node
+        npx eslint --max-warnings 0 .
+        npx tsc -p .
+        ;;
+    bench)
+        build
+        need_browser
+        for script in bench/${2:-*}.bench.js; do node "$script"; done
+        ;;
+    -h | --help) usage ;;
+    *)
+        usage >&2
+        exit 2
+        ;;
+esac

@@ -1,0 +1,5 @@
+//! Writers, one file a format.
+
+#[cfg(feature = "files")]
+pub mod geotiff;
+pub mod obj;

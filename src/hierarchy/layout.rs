@@ -1,0 +1,132 @@
+//! Addressing: which samples make up each level's lattice, and which tile holds them.
+//!
+//! Level 0 is the grid; level `l` keeps every `2^l`-th sample. A lattice point that would fall past the grid's
+//! last row or column is moved onto it, so every level covers exactly the grid's extent with real samples and
+//! only its last cells are narrower.
+
+use glam::UVec2;
+
+/// Cells along a full tile's side.
+pub const TILE_CELLS: u32 = 128;
+/// Points along a full tile's side. Neighbours both hold the points of the edge between them.
+pub const TILE_POINTS: u32 = TILE_CELLS + 1;
+/// The root is a quarter of a tile at most, so that the first picture needs few bytes.
+const ROOT_CELLS: u32 = TILE_CELLS / 2;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct TileKey {
+    pub level: u32,
+    /// Counted in tiles of this level from the south-west.
+    pub position: UVec2,
+}
+
+impl TileKey {
+    pub fn parent(self) -> Self {
+        Self { level: self.level + 1, position: self.position / 2 }
+    }
+
+    /// The tile that refines a quadrant: 0 south-west, 1 south-east, 2 north-west, 3 north-east.
+    pub fn child(self, quadrant: usize) -> Self {
+        let offset = UVec2::new(quadrant as u32 & 1, quadrant as u32 >> 1);
+        Self { level: self.level - 1, position: self.position * 2 + offset }
+    }
+
+    /// Which quadrant of its parent this tile refines.
+    pub fn quadrant(self) -> usize {
+        (self.position.x % 2 + self.position.y % 2 * 2) as usize
+    }
+
+    /// The south-west point, on this level's lattice.
+    pub fn origin(self) -> UVec2 {
+        self.position * TILE_CELLS
+    }
+
+    /// The point of the parent tile that `point` of this one coincides with, if it is its own [`anchor`].
+    pub fn in_parent(self, point: UVec2) -> UVec2 {
+        self.position % 2 * (TILE_CELLS / 2) + (point + 1) / 2
+    }
+}
+
+/// The shape of the pyramid over a grid.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Layout {
+    last: UVec2,
+    top: u32,
+}
+
+impl Layout {
+    /// `size` is in samples, at least 2 by 2.
+    pub fn new(size: UVec2) -> Self {
+        let last = size - 1;
+        Self { last, top: last.max_element().div_ceil(ROOT_CELLS).next_power_of_two().ilog2() }
+    }
+
+    /// The north-east sample.
+    pub fn last(&self) -> UVec2 {
+        self.last
+    }
+
+    /// The coarsest level.
+    pub fn top(&self) -> u32 {
+        self.top
+    }
+
+    pub fn root(&self) -> TileKey {
+        TileKey { level: self.top, position: UVec2::ZERO }
+    }
+
+    pub fn cells(&self, level: u32) -> UVec2 {
+        (self.last + ((1 << level) - 1)) >> level
+    }
+
+    pub fn tiles(&self, level: u32) -> UVec2 {
+        (self.cells(level) + (TILE_CELLS - 1)) / TILE_CELLS
+    }
+
+    pub fn contains(&self, key: TileKey) -> bool {
+        key.level <= self.top && key.position.cmplt(self.tiles(key.level)).all()
+    }
+
+    /// A tile's cells; fewer than [`TILE_CELLS`] at the grid's north and east edges.
+    pub fn tile_cells(&self, key: TileKey) -> UVec2 {
+        (self.cells(key.level) - key.origin()).min(UVec2::splat(TILE_CELLS))
+    }
+
+    /// The sample under a point of a level's lattice.
+    pub fn sample(&self, level: u32, point: UVec2) -> UVec2 {
+        (point << level).min(self.last)
+    }
+
+    /// The tile of `level` that a sample is read from: on a shared edge, the one to the north or east.
+    pub fn tile_at(&self, level: u32, sample: UVec2) -> TileKey {
+        TileKey { level, position: (sample.min(self.last - 1) >> level) / TILE_CELLS }
+    }
+}
+
+/// Every point from the origin to `last` inclusive, row by row.
+pub fn points_within(last: UVec2) -> impl Iterator<Item = UVec2> {
+    (0..=last.y).flat_map(move |y| (0..=last.x).map(move |x| UVec2::new(x, y)))
+}
+
+/// The point at or just south-west of `point` that the next coarser lattice has too, in a lattice of `cells`.
+pub fn anchor(point: UVec2, cells: UVec2) -> UVec2 {
+    UVec2::select(point.cmpeq(cells), point, point & !1)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_level_covers_the_grid_and_the_root_is_one_small_tile() {
+        for width in (2..600).chain([2049, 3601, 131_073]) {
+            let layout = Layout::new(UVec2::new(width, 7));
+            assert!(layout.cells(layout.top()).max_element() <= ROOT_CELLS);
+            for level in 0..=layout.top() {
+                assert_eq!(layout.sample(level, layout.cells(level)), layout.last());
+                assert!(layout.sample(level, layout.cells(level) - 1).cmplt(layout.last()).all());
+                assert_eq!(layout.tile_at(level, layout.last()).position, layout.tiles(level) - 1);
+            }
+        }
+    }
+}

@@ -1,0 +1,13 @@
+//! The right-triangle bitree, and the pyramid of lattices that is every second level of it.
+
+pub mod block;
+mod block_errors;
+mod layout;
+mod pyramid;
+pub mod raster;
+pub mod strip;
+mod tile;
+
+pub use layout::{Layout, TILE_CELLS, TILE_POINTS, TileKey, anchor, points_within};
+pub use pyramid::Pyramid;
+pub use tile::{BLOCKS_PER_SIDE, Child, Tile, lattice_index};

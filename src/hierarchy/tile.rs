@@ -1,0 +1,72 @@
+//! One tile of the pyramid: a square of one level's lattice, with what a viewer must know before refining it.
+
+use glam::UVec2;
+
+use super::block::{BLOCK_CELLS, LevelErrors};
+use super::{TILE_CELLS, TILE_POINTS, TileKey};
+
+/// Hyper-blocks along a tile's side.
+pub const BLOCKS_PER_SIDE: u32 = TILE_CELLS / BLOCK_CELLS;
+
+/// What refines one quadrant of a tile.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Child {
+    /// Nothing: the quadrant is off the grid, all nodata or already at full resolution.
+    Absent,
+    Solid,
+    /// The quadrant has nodata, whose outline finer tiles sharpen.
+    Holed,
+}
+
+/// Arrays have [`TILE_POINTS`] squared entries, addressed by [`lattice_index`], whatever `cells` is.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Tile<Height = f32> {
+    pub key: TileKey,
+    pub cells: UVec2,
+    /// Points over nodata hold a filler, so that coarse triangles can span a hole's outline.
+    pub heights: Vec<Height>,
+    /// Whether data lies less than one cell from each point; at level 0, whether the point has data.
+    /// A cell is drawn when this holds at its four corners, so a coarse hole is never too large.
+    pub near_data: Vec<bool>,
+    /// Metres, for each hyper-block, row by row.
+    pub errors: [LevelErrors; (BLOCKS_PER_SIDE * BLOCKS_PER_SIDE) as usize],
+    pub children: [Child; 4],
+}
+
+pub fn lattice_index(point: UVec2) -> usize {
+    (point.y * TILE_POINTS + point.x) as usize
+}
+
+impl<Height: Copy + Default> Tile<Height> {
+    pub fn blank(key: TileKey, cells: UVec2) -> Self {
+        let points = (TILE_POINTS * TILE_POINTS) as usize;
+        let (heights, near_data) = (vec![Height::default(); points], vec![false; points]);
+        Self { key, cells, heights, near_data, errors: Default::default(), children: [Child::Absent; 4] }
+    }
+
+    /// The same tile with its heights in another unit.
+    pub fn map<Other>(&self, convert: impl Fn(Height) -> Other) -> Tile<Other> {
+        Tile {
+            key: self.key,
+            cells: self.cells,
+            heights: self.heights.iter().map(|&height| convert(height)).collect(),
+            near_data: self.near_data.clone(),
+            errors: self.errors,
+            children: self.children,
+        }
+    }
+
+    /// The tiles that refine this one.
+    pub fn child_keys(&self) -> impl Iterator<Item = TileKey> + '_ {
+        (0..4)
+            .filter(|&quadrant| self.children[quadrant] != Child::Absent)
+            .map(|quadrant| self.key.child(quadrant))
+    }
+
+    /// Whether the cell whose south-west corner is `cell` is drawn.
+    pub fn is_ground(&self, cell: UVec2) -> bool {
+        [UVec2::ZERO, UVec2::X, UVec2::Y, UVec2::ONE]
+            .iter()
+            .all(|&step| self.near_data[lattice_index(cell + step)])
+    }
+}

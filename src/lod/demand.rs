@@ -1,0 +1,76 @@
+//! Which tiles a view needs, and in what order.
+
+use glam::UVec2;
+
+use super::View;
+use super::node::Node;
+use crate::hierarchy::{BLOCKS_PER_SIDE, Child, TileKey, points_within};
+use crate::stream::TileCache;
+
+/// Lighting comes from the data, not the mesh, and looks soft once a cell is wider than this many pixels.
+const SHADING_CELL_PIXELS: f64 = 3.0;
+/// Finer data changes no slope visibly if it moves the ground by less than this share of a cell.
+const VISIBLE_SLOPE: f64 = 0.02;
+
+/// Tiles to fetch, each with the error in pixels that it would remove.
+#[derive(Clone, Debug, Default)]
+pub struct Requests(Vec<(TileKey, f64)>);
+
+impl Requests {
+    pub(super) fn clear(&mut self) {
+        self.0.clear();
+    }
+
+    pub(super) fn add(&mut self, key: TileKey, pixels: f64) {
+        self.0.push((key, pixels));
+    }
+
+    /// Asks for the next tile on the way to `key`, if any is missing.
+    pub(super) fn need(&mut self, cache: &TileCache, key: TileKey, pixels: f64) {
+        self.0.extend(cache.next_missing(key).map(|key| (key, pixels)));
+    }
+
+    pub(super) fn sort(&mut self) {
+        let order = |key: &TileKey| (key.level, key.position.y, key.position.x);
+        self.0.sort_unstable_by(|a, b| order(&b.0).cmp(&order(&a.0)).then(b.1.total_cmp(&a.1)));
+        self.0.dedup_by_key(|request| request.0);
+        self.0.sort_by(|a, b| b.1.total_cmp(&a.1));
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// The most visible error first.
+    pub fn keys(&self) -> impl Iterator<Item = TileKey> + '_ {
+        self.0.iter().map(|request| request.0)
+    }
+}
+
+/// Requests what the picture needs whatever the mesh is: slopes for the lighting, and the outlines of holes.
+pub fn for_shading(cache: &TileCache, view: &View, requests: &mut Requests) {
+    let mut keys = vec![cache.layout().root()];
+    while let Some(key) = keys.pop() {
+        let Some(lattice) = cache.arrived(key) else { continue };
+        let cell = cache.spacing().max_element() * f64::from(1 << key.level);
+        for child in lattice.tile.child_keys() {
+            if cache.arrived(child).is_some() {
+                keys.extend((child.level > 0).then_some(child));
+                continue;
+            }
+            let is_holed = lattice.tile.children[child.quadrant()] == Child::Holed;
+            for step in points_within(UVec2::splat(BLOCKS_PER_SIDE / 2 - 1)) {
+                let node = Node { scale: key.level, position: child.position * (BLOCKS_PER_SIDE / 2) + step };
+                let Some(block) = node.block(lattice) else { continue };
+                let Some(sight) = view.sight(node.bounds(cache, block)) else { continue };
+                let [.., error] = block.errors;
+                let relief = f64::from(error) * view.camera.exaggeration / cell;
+                let visible = if is_holed { SHADING_CELL_PIXELS } else { (relief / VISIBLE_SLOPE).min(1.0) };
+                let blur = cell * view.focal / sight.depth * visible / SHADING_CELL_PIXELS;
+                if blur > 1.0 {
+                    requests.add(child, blur);
+                }
+            }
+        }
+    }
+}

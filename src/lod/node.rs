@@ -1,0 +1,55 @@
+//! The quadtree of blocks that the block algorithms walk. A node's four children lie in one tile.
+
+use glam::UVec2;
+
+use super::view::Bounds;
+use crate::hierarchy::block::BLOCK_CELLS;
+use crate::hierarchy::{BLOCKS_PER_SIDE, TileKey};
+use crate::stream::{Block, Lattice, TileCache};
+
+/// A square of [`BLOCK_CELLS`] cells of the lattice of level `scale`.
+#[derive(Clone, Copy, Debug)]
+pub struct Node {
+    pub scale: u32,
+    /// Counted in nodes of this scale from the south-west.
+    pub position: UVec2,
+}
+
+impl Node {
+    /// The node whose children are the root tile's blocks. It has no data of its own.
+    pub fn above_root(cache: &TileCache) -> Self {
+        Self { scale: cache.layout().top() + 1, position: UVec2::ZERO }
+    }
+
+    /// South-west, south-east, north-west, north-east.
+    pub fn children(self) -> [Self; 4] {
+        [UVec2::ZERO, UVec2::X, UVec2::Y, UVec2::ONE]
+            .map(|step| Self { scale: self.scale - 1, position: self.position * 2 + step })
+    }
+
+    pub fn tile(self) -> TileKey {
+        TileKey { level: self.scale, position: self.position / BLOCKS_PER_SIDE }
+    }
+
+    pub fn children_tile(self) -> TileKey {
+        self.children()[0].tile()
+    }
+
+    /// The node's summary in its own tile; `None` if it has no ground.
+    pub fn block(self, lattice: &Lattice) -> Option<&Block> {
+        let within = self.position % BLOCKS_PER_SIDE;
+        lattice.blocks()[(within.y * BLOCKS_PER_SIDE + within.x) as usize].as_ref()
+    }
+
+    pub fn is_on_grid(self, cache: &TileCache) -> bool {
+        (self.position * BLOCK_CELLS).cmplt(cache.layout().cells(self.scale)).all()
+    }
+
+    pub fn bounds(self, cache: &TileCache, block: &Block) -> Bounds {
+        let corner = |far: usize| {
+            let sample = cache.layout().sample(self.scale, (self.position + far as u32) * BLOCK_CELLS);
+            (sample.as_dvec2() * cache.spacing()).extend(block.range[far].into())
+        };
+        Bounds { low: corner(0), high: corner(1) }
+    }
+}

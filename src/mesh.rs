@@ -1,0 +1,54 @@
+//! Plain triangles: what every algorithm's result is turned into for export and measurement.
+
+use glam::{DVec2, DVec3};
+use rustc_hash::FxHashMap;
+
+/// An indexed triangle mesh, wound anticlockwise seen from above.
+#[derive(Clone, Debug, Default)]
+pub struct Mesh {
+    pub vertices: Vec<DVec3>,
+    pub triangles: Vec<[u32; 3]>,
+}
+
+impl Mesh {
+    /// Each triangle's corners, in order.
+    pub fn corners(&self) -> impl Iterator<Item = [DVec3; 3]> + '_ {
+        self.triangles.iter().map(|triangle| triangle.map(|index| self.vertices[index as usize]))
+    }
+
+    /// The mesh with x and y multiplied by `spacing`: from samples to metres.
+    pub fn scaled(mut self, spacing: DVec2) -> Self {
+        self.vertices.iter_mut().for_each(|vertex| *vertex *= spacing.extend(1.0));
+        self
+    }
+}
+
+/// Builds a height field's mesh, with one vertex for each place on the ground.
+#[derive(Default)]
+pub(crate) struct MeshBuilder {
+    mesh: Mesh,
+    indices: FxHashMap<[i64; 2], u32>,
+}
+
+impl MeshBuilder {
+    /// The vertex at `position`, in samples. Places a millionth of a sample apart count as one.
+    pub fn vertex(&mut self, position: DVec2, height: impl FnOnce() -> f64) -> u32 {
+        // The odd factor spreads whole numbers over the hash's low bits.
+        *self.indices.entry((position * 1_000_003.0).round().as_i64vec2().into()).or_insert_with(|| {
+            self.mesh.vertices.push(position.extend(height()));
+            self.mesh.vertices.len() as u32 - 1
+        })
+    }
+
+    pub fn position(&self, index: u32) -> DVec2 {
+        self.mesh.vertices[index as usize].truncate()
+    }
+
+    pub fn extend(&mut self, triangles: impl IntoIterator<Item = [u32; 3]>) {
+        self.mesh.triangles.extend(triangles);
+    }
+
+    pub fn finish(self) -> Mesh {
+        self.mesh
+    }
+}

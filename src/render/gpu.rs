@@ -1,0 +1,163 @@
+//! The device, and short ways to make labelled objects on it.
+
+use glam::UVec2;
+
+#[derive(Debug, thiserror::Error)]
+pub enum GpuError {
+    #[error(
+        "This browser gives no WebGPU adapter, so the terrain cannot be drawn. WebGPU needs a recent browser, a graphics driver that it trusts, and HTTPS or localhost."
+    )]
+    NoAdapter,
+    #[error("The graphics device could not be started: {0}")]
+    NoDevice(String),
+    #[error("The canvas can no longer be drawn to.")]
+    NoSurface,
+    #[error("This view needs more terrain than the graphics device can hold.")]
+    AtlasFull,
+}
+
+pub struct Gpu {
+    pub device: wgpu::Device,
+    pub queue: wgpu::Queue,
+    pub(super) surface: wgpu::Surface<'static>,
+    pub(super) config: wgpu::SurfaceConfiguration,
+}
+
+impl Gpu {
+    pub async fn new(target: wgpu::SurfaceTarget<'static>) -> Result<Self, GpuError> {
+        if !wgpu::util::is_browser_webgpu_supported().await {
+            return Err(GpuError::NoAdapter);
+        }
+        let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle());
+        let surface = instance.create_surface(target).map_err(|_| GpuError::NoAdapter)?;
+        let options =
+            wgpu::RequestAdapterOptions { compatible_surface: Some(&surface), ..Default::default() };
+        let adapter = instance.request_adapter(&options).await.map_err(|_| GpuError::NoAdapter)?;
+        let required_limits = wgpu::Limits::downlevel_webgl2_defaults().using_resolution(adapter.limits());
+        let descriptor =
+            wgpu::DeviceDescriptor { label: Some("terrabit"), required_limits, ..Default::default() };
+        let (device, queue) = adapter
+            .request_device(&descriptor)
+            .await
+            .map_err(|cause| GpuError::NoDevice(cause.to_string()))?;
+        let mut config = surface.get_default_config(&adapter, 1, 1).ok_or(GpuError::NoSurface)?;
+        // The shaders encode sRGB themselves.
+        config.format = config.format.remove_srgb_suffix();
+        Ok(Self { device, queue, surface, config })
+    }
+
+    pub(super) fn buffer(&self, label: &str, bytes: usize, usage: wgpu::BufferUsages) -> wgpu::Buffer {
+        let usage = usage | wgpu::BufferUsages::COPY_DST;
+        self.device.create_buffer(&wgpu::BufferDescriptor {
+            label: Some(label),
+            size: bytes as u64,
+            usage,
+            mapped_at_creation: false,
+        })
+    }
+
+    pub(super) fn bind_group<const N: usize>(
+        &self,
+        label: &str,
+        layout: &wgpu::BindGroupLayout,
+        resources: [wgpu::BindingResource; N],
+    ) -> wgpu::BindGroup {
+        let entries: Vec<_> = (0..)
+            .zip(resources)
+            .map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource })
+            .collect();
+        self.device.create_bind_group(&wgpu::BindGroupDescriptor {
+            label: Some(label),
+            layout,
+            entries: &entries,
+        })
+    }
+
+    /// A texture that is written to and sampled or, with more than one sample a pixel, drawn to.
+    pub(super) fn texture(
+        &self,
+        label: &str,
+        format: wgpu::TextureFormat,
+        size: glam::UVec3,
+        sample_count: u32,
+    ) -> Texture {
+        use wgpu::TextureUsages as Usages;
+        Texture(self.device.create_texture(&wgpu::TextureDescriptor {
+            label: Some(label),
+            size: wgpu::Extent3d { width: size.x, height: size.y, depth_or_array_layers: size.z },
+            mip_level_count: 1,
+            sample_count,
+            dimension: wgpu::TextureDimension::D2,
+            format,
+            usage: if sample_count > 1 {
+                Usages::RENDER_ATTACHMENT
+            } else {
+                Usages::TEXTURE_BINDING | Usages::COPY_DST | Usages::COPY_SRC
+            },
+            view_formats: &[],
+            texture_binding_view_dimension: None,
+        }))
+    }
+}
+
+/// Frees its memory when dropped, which a browser would leave to its garbage collector.
+pub(super) struct Texture(pub wgpu::Texture);
+
+impl Texture {
+    pub fn view(&self) -> wgpu::TextureView {
+        self.0.create_view(&wgpu::TextureViewDescriptor::default())
+    }
+
+    /// Writes `size` texels at `origin`, whose z is the layer, and returns the bytes written.
+    pub fn write<T: bytemuck::Pod>(
+        &self,
+        gpu: &Gpu,
+        origin: glam::UVec3,
+        size: UVec2,
+        texels: &[T],
+    ) -> usize {
+        let origin = wgpu::Origin3d { x: origin.x, y: origin.y, z: origin.z };
+        let layout = wgpu::TexelCopyBufferLayout {
+            bytes_per_row: Some(size.x * size_of::<T>() as u32),
+            ..Default::default()
+        };
+        let extent = wgpu::Extent3d { width: size.x, height: size.y, depth_or_array_layers: 1 };
+        gpu.queue.write_texture(
+            wgpu::TexelCopyTextureInfo { origin, ..self.0.as_image_copy() },
+            bytemuck::cast_slice(texels),
+            layout,
+            extent,
+        );
+        size_of_val(texels)
+    }
+}
+
+impl Drop for Texture {
+    fn drop(&mut self) {
+        self.0.destroy();
+    }
+}
+
+/// A buffer that is rewritten whole, and replaced when it is too small.
+pub(super) struct GrowingBuffer {
+    label: &'static str,
+    buffer: wgpu::Buffer,
+}
+
+impl GrowingBuffer {
+    pub fn new(gpu: &Gpu, label: &'static str, usage: wgpu::BufferUsages) -> Self {
+        Self { label, buffer: gpu.buffer(label, 1024, usage) }
+    }
+
+    pub fn buffer(&self) -> &wgpu::Buffer {
+        &self.buffer
+    }
+
+    pub fn write(&mut self, gpu: &Gpu, bytes: &[u8]) {
+        if bytes.len() as u64 > self.buffer.size() {
+            self.buffer.destroy();
+            self.buffer = gpu.buffer(self.label, bytes.len().next_power_of_two(), self.buffer.usage());
+        }
+        gpu.queue.write_buffer(&self.buffer, 0, bytes);
+    }
+}

@@ -1,0 +1,266 @@
+//! What has arrived, as one continuous surface.
+//!
+//! A point that has not arrived is fictitious: the mean of its hypotenuse's ends. A height is a function of
+//! position alone, whichever triangle asks for it, so no order of arrival can open a crack.
+
+use glam::{DVec2, IVec2, UVec2};
+
+use crate::hierarchy::block::{BLOCK_CELLS, LevelErrors};
+use crate::hierarchy::{
+    BLOCKS_PER_SIDE, Child, Layout, TILE_CELLS, Tile, TileKey, anchor, lattice_index, points_within,
+};
+
+/// What selection needs to know of a hyper-block that has ground.
+#[derive(Clone, Copy, Debug)]
+pub struct Block {
+    pub errors: LevelErrors,
+    /// Every sample under the block lies between these heights.
+    pub range: [f32; 2],
+}
+
+/// One tile's place in the cache. It exists once the tile has arrived, or a neighbour has given it an edge.
+pub struct Lattice {
+    /// Only `heights` means anything until the tile has arrived.
+    pub tile: Tile,
+    pub arrived: bool,
+    /// Which heights are not fictitious.
+    real: Vec<bool>,
+    blocks: [Option<Block>; (BLOCKS_PER_SIDE * BLOCKS_PER_SIDE) as usize],
+}
+
+impl Lattice {
+    pub fn blocks(&self) -> &[Option<Block>] {
+        &self.blocks
+    }
+
+    /// Inherits the parent's points and makes up the others that are not real.
+    fn refine(&mut self, parent: &Tile) {
+        let (key, cells) = (self.tile.key, self.tile.cells);
+        for point in points_within(cells).filter(|&point| !self.real[lattice_index(point)]) {
+            let low = key.in_parent(anchor(point, cells));
+            let high = low + (point - anchor(point, cells));
+            let ends = if rises_eastward(low) {
+                [low, high]
+            } else {
+                [UVec2::new(low.x, high.y), UVec2::new(high.x, low.y)]
+            };
+            self.tile.heights[lattice_index(point)] =
+                ends.map(|end| parent.heights[lattice_index(end)] / 2.0).iter().sum();
+        }
+    }
+}
+
+/// Whether the bitree cuts this cell from south-west to north-east.
+fn rises_eastward(cell: UVec2) -> bool {
+    cell.element_sum().is_multiple_of(2)
+}
+
+fn summarise(tile: &Tile, block: UVec2) -> Option<Block> {
+    let origin = block * BLOCK_CELLS;
+    let cells = tile.cells.saturating_sub(origin).min(UVec2::splat(BLOCK_CELLS));
+    if cells.min_element() == 0 || !points_within(cells - 1).any(|cell| tile.is_ground(origin + cell)) {
+        return None;
+    }
+    let errors = tile.errors[(block.y * BLOCKS_PER_SIDE + block.x) as usize];
+    let (mut low, mut high) = (f32::INFINITY, f32::NEG_INFINITY);
+    for y in 0..=cells.y {
+        let start = lattice_index(origin + UVec2::new(0, y));
+        for index in (start..=start + cells.x as usize).filter(|&index| tile.near_data[index]) {
+            let height = tile.heights[index];
+            (low, high) =
+                (if height < low { height } else { low }, if height > high { height } else { high });
+        }
+    }
+    // No sample is further from the lattice than the finest level's error.
+    let [.., finest] = errors;
+    Some(Block { errors, range: [low - finest, high + finest] })
+}
+
+pub struct TileCache {
+    layout: Layout,
+    spacing: DVec2,
+    /// A lattice keeps its slot, so a renderer can mirror them one for one.
+    lattices: Vec<Lattice>,
+    /// For each level: tiles in a row, and each tile's slot.
+    slots: Vec<(u32, Vec<Option<u32>>)>,
+    changed: Vec<usize>,
+    points_received: u64,
+}
+
+impl TileCache {
+    pub fn new(layout: Layout, spacing: DVec2) -> Self {
+        let table =
+            |level| (layout.tiles(level).x, vec![None; layout.tiles(level).element_product() as usize]);
+        let slots = (0..=layout.top()).map(table).collect();
+        Self { layout, spacing, lattices: Vec::new(), slots, changed: Vec::new(), points_received: 0 }
+    }
+
+    pub fn layout(&self) -> Layout {
+        self.layout
+    }
+
+    pub fn spacing(&self) -> DVec2 {
+        self.spacing
+    }
+
+    pub fn lattices(&self) -> &[Lattice] {
+        &self.lattices
+    }
+
+    /// Grid points that have arrived, each counted once, with those that fill a hole's edge.
+    pub fn points_received(&self) -> u64 {
+        self.points_received
+    }
+
+    pub fn slot(&self, key: TileKey) -> Option<usize> {
+        let (width, slots) =
+            self.slots.get(key.level as usize).filter(|(width, _)| key.position.x < *width)?;
+        slots
+            .get(key.position.y as usize * *width as usize + key.position.x as usize)?
+            .map(|slot| slot as usize)
+    }
+
+    /// The tile, if it has arrived.
+    pub fn arrived(&self, key: TileKey) -> Option<&Lattice> {
+        self.slot(key).map(|slot| &self.lattices[slot]).filter(|lattice| lattice.arrived)
+    }
+
+    /// The next tile to fetch on the way to `key`; `None` if it has arrived or does not exist.
+    pub fn next_missing(&self, mut key: TileKey) -> Option<TileKey> {
+        if self.arrived(key).is_some() {
+            return None;
+        }
+        while key.level < self.layout.top() {
+            if let Some(parent) = self.arrived(key.parent()) {
+                return (parent.tile.children[key.quadrant()] != Child::Absent).then_some(key);
+            }
+            key = key.parent();
+        }
+        Some(key)
+    }
+
+    /// The slots whose heights, or whose neighbours' heights, have changed since the last call.
+    pub fn take_changed(&mut self) -> Vec<usize> {
+        self.changed.sort_unstable();
+        self.changed.dedup();
+        std::mem::take(&mut self.changed)
+    }
+
+    /// Adds a tile whose parent has arrived.
+    pub fn insert(&mut self, tile: Tile) {
+        let (key, cells) = (tile.key, tile.cells);
+        let slot = self.make(key);
+        let (lattice, is_root) = (&mut self.lattices[slot], key == self.layout.root());
+        let is_new = |&point: &UVec2| {
+            let index = lattice_index(point);
+            tile.near_data[index] && !lattice.real[index] && (is_root || anchor(point, cells) != point)
+        };
+        self.points_received += points_within(cells).filter(is_new).count() as u64;
+        for (block, position) in
+            lattice.blocks.iter_mut().zip(points_within(UVec2::splat(BLOCKS_PER_SIDE - 1)))
+        {
+            *block = summarise(&tile, position);
+        }
+        lattice.real.fill(true);
+        (lattice.tile, lattice.arrived) = (tile, true);
+        self.propagate(slot);
+        for side in [IVec2::X, IVec2::Y, IVec2::NEG_X, IVec2::NEG_Y] {
+            self.share_edge(slot, side);
+        }
+    }
+
+    /// Gives the neighbour on `side` the points of the edge between them.
+    fn share_edge(&mut self, slot: usize, side: IVec2) {
+        let Tile { key, cells, .. } = self.lattices[slot].tile;
+        let neighbour = key.position.checked_add_signed(side).map(|position| TileKey { position, ..key });
+        let Some(neighbour) = neighbour.filter(|&neighbour| self.layout.contains(neighbour)) else { return };
+        let other = self.make(neighbour);
+        let (here, there) =
+            (side.max(IVec2::ZERO).as_uvec2() * TILE_CELLS, (-side).max(IVec2::ZERO).as_uvec2() * TILE_CELLS);
+        for along in points_within(cells * side.perp().abs().as_uvec2()) {
+            let height = self.lattices[slot].tile.heights[lattice_index(here + along)];
+            self.lattices[other].tile.heights[lattice_index(there + along)] = height;
+            self.lattices[other].real[lattice_index(there + along)] = true;
+        }
+        self.propagate(other);
+    }
+
+    /// The slot of `key`, made with fictitious heights if it is new.
+    fn make(&mut self, key: TileKey) -> usize {
+        self.slot(key).unwrap_or_else(|| {
+            let tile = Tile::blank(key, self.layout.tile_cells(key));
+            let mut lattice = Lattice {
+                real: vec![false; tile.heights.len()],
+                tile,
+                arrived: false,
+                blocks: Default::default(),
+            };
+            if key != self.layout.root() {
+                let parent = self.make(key.parent());
+                lattice.refine(&self.lattices[parent].tile);
+            }
+            let (slot, (width, slots)) = (self.lattices.len(), &mut self.slots[key.level as usize]);
+            slots[(key.position.y * *width + key.position.x) as usize] = Some(slot as u32);
+            self.lattices.push(lattice);
+            self.changed.push(slot);
+            slot
+        })
+    }
+
+    /// Carries a change of heights down to the fictitious points that depend on them.
+    fn propagate(&mut self, slot: usize) {
+        self.changed.push(slot);
+        let key = self.lattices[slot].tile.key;
+        for quadrant in 0..if key.level > 0 { 4 } else { 0 } {
+            let Some(child) = self.slot(key.child(quadrant)).filter(|&child| !self.lattices[child].arrived)
+            else {
+                continue;
+            };
+            let [parent, lattice] =
+                self.lattices.get_disjoint_mut([slot, child]).expect("a tile is not its own child");
+            lattice.refine(&parent.tile);
+            self.propagate(child);
+        }
+    }
+
+    /// The finest lattice over `sample` among those that `accept`.
+    fn finest(&self, sample: UVec2, accept: impl Fn(&Lattice) -> bool) -> Option<&Tile> {
+        let slots = (0..=self.layout.top()).filter_map(|level| self.slot(self.layout.tile_at(level, sample)));
+        slots.map(|slot| &self.lattices[slot]).find(|lattice| accept(lattice)).map(|lattice| &lattice.tile)
+    }
+
+    /// The cell of `tile` that holds `sample`.
+    fn cell(&self, tile: &Tile, sample: UVec2) -> UVec2 {
+        (sample.min(self.layout.last() - 1) >> tile.key.level) - tile.key.origin()
+    }
+
+    /// The surface's height at `position`, which is in samples and is moved onto the grid; zero while the
+    /// cache is empty. `shaders/atlas.wgsl` does the same on the GPU.
+    pub fn height(&self, position: DVec2) -> f32 {
+        let position = position.clamp(DVec2::ZERO, self.layout.last().as_dvec2());
+        let Some(tile) = self.finest(position.as_uvec2(), |_| true) else { return 0.0 };
+        let cell = self.cell(tile, position.as_uvec2());
+        let [low, high] =
+            [0, 1].map(|far| self.layout.sample(tile.key.level, tile.key.origin() + cell + far).as_dvec2());
+        let mut within = (position - low) / (high - low);
+        let mut corners = [UVec2::ZERO, UVec2::X, UVec2::Y, UVec2::ONE]
+            .map(|step| f64::from(tile.heights[lattice_index(cell + step)]));
+        if !rises_eastward(cell) {
+            (within.x, corners) = (1.0 - within.x, [corners[1], corners[0], corners[3], corners[2]]);
+        }
+        let (far, near) = (within.max_element(), within.min_element());
+        let apex = if within.x > within.y { corners[1] } else { corners[2] };
+        (corners[0] * (1.0 - far) + apex * (far - near) + corners[3] * near) as f32
+    }
+
+    /// Whether `position`, in samples, is on the grid and not in a hole, as far as is known.
+    pub fn is_ground(&self, position: DVec2) -> bool {
+        let on_grid =
+            position.cmpge(DVec2::ZERO).all() && position.cmple(self.layout.last().as_dvec2()).all();
+        let sample = position.as_uvec2();
+        on_grid
+            && self
+                .finest(sample, |lattice| lattice.arrived)
+                .is_some_and(|tile| tile.is_ground(self.cell(tile, sample)))
+    }
+}

@@ -1,0 +1,119 @@
+//! The manifest: the one file of a packed terrain that keeps its name when the terrain is republished.
+
+use glam::{DVec2, UVec2};
+use serde::{Deserialize, Serialize};
+
+use super::StreamError;
+use crate::hierarchy::{Layout, TileKey};
+use crate::terrain::{Georeference, MAX_HEIGHT, Quantum, checked_size, checked_spacing};
+
+pub const MANIFEST_NAME: &str = "terrain.json";
+pub(super) const FORMAT: &str = "terrabit";
+pub(super) const VERSION: u64 = 1;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Manifest {
+    pub format: String,
+    pub version: u64,
+    /// Sixteen hex digits that depend on the content. They name the tiles' folder and seed their checksums.
+    pub id: String,
+    pub width: u32,
+    pub height: u32,
+    pub spacing: [f64; 2],
+    pub step: f64,
+    pub offset: f64,
+    pub min: f32,
+    pub max: f32,
+    pub nodata_count: u64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub georeference: Option<Georeference>,
+    #[serde(default)]
+    pub credit: String,
+}
+
+impl Manifest {
+    pub fn parse(json: &[u8]) -> Result<Self, StreamError> {
+        #[derive(Deserialize)]
+        struct Heading {
+            format: String,
+            version: u64,
+        }
+        let bad = |cause: &dyn std::fmt::Display| StreamError::BadManifest(cause.to_string());
+        // Read first and alone, since a later version may change every other field.
+        let heading: Heading = serde_json::from_slice(json).map_err(|cause| bad(&cause))?;
+        if heading.format != FORMAT {
+            return Err(bad(&format_args!("its format is \"{}\"", heading.format)));
+        }
+        if heading.version != VERSION {
+            return Err(StreamError::UnknownVersion(heading.version));
+        }
+        let manifest: Self = serde_json::from_slice(json).map_err(|cause| bad(&cause))?;
+        checked_size(manifest.width.into(), manifest.height.into())?;
+        checked_spacing(manifest.spacing())?;
+        if manifest.id.len() != 16 || !manifest.id.bytes().all(|digit| digit.is_ascii_hexdigit()) {
+            return Err(bad(&"its id is not 16 hex digits"));
+        }
+        let is_height = |metres: f64| metres.abs() <= f64::from(MAX_HEIGHT);
+        let heights = [manifest.step, manifest.offset, manifest.min.into(), manifest.max.into()];
+        if manifest.step <= 0.0 || manifest.min > manifest.max || !heights.into_iter().all(is_height) {
+            return Err(bad(&"its step, offset or height range is impossible"));
+        }
+        Ok(manifest)
+    }
+
+    pub fn to_json(&self) -> String {
+        serde_json::to_string(self).expect("a manifest has only text keys") + "\n"
+    }
+
+    pub fn size(&self) -> UVec2 {
+        UVec2::new(self.width, self.height)
+    }
+
+    pub fn spacing(&self) -> DVec2 {
+        self.spacing.into()
+    }
+
+    pub fn layout(&self) -> Layout {
+        Layout::new(self.size())
+    }
+
+    pub fn quantum(&self) -> Quantum {
+        Quantum { step: self.step, offset: self.offset }
+    }
+
+    /// A tile's path, relative to the manifest.
+    pub fn tile_path(&self, key: TileKey) -> String {
+        format!("{}/{}-{}-{}.tbt", self.id, key.level, key.position.x, key.position.y)
+    }
+
+    /// The tile that `path` names, if it is one of this terrain's.
+    pub fn tile_key(&self, path: &str) -> Option<TileKey> {
+        let name = path.strip_prefix(&self.id)?.strip_prefix('/')?.strip_suffix(".tbt")?;
+        let mut numbers = name.split('-').map(|number| number.parse().ok());
+        let key =
+            TileKey { level: numbers.next()??, position: UVec2::new(numbers.next()??, numbers.next()??) };
+        (self.layout().contains(key) && self.tile_path(key) == path).then_some(key)
+    }
+
+    /// Covers the path too, so that a tile of another place or version is never taken for this one.
+    fn checksum(&self, key: TileKey, payload: &[u8]) -> [u8; 4] {
+        let mut crc = crc32fast::Hasher::new();
+        crc.update(self.tile_path(key).as_bytes());
+        crc.update(payload);
+        crc.finalize().to_le_bytes()
+    }
+
+    /// Turns a tile's payload into its file.
+    pub(super) fn seal(&self, key: TileKey, mut payload: Vec<u8>) -> Vec<u8> {
+        payload.extend(self.checksum(key, &payload));
+        payload
+    }
+
+    /// The payload of a tile's file.
+    pub(super) fn unseal<'a>(&self, key: TileKey, file: &'a [u8]) -> Result<&'a [u8], StreamError> {
+        match file.split_last_chunk() {
+            Some((payload, checksum)) if *checksum == self.checksum(key, payload) => Ok(payload),
+            _ => Err(StreamError::BadTile(self.tile_path(key))),
+        }
+    }
+}

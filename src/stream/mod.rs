@@ -1,0 +1,34 @@
+//! The stream: a manifest and a pyramid of coded tiles, and the cache that a viewer rebuilds from them.
+//! `docs/format.md` describes the bytes.
+
+mod cache;
+mod codec;
+mod decoder;
+mod manifest;
+mod pack;
+mod probe;
+mod unpack;
+
+pub use cache::{Block, Lattice, TileCache};
+pub use decoder::Decoder;
+pub use manifest::{MANIFEST_NAME, Manifest};
+pub use pack::{Packer, default_quantum};
+pub use unpack::unpack;
+
+use crate::terrain::TerrainError;
+
+#[derive(Debug, thiserror::Error)]
+pub enum StreamError {
+    #[error("this is not a terrabit manifest: {0}")]
+    BadManifest(String),
+    #[error("the terrain is in format version {0}, and this terrabit reads version {v}", v = manifest::VERSION)]
+    UnknownVersion(u64),
+    #[error("tile {0} is damaged or belongs to another terrain")]
+    BadTile(String),
+    #[error("tile {0} cannot be read: {1}")]
+    UnreadableTile(String, String),
+    #[error("a step of {step} m is unusable for heights of up to {reach} m; it must be at least {least} m")]
+    BadStep { step: f64, reach: f64, least: f64 },
+    #[error(transparent)]
+    Terrain(#[from] TerrainError),
+}

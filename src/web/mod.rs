@@ -1,0 +1,4 @@
+//! The browser's side of the library: bindings, and nothing else.
+
+#[cfg(feature = "viewer")]
+mod viewer;

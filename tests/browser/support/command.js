@@ -1,0 +1,28 @@
+// The built command, as a server and as a tool.
+
+import { execFileSync, spawn } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import { fileURLToPath } from 'node:url';
+
+export const ROOT = fileURLToPath(new URL('../../../', import.meta.url));
+const COMMAND = join(ROOT, 'target/release/terrabit');
+
+export const terrabit = (...args) => execFileSync(COMMAND, args, { encoding: 'utf8', stdio: 'pipe' });
+
+/** Runs a server that prints its URL, until `stop` is called or this process ends. */
+export async function serve(...args) {
+  const child = spawn(COMMAND, ['serve', '--port', '0', ...args], { stdio: ['ignore', 'pipe', 'ignore'] });
+  process.on('exit', () => child.kill());
+  for await (const url of createInterface(child.stdout)) return { url, stop: () => child.kill() };
+  throw new Error(`terrabit serve ${args.join(' ')} ended without a URL`);
+}
+
+/** A folder that is removed when this process ends. */
+export function scratch() {
+  const folder = mkdtempSync(join(tmpdir(), 'terrabit-'));
+  process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}

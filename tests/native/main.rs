@@ -1,0 +1,10 @@
+//! The native tests, as one program so that they link once.
+
+mod command;
+mod corpus;
+mod import;
+mod oracle;
+mod shaders;
+mod stream;
+mod support;
+mod views;

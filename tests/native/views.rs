@@ -1,0 +1,179 @@
+//! The promises, for every view-dependent algorithm: true error, no cracks, full cover, and cost by the view.
+
+use std::collections::HashSet;
+
+use glam::{DVec2, DVec3, UVec2};
+use terrabit::hierarchy::Pyramid;
+use terrabit::lod::{Algorithm, Camera, Selector, View, still_frame};
+use terrabit::measure::{Lens, Surface, open_edges};
+use terrabit::mesh::Mesh;
+use terrabit::stream::{Decoder, TileCache, default_quantum};
+use terrabit::terrain::{Terrain, synthetic};
+
+use crate::support::{Stream, between, random_camera, random_terrain, seeds, terrain_from};
+
+/// Outside the frustum a mesh may end where it likes.
+fn assert_closed(mesh: &Mesh, terrain: &Terrain, lens: &Lens, case: &str) {
+    for edge in open_edges(mesh).iter().filter(|edge| edge.borders_ground(terrain)) {
+        let in_view = (0..=8).any(|part| lens.sees(edge.from.lerp(edge.to, f64::from(part) / 8.0)));
+        assert!(!in_view, "{case}: a crack along {edge:?}");
+    }
+    for [a, b, c] in mesh.corners() {
+        assert!((b - a).cross(c - a).z > 0.0, "{case}: a flipped or empty triangle at {a} {b} {c}");
+    }
+}
+
+#[test]
+fn a_settled_frame_keeps_its_error_and_has_no_crack_or_gap() {
+    let (mut samples_seen, mut nearest_miss) = (0, 0.0f64);
+    for (seed, mut rng) in seeds(60) {
+        let terrain = random_terrain(&mut rng, 330);
+        let pyramid = Pyramid::new(&terrain, None);
+        for round in 0..3 {
+            let (camera, tolerance) =
+                (random_camera(&mut rng, &terrain), 2f64.powf(between(&mut rng, -1.0, 4.0)));
+            let (view, lens) = (View::new(camera).unwrap(), Lens::new(&camera));
+            for algorithm in Algorithm::ALL.iter().filter(|algorithm| round == 0 || algorithm.name != "full")
+            {
+                let case = format!("{}, seed {seed}, round {round}", algorithm.name);
+                let mesh = still_frame(&terrain, &pyramid, *algorithm, &view, tolerance);
+                let fit = Surface::new(&terrain, &mesh).in_pixels(&lens);
+                assert!(fit.error <= tolerance, "{case}: {} pixels for {tolerance}", fit.error);
+                assert_eq!((fit.uncovered, fit.covered_nodata), (0, 0), "{case}");
+                assert_closed(&mesh, &terrain, &lens, &case);
+                samples_seen += fit.samples;
+                nearest_miss = nearest_miss.max(fit.error / tolerance);
+            }
+        }
+    }
+    assert!(samples_seen > 1_000_000, "the cameras saw only {samples_seen} samples");
+    assert!(nearest_miss > 0.9, "the bound is loose: no error came above {nearest_miss} of its tolerance");
+}
+
+#[test]
+fn no_order_of_arrival_opens_a_crack_or_hides_an_error() {
+    for (seed, mut rng) in seeds(24) {
+        let source = random_terrain(&mut rng, 560);
+        let stream = Stream::of(&source, default_quantum(&source));
+        let (terrain, manifest) = (stream.unpack().unwrap(), &stream.manifest);
+        let mut paths: Vec<_> = stream.files.keys().collect();
+        paths.sort();
+        rng.shuffle(&mut paths);
+        let (mut decoder, mut cache) =
+            (Decoder::new(manifest.clone()), TileCache::new(manifest.layout(), manifest.spacing()));
+        let mut selectors: Vec<_> =
+            Algorithm::ALL.iter().map(|&algorithm| Selector::new(algorithm)).collect();
+        for path in paths {
+            for tile in decoder.receive(manifest.tile_key(path).unwrap(), &stream.files[path]).unwrap() {
+                cache.insert(tile);
+                let (camera, tolerance) = (random_camera(&mut rng, &terrain), between(&mut rng, 1.0, 8.0));
+                let selector = rng.choice(&mut selectors).unwrap();
+                let case = format!("{}, seed {seed}, after {path}", selector.algorithm().name);
+                let frame = selector.update(&cache, &View::new(camera).unwrap(), tolerance);
+                let (mesh, lens) = (frame.draws.mesh(&cache).scaled(terrain.spacing()), Lens::new(&camera));
+                assert_eq!(mesh.triangles.len() as u64, frame.draws.triangle_count(cache.layout()), "{case}");
+                assert_closed(&mesh, &terrain, &lens, &case);
+                let fit = Surface::new(&terrain, &mesh).in_pixels(&lens);
+                assert_eq!(fit.uncovered, 0, "{case}");
+                // Errors were measured against the source, which is up to half a step from what was unpacked.
+                let fit = Surface::new(&source, &mesh).in_pixels(&lens);
+                let rounding = Surface::new(&source, &exact_mesh(&terrain)).in_pixels(&lens).error;
+                assert!(
+                    fit.error <= frame.pixel_error.max(rounding) + 1e-6,
+                    "{case}: {} shown as {}",
+                    fit.error,
+                    frame.pixel_error
+                );
+                assert!(!frame.requests.is_empty() || frame.pixel_error <= tolerance, "{case}");
+            }
+        }
+    }
+}
+
+/// Two triangles for every cell of ground.
+fn exact_mesh(terrain: &Terrain) -> Mesh {
+    let (size, points) = (terrain.size(), terrabit::hierarchy::points_within);
+    let vertices = points(size - 1)
+        .map(|point| (point.as_dvec2() * terrain.spacing()).extend(terrain.height(point).into()))
+        .collect();
+    let corners =
+        points(size - 2).filter(|&cell| terrain.is_ground(cell)).map(|cell| cell.y * size.x + cell.x);
+    Mesh {
+        vertices,
+        triangles: corners
+            .flat_map(|at| [[at, at + 1, at + size.x + 1], [at, at + size.x + 1, at + size.x]])
+            .collect(),
+    }
+}
+
+fn camera(eye: DVec3, target: DVec3) -> View {
+    View::new(Camera { eye, target, fov: 45.0, viewport: UVec2::new(640, 480), exaggeration: 1.0 }).unwrap()
+}
+
+/// Tiles fetched and blocks drawn once `view` has settled.
+fn cost(terrain: &Terrain, view: &View) -> (usize, usize) {
+    let pyramid = Pyramid::new(terrain, None);
+    let (mut cache, mut selector) =
+        (TileCache::new(pyramid.layout(), terrain.spacing()), Selector::new(Algorithm::ALL[0]));
+    let mut fetched = HashSet::new();
+    loop {
+        let Some(key) = selector.update(&cache, view, 1.0).requests.keys().next() else {
+            return (fetched.len(), selector.frame().draws.instances().len());
+        };
+        assert!(fetched.insert(key), "{key:?} was asked for twice");
+        cache.insert(pyramid.tile(key));
+    }
+}
+
+#[test]
+fn cost_follows_the_view_and_not_the_terrain() {
+    let large = synthetic::mountains(UVec2::splat(1537), 3).unwrap();
+    let small = large.crop(UVec2::ZERO, UVec2::splat(385)).unwrap().unwrap();
+    let top = f64::from(large.range()[1]);
+    let close = camera(DVec3::new(2000.0, 1000.0, top + 500.0), DVec3::new(2000.0, 2000.0, 0.0));
+    let ((few_tiles, few_blocks), (tiles, blocks)) = (cost(&small, &close), cost(&large, &close));
+    assert!(
+        tiles <= few_tiles + 8 && blocks <= 2 * few_blocks,
+        "{tiles} tiles, {blocks} blocks against {few_tiles}, {few_blocks}"
+    );
+    let (tiles, blocks) =
+        cost(&large, &camera(DVec3::new(9000.0, -150_000.0, 90_000.0), DVec3::new(9000.0, 9000.0, 0.0)));
+    assert!(tiles <= 6 && blocks <= 40, "from far away: {tiles} tiles, {blocks} blocks");
+}
+
+#[test]
+fn the_most_visible_error_is_asked_for_first() {
+    let spikes = [(UVec2::new(61, 61), 40.0), (UVec2::new(195, 61), 400.0), (UVec2::new(61, 195), 120.0)];
+    let terrain = terrain_from(UVec2::splat(257), DVec2::splat(10.0), |point| {
+        spikes.iter().find(|s| s.0 == point).map_or(0.0, |s| s.1)
+    });
+    let pyramid = Pyramid::new(&terrain, None);
+    let mut cache = TileCache::new(pyramid.layout(), terrain.spacing());
+    pyramid.keys().into_iter().filter(|key| key.level > 0).for_each(|key| cache.insert(pyramid.tile(key)));
+    let view = camera(DVec3::new(1280.0, -6000.0, 3000.0), DVec3::new(1280.0, 1280.0, 0.0));
+    let order: Vec<_> = Selector::new(Algorithm::ALL[0])
+        .update(&cache, &view, 1.0)
+        .requests
+        .keys()
+        .map(|key| key.position)
+        .collect();
+    assert_eq!(order, [UVec2::X, UVec2::Y, UVec2::ZERO], "and the flat tile not at all");
+}
+
+#[test]
+fn a_slope_of_any_size_needs_few_triangles_and_full_keeps_them_all() {
+    let terrain =
+        terrain_from(UVec2::new(334, 198), DVec2::splat(10.0), |point| (2 * point.x + point.y) as f32);
+    let (pyramid, view) = (
+        Pyramid::new(&terrain, None),
+        camera(DVec3::new(1600.0, -4000.0, 4000.0), DVec3::new(1600.0, 1000.0, 400.0)),
+    );
+    for algorithm in Algorithm::ALL {
+        let triangles = still_frame(&terrain, &pyramid, *algorithm, &view, 0.5).triangles.len();
+        assert!(
+            if algorithm.name == "full" { triangles == 2 * 333 * 197 } else { triangles < 32 },
+            "{}: {triangles}",
+            algorithm.name
+        );
+    }
+}
