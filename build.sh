@@ -11,7 +11,7 @@ usage: ./build.sh [COMMAND]
   (none)        build the viewer, then the command at target/release/terrabit
   serve [ARGS]  build, then run terrabit serve ARGS
   test          build, then run every test, native and browser
-  lint          run rustfmt, clippy, ESLint and the type check
+  lint          run rustfmt, clippy, Prettier, ESLint and the type check
   bench [NAME]  build, then run the benchmarks in bench/
   web           build the viewer alone, into www/pkg
 END
@@ -59,6 +59,7 @@ case ${1:-} in
         cargo clippy --locked --workspace --all-targets -- -D warnings
         wasm_cargo clippy --lib --no-default-features --features viewer -- -D warnings
         need_node
+        npx prettier --check --log-level warn '{www,tests,bench}/**/*.{js,css,html}'
         npx eslint --max-warnings 0 .
         npx tsc -p .
         ;;

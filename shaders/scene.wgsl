@@ -32,7 +32,7 @@ struct Scene {
 
 fn haze_colour(direction: vec3f) -> vec3f {
     let sunward = max(dot(direction, scene.sun.xyz), 0.0);
-    return mix(vec3f(0.56, 0.68, 0.84), vec3f(1.15, 0.98, 0.78), sunward * sunward * sunward);
+    return mix(vec3f(0.66, 0.86, 1.22), vec3f(1.9, 1.45, 1.0), sunward * sunward * sunward);
 }
 
 fn hash(cell: vec2i) -> f32 {
@@ -41,8 +41,8 @@ fn hash(cell: vec2i) -> f32 {
     return f32(bits >> 8u) / 16777216.0;
 }
 
-// From light to sRGB: a soft shoulder, and dither against bands in the sky.
+// From light to the screen: a soft shoulder, and dither against bands in the sky.
 fn develop(light: vec3f, pixel: vec2f) -> vec4f {
-    let toned = light / pow(1.0 + light * light * light, vec3f(1.0 / 3.0));
-    return vec4f(pow(toned, vec3f(1.0 / 2.2)) + (hash(vec2i(pixel)) - 0.5) / 255.0, 1.0);
+    let toned = light * inverseSqrt(1.0 + light * light);
+    return vec4f(sqrt(toned) + (hash(vec2i(pixel)) - 0.5) / 255.0, 1.0);
 }

@@ -15,9 +15,9 @@ fn sky_vertex(@builtin(vertex_index) index: u32) -> SkyPoint {
 @fragment
 fn sky_fragment(point: SkyPoint) -> @location(0) vec4f {
     let direction = normalize(point.direction);
-    var light = mix(haze_colour(direction), vec3f(0.10, 0.26, 0.62), 1.0 - exp(-4.0 * max(direction.z, 0.0)));
+    var light = mix(haze_colour(direction), vec3f(0.09, 0.27, 0.8), 1.0 - exp(-7.0 * max(direction.z, 0.0)));
     // Beyond the terrain's edge lies deep air, darker the further down one looks.
-    light = mix(light, vec3f(0.13, 0.21, 0.36), 1.0 - exp(-1.8 * max(-direction.z, 0.0)));
+    light = mix(light, vec3f(0.17, 0.28, 0.52), 1.0 - exp(-2.2 * max(-direction.z, 0.0)));
     let from_sun = distance(direction, scene.sun.xyz);
     light += vec3f(1.0, 0.85, 0.6) * (0.8 * exp(-14.0 * from_sun) + 6.0 * (1.0 - smoothstep(0.008, 0.012, from_sun)));
     return develop(light, point.clip.xy);

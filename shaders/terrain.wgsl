@@ -24,7 +24,7 @@ struct Point {
 fn place(index: u32, instance: Instance) -> Point {
     let vertex = vec2u(index % (BLOCK_SPAN + 1u), index / (BLOCK_SPAN + 1u));
     let sample = min(instance.origin + ((vertex << vec2u(instance.scale)) >> vec2u(1u)), scene.last);
-    let height = height_at(vec2f(sample));
+    let height = height_at(sample);
     let across = (vec2f(vec2i(sample) - scene.eye_sample) - scene.eye_fraction) * scene.spacing;
     let offset = vec3f(across, (height - scene.eye_height) * scene.exaggeration);
     // Depth is near / distance: reversed and without a far plane, a float is equally precise everywhere.

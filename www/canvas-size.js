@@ -13,7 +13,10 @@ export function watchSize(element, changed) {
       watchRatio();
       changed();
     };
-    matchMedia(`(resolution: ${devicePixelRatio}dppx)`).addEventListener('change', onChange, { once: true, signal: stop.signal });
+    matchMedia(`(resolution: ${devicePixelRatio}dppx)`).addEventListener('change', onChange, {
+      once: true,
+      signal: stop.signal,
+    });
   };
   observer.observe(element);
   watchRatio();
@@ -33,6 +36,10 @@ const MOST_PIXELS = 5120 * 2880;
  */
 export function drawingSize({ clientWidth, clientHeight }, maxSide) {
   const [width, height] = [Math.max(clientWidth, 1), Math.max(clientHeight, 1)];
-  const ratio = Math.min(devicePixelRatio, maxSide / Math.max(width, height), Math.sqrt(MOST_PIXELS / (width * height)));
+  const ratio = Math.min(
+    devicePixelRatio,
+    maxSide / Math.max(width, height),
+    Math.sqrt(MOST_PIXELS / (width * height)),
+  );
   return [Math.max(Math.round(width * ratio), 1), Math.max(Math.round(height * ratio), 1)];
 }

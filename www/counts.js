@@ -9,7 +9,10 @@ const bytes = (count) => (count < 1e6 ? `${Math.round(count / 1e3)} kB` : `${(co
 
 /** @type {[string, (stats: Stats) => string][]} */
 const ROWS = [
-  ['Error reached', ({ pixelError }) => (pixelError === null ? '…' : `≤ ${(Math.ceil(pixelError * 100) / 100).toFixed(2)} px`)],
+  [
+    'Error reached',
+    ({ pixelError }) => (pixelError === null ? '…' : `≤ ${(Math.ceil(pixelError * 100) / 100).toFixed(2)} px`),
+  ],
   ['Triangles', ({ triangles }) => whole(triangles)],
   ['Draw calls', ({ drawCalls }) => whole(drawCalls)],
   ['Selection', ({ selectMs }) => (selectMs < 0.05 ? '< 0.1 ms' : `${selectMs.toFixed(1)} ms`)],

@@ -51,7 +51,9 @@ export class TileLoader {
    * @param {() => void} changed Called after each arrival or failure; it should call `want`.
    */
   constructor(base, receive, changed) {
-    [this.#base, this.#receive, this.#changed] = [base, receive, changed];
+    this.#base = base;
+    this.#receive = receive;
+    this.#changed = changed;
   }
 
   get progress() {
@@ -60,7 +62,8 @@ export class TileLoader {
 
   /** @returns {string | undefined} Why a tile that is wanted keeps failing. */
   get failure() {
-    return this.#wanted.map((path) => this.#failures.get(path)).find((failure) => failure && failure.count >= PATIENCE)?.message;
+    return this.#wanted.map((path) => this.#failures.get(path)).find((failure) => failure && failure.count >= PATIENCE)
+      ?.message;
   }
 
   /** @param {string[]} paths All that is wanted now, the most urgent first. Other requests are cancelled. */
@@ -85,7 +88,10 @@ export class TileLoader {
     this.#active.set(path, request);
     try {
       // After a failure, the browser's cache may hold the damaged copy.
-      const bytes = await fetchBytes(new URL(path, this.#base), { signal: request.signal, cache: failures ? 'reload' : 'default' });
+      const bytes = await fetchBytes(new URL(path, this.#base), {
+        signal: request.signal,
+        cache: failures ? 'reload' : 'default',
+      });
       if (request.signal.aborted) return;
       this.bytesFetched += bytes.length;
       this.#receive(path, bytes);

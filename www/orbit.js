@@ -46,9 +46,9 @@ export class Orbit {
     this.#span = Math.hypot(...this.#extent, (max - min) * exaggeration);
     this.#clearance = Math.min(...spacing) / 5;
     /** @type {Vector} */
-    const target = [this.#extent[0] * 0.5, this.#extent[1] * 0.5, (min + (max - min) * 0.3) * exaggeration];
-    const range = Math.max(0.36 * this.#span, 2.5 * (max - min) * exaggeration);
-    this.#pose = { target, eye: add(target, directionOf(0.2, 0.3), -range) };
+    const target = [this.#extent[0] * 0.5, this.#extent[1] * 0.48, (min + (max - min) * 0.3) * exaggeration];
+    const range = Math.max(0.5 * this.#span, 2.5 * (max - min) * exaggeration);
+    this.#pose = { target, eye: add(target, directionOf(0, 0.36), -range) };
   }
 
   /**

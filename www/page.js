@@ -4,6 +4,7 @@ import { countsIn } from './counts.js';
 import { parseVector } from './vector.js';
 import './viewer.js';
 
+/** @import { Pose } from './types.js' */
 /** @import { TerrabitViewer } from './viewer.js' */
 
 /** @type {(id: string) => HTMLElement} */
@@ -13,6 +14,9 @@ const form = /** @type {HTMLFormElement} */ (byId('controls'));
 /** @type {(name: string) => HTMLInputElement & HTMLSelectElement} */
 const control = (name) => /** @type {HTMLInputElement & HTMLSelectElement} */ (form.querySelector(`[name="${name}"]`));
 const query = new URLSearchParams(location.search);
+
+/** @type {{ name: string, url: string, camera?: Pose }[]} From terrains.json. */
+let listed = [];
 
 const SWITCHES = ['wireframe', 'level-colours'];
 /** @type {Record<string, (value: string) => boolean>} The parameters that are the viewer's attributes too. */
@@ -37,13 +41,12 @@ function saveSoon() {
 
 /** @type {(name: string, value: string | null) => void} */
 function set(name, value) {
-  const attribute = name === 'terrain' ? 'src' : name;
   if (value === null) {
     query.delete(name);
-    viewer.removeAttribute(attribute);
+    viewer.removeAttribute(name);
   } else {
     query.set(name, value);
-    viewer.setAttribute(attribute, value);
+    viewer.setAttribute(name, value);
   }
   saveSoon();
 }
@@ -68,10 +71,14 @@ function showControls() {
 /** @param {Event} event */
 function onInput({ target }) {
   const { name, value, checked } = /** @type {HTMLInputElement} */ (target);
-  if (name === 'terrain') ['eye', 'target'].forEach((part) => set(part, null));
+  if (name === 'terrain') {
+    ['eye', 'target'].forEach((part) => set(part, null));
+    query.set(name, value);
+    return open(value);
+  }
   if (SWITCHES.includes(name)) set(name, checked ? '1' : null);
   else set(name, name === 'pixel-error' ? String(Number((2 ** Number(value)).toPrecision(2))) : value);
-  if (name === 'exaggeration' && query.has('eye')) rememberCamera();
+  if (name === 'exaggeration') rememberCamera();
   showControls();
 }
 
@@ -91,15 +98,27 @@ function readQuery() {
   byId('notice').hidden = ignored.length === 0;
 }
 
+/** @param {string} url */
+function open(url) {
+  const { camera } = listed.find((terrain) => terrain.url === url) ?? {};
+  for (const part of /** @type {const} */ (['eye', 'target'])) {
+    const point = query.get(part) ?? camera?.[part].join(',');
+    if (point) viewer.setAttribute(part, point);
+    else viewer.removeAttribute(part);
+  }
+  viewer.setAttribute('src', url);
+}
+
 async function offerTerrains() {
-  const asked = query.get('terrain');
-  if (asked) viewer.setAttribute('src', asked);
-  /** @type {{ name: string, url: string }[]} */
-  const listed = await fetch('terrains.json').then((response) => response.json()).catch(() => []);
-  const url = asked || (listed[0]?.url ?? './');
+  listed = await fetch('terrains.json')
+    .then((response) => response.json())
+    .catch(() => []);
+  const url = query.get('terrain') || (listed[0]?.url ?? './');
   if (!listed.some((terrain) => terrain.url === url)) listed.unshift({ name: url, url });
-  control('terrain').append(...listed.map((terrain) => new Option(terrain.name, terrain.url, false, terrain.url === url)));
-  if (!asked) viewer.setAttribute('src', url);
+  control('terrain').append(
+    ...listed.map((terrain) => new Option(terrain.name, terrain.url, false, terrain.url === url)),
+  );
+  if (!viewer.hasAttribute('src')) open(url);
 }
 
 const showCounts = countsIn(byId('counts'));

@@ -29,7 +29,11 @@ export function listen(surface, move) {
     move((orbit) => {
       const last = pointOf(event);
       orbit.anchor();
-      drag = { id: event.pointerId, last, held: event.button !== 0 || event.shiftKey ? orbit.pointAt(last) : undefined };
+      drag = {
+        id: event.pointerId,
+        last,
+        held: event.button !== 0 || event.shiftKey ? orbit.pointAt(last) : undefined,
+      };
       if (event.isTrusted) surface.setPointerCapture(event.pointerId);
     });
   });

@@ -23,8 +23,8 @@ const TEMPLATE = `
   <canvas role="img" aria-label="Terrain. Drag to orbit, shift-drag to pan, scroll to zoom."></canvas>
   <p role="alert" hidden></p>`;
 
-/** More would only add lag on a slow GPU. */
-const FRAMES_IN_FLIGHT = 2;
+/** A GPU slower than this gets one frame at a time: a second would add lag, and block the page on its uploads. */
+const SLOW_FRAME_MS = 50;
 
 /** @type {Promise<unknown> | undefined} */
 let core;
@@ -37,7 +37,16 @@ const NO_STATS = {
 };
 
 export class TerrabitViewer extends HTMLElement {
-  static observedAttributes = ['src', 'algorithm', 'pixel-error', 'exaggeration', 'wireframe', 'level-colours', 'eye', 'target'];
+  static observedAttributes = [
+    'src',
+    'algorithm',
+    'pixel-error',
+    'exaggeration',
+    'wireframe',
+    'level-colours',
+    'eye',
+    'target',
+  ];
 
   #canvas;
   #message;
@@ -58,6 +67,7 @@ export class TerrabitViewer extends HTMLElement {
   #stale = true;
   #scheduled = false;
   #inFlight = 0;
+  #mostInFlight = 1;
   #drawnSize = '';
   /** @type {{ resolve: () => void, reject: (error: Error) => void }[]} */
   #waiting = [];
@@ -139,7 +149,9 @@ export class TerrabitViewer extends HTMLElement {
 
   async #start() {
     try {
-      await loadCore().catch((error) => Promise.reject(new Error(`The viewer could not be loaded: ${messageOf(error)}`)));
+      await loadCore().catch((error) =>
+        Promise.reject(new Error(`The viewer could not be loaded: ${messageOf(error)}`)),
+      );
       const onFailure = (/** @type {string} */ cause) => this.#fault('device', `The graphics device failed: ${cause}`);
       this.#screen = await Screen.create(this.#canvas, onFailure);
       this.#invalidate();
@@ -203,7 +215,13 @@ export class TerrabitViewer extends HTMLElement {
       this.#stale = !screen;
       if (screen) {
         const totals = { frameMs: performance.now() - start, frames: this.#stats.frames + 1 };
-        this.#stats = { ...this.#stats, ...report, ...totals, backend: 'webgpu', progress: wanted.length ? terrain.loader.progress : 1 };
+        this.#stats = {
+          ...this.#stats,
+          ...report,
+          ...totals,
+          backend: 'webgpu',
+          progress: wanted.length ? terrain.loader.progress : 1,
+        };
         this.#drawnSize = String(size);
         this.#canvas.style.visibility = '';
         this.#await(screen);
@@ -219,7 +237,9 @@ export class TerrabitViewer extends HTMLElement {
   /** @param {Screen} screen */
   async #await(screen) {
     this.#inFlight += 1;
+    const start = performance.now();
     await screen.finished();
+    this.#mostInFlight = performance.now() - start < SLOW_FRAME_MS && this.#stats.progress === 1 ? 2 : 1;
     // The picture reaches the screen with the next frame.
     await new Promise(requestAnimationFrame);
     this.#inFlight -= 1;
@@ -240,7 +260,15 @@ export class TerrabitViewer extends HTMLElement {
   /** Asks for a frame if one is due, and answers those who wait. Nothing else schedules work. */
   #advance() {
     const { device, terrain, tiles } = this.#faults;
-    if (this.#stale && !this.#scheduled && this.#inFlight < FRAMES_IN_FLIGHT && this.#screen && this.#terrain && !device && !terrain) {
+    if (
+      this.#stale &&
+      !this.#scheduled &&
+      this.#inFlight < this.#mostInFlight &&
+      this.#screen &&
+      this.#terrain &&
+      !device &&
+      !terrain
+    ) {
       this.#scheduled = true;
       requestAnimationFrame(() => {
         this.#scheduled = false;

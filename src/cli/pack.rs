@@ -84,7 +84,7 @@ fn page_files(folder: &Path, input: &Path) -> Result<Vec<(String, Vec<u8>)>> {
     if fs::read(&index).is_ok_and(|page| !String::from_utf8_lossy(&page).contains(site::PAGE_MARK)) {
         bail!("refusing to overwrite {}, which terrabit did not write", index.display());
     }
-    site::files(&[site::Listing { name: site::name_of(input), url: "./".into() }])
+    site::files(&[site::Listing { name: site::name_of(input), url: "./".into(), camera: None }])
 }
 
 /// Removes an earlier version's tiles and nothing else. Any that stay behind do no harm.

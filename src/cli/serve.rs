@@ -15,7 +15,7 @@ use tiny_http::{Header, Method, Request, Response, Server};
 
 use crate::input::{Packed, Reading};
 use crate::output;
-use crate::site::{self, Listing};
+use crate::site::{self, Listing, Pose};
 
 static NEW_MEXICO: Dir = include_dir!("$CARGO_MANIFEST_DIR/samples/new-mexico");
 static MOUNTAINS: LazyLock<Option<Packer>> =
@@ -66,18 +66,21 @@ fn open(input: &Path, reading: &Reading) -> Result<Source> {
 
 pub fn run(Arguments { input, port, reading }: Arguments) -> Result<()> {
     let mut terrains: Vec<(Listing, Source)> = Vec::new();
-    let mut offer = |name: &str, url: &str, source| {
-        terrains.push((Listing { name: name.into(), url: url.into() }, source))
+    let mut offer = |name: &str, url: &str, camera, source| {
+        terrains.push((Listing { name: name.into(), url: url.into(), camera }, source));
     };
     if let Some(input) = &input {
-        offer(&site::name_of(input), "terrain/", open(input, &reading)?);
+        offer(&site::name_of(input), "terrain/", None, open(input, &reading)?);
     }
+    let up_the_canyon = Pose { eye: [5600.0, 8300.0, 3350.0], target: [7000.0, 12800.0, 2000.0] };
+    let shipped = |path: &str| Some(NEW_MEXICO.get_file(path)?.contents().into());
+    offer("New Mexico mesas", "samples/new-mexico/", Some(up_the_canyon), Box::new(shipped));
     offer(
-        "New Mexico mesas",
-        "samples/new-mexico/",
-        Box::new(|path| Some(NEW_MEXICO.get_file(path)?.contents().into())),
+        "Mountains (synthetic)",
+        "samples/mountains/",
+        None,
+        Box::new(|path| file_of(MOUNTAINS.as_ref()?, path)),
     );
-    offer("Mountains (synthetic)", "samples/mountains/", Box::new(|path| file_of(MOUNTAINS.as_ref()?, path)));
     let (listings, sources): (Vec<_>, Vec<_>) = terrains.into_iter().unzip();
     let page: HashMap<_, _> = site::files(&listings)?.into_iter().collect();
     let find = |path: &str| {

@@ -16,6 +16,15 @@ pub const PAGE_MARK: &str = r#"<meta name="generator" content="terrabit""#;
 pub struct Listing {
     pub name: String,
     pub url: String,
+    /// Where the camera starts, if not where it would by itself.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub camera: Option<Pose>,
+}
+
+#[derive(Serialize)]
+pub struct Pose {
+    pub eye: [f64; 3],
+    pub target: [f64; 3],
 }
 
 pub fn name_of(input: &Path) -> String {

@@ -18,7 +18,7 @@ pub struct Style {
 impl Style {
     /// Towards a late afternoon sun in the west.
     pub(super) fn sun(&self) -> DVec3 {
-        let (azimuth, elevation) = (272.0f64.to_radians(), 23.0f64.to_radians());
+        let (azimuth, elevation) = (284.0f64.to_radians(), 19.0f64.to_radians());
         DVec3::new(azimuth.sin() * elevation.cos(), azimuth.cos() * elevation.cos(), elevation.sin())
     }
 }

@@ -36,10 +36,10 @@ fn height(position: DVec2, seed: u64) -> f64 {
     // Softplus flattens the low ground into valley floors and leaves the summits as they are.
     let lift = (5.0 * (relief.z + 0.12)).exp();
     let upland = lift / (1.0 + lift);
-    let mut metres = 620.0 + 2300.0 * lift.ln_1p() / 5.0;
-    let mut slope = relief.truncate() * 2300.0 * upland;
+    let mut metres = 1300.0 + 3300.0 * lift.ln_1p() / 5.0;
+    let mut slope = relief.truncate() * 3300.0 * upland;
 
-    let (mut wavelength, mut depth) = (1700.0, 190.0 * upland);
+    let (mut wavelength, mut depth) = (1700.0, 230.0 * upland);
     for octave in 0..6 {
         let across = slope.perp() / (slope.length() + 0.12);
         let cut = gullies(position / wavelength, across, seed.wrapping_add(16 + octave));

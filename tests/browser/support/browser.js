@@ -12,7 +12,13 @@ const WEBGPU = [
   '--use-webgpu-adapter=swiftshader',
   '--use-angle=swiftshader',
 ];
-const QUIET = ['--disable-quic', '--no-first-run', '--disable-background-networking', '--disable-component-update', '--disable-sync'];
+const QUIET = [
+  '--disable-quic',
+  '--no-first-run',
+  '--disable-background-networking',
+  '--disable-component-update',
+  '--disable-sync',
+];
 
 function findChromium() {
   const onPath = ['chromium', 'chromium-browser', 'google-chrome'].flatMap((name) =>
@@ -29,7 +35,7 @@ export const launch = ({ webgpu = true } = {}) =>
 /** Opens a page, and gathers what goes wrong in it in `problems`. `prepare` runs before it loads. */
 export async function visit(browser, url, { width = 480, height = 360, prepare, ...options } = {}) {
   const page = await browser.newPage({ viewport: { width, height }, ...options });
-  page.setDefaultTimeout(90_000);
+  page.setDefaultTimeout(45_000);
   const problems = [];
   page.on('console', (message) => ['error', 'warning'].includes(message.type()) && problems.push(message.text()));
   page.on('pageerror', (error) => problems.push(String(error)));
@@ -45,7 +51,8 @@ export async function visit(browser, url, { width = 480, height = 360, prepare, 
     stats: () => viewer.evaluate((element) => element.stats),
     camera: () => viewer.evaluate((element) => element.camera),
     /** The canvas alone, without the controls over it. */
-    picture: async () => new Picture(await page.screenshot({ style: 'body > :not(terrabit-viewer) { display: none !important }' })),
+    picture: async () =>
+      new Picture(await page.screenshot({ style: 'body > :not(terrabit-viewer) { display: none !important }' })),
     async set(attributes) {
       await viewer.evaluate((element, entries) => {
         for (const [name, value] of entries) {

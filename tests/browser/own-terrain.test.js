@@ -1,0 +1,80 @@
+import assert from 'node:assert/strict';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { createServer, get } from 'node:http';
+import { extname, join } from 'node:path';
+import { test } from 'node:test';
+import { scratch, serve, terrabit } from './support/command.js';
+import { assertBetween, fixture } from './support/fixture.js';
+
+const folder = scratch();
+const source = join(folder, 'N00E000.hgt');
+const FLAGS = ['--size', '334x251', '--spacing', '10'];
+/** Straight down on the hole, from where the terrain fills the view. */
+const ABOVE_HOLE = 'eye=1500,1200,2100&target=1500,1200,0';
+
+// Hills of no convenient size, with a round hole 400 m in radius.
+const heights = Buffer.alloc(334 * 251 * 2);
+for (let index = 0; index < 334 * 251; index++) {
+  const [x, y] = [index % 334, 250 - Math.floor(index / 334)];
+  const height = 100 + 30 * Math.sin(x / 9) * Math.cos(y / 13);
+  heights.writeInt16BE(Math.hypot(x - 150, y - 120) < 40 ? -32768 : Math.round(height), 2 * index);
+}
+writeFileSync(source, heights);
+
+const open = fixture({ serveArguments: () => [source, ...FLAGS] });
+
+test('nodata is a hole of the right size, and the only one', async (t) => {
+  const view = await open(t, `${ABOVE_HOLE}&pixel-error=4`);
+  await view.settled();
+  const picture = await view.picture();
+  const radius = (405 / 2000) * (180 / Math.tan(Math.PI / 8));
+  const isSky = (x, y) => picture.at(x, y)[2] > picture.at(x, y)[0] + 30;
+  const isWrong = (x, y) => {
+    const outside = Math.hypot(x - 240, y - 180) - radius;
+    return Math.abs(outside) > 5 && isSky(x, y) !== outside < 0;
+  };
+  assert.equal(picture.mean(isWrong), 0);
+});
+
+test('a packed site works from a sub-path of a plain server, and its credit stays text', async (t) => {
+  const credit = '<b>Survey</b> & "friends"';
+  terrabit('pack', source, ...FLAGS, '--site', '--credit', credit, '-o', join(folder, 'maps/hills'));
+  const types = {
+    '': 'text/html',
+    '.js': 'text/javascript',
+    '.css': 'text/css',
+    '.wasm': 'application/wasm',
+    '.svg': 'image/svg+xml',
+  };
+  const server = createServer((request, response) => {
+    const { pathname } = new URL(request.url, 'http://localhost');
+    response.setHeader('Content-Type', types[extname(pathname)] ?? 'application/octet-stream');
+    response.end(readFileSync(join(folder, pathname.replace(/\/$/, '/index.html'))));
+  });
+  await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
+  t.after(() => server.close());
+  const view = await open(t, '', { url: `http://127.0.0.1:${server.address().port}/maps/hills/` });
+  await view.settled();
+  assertBetween((await view.picture()).sky(), 0.2, 0.8, 'the share of sky');
+  assert.equal(await view.page.locator('#credit').innerText(), credit);
+});
+
+test('serve gives out a packed terrain and nothing beside it', async (t) => {
+  terrabit('pack', source, ...FLAGS, '-o', join(folder, 'packed'));
+  writeFileSync(join(folder, 'packed/private.txt'), 'private');
+  const { url, stop } = await serve(join(folder, 'packed'));
+  t.after(stop);
+  const { hostname, port } = new URL(url);
+  assert.equal(hostname, '127.0.0.1');
+  const status = (path) =>
+    new Promise((resolve) => get({ hostname, port, path }, (response) => resolve(response.resume().statusCode)));
+  assert.equal(await status('/terrain/terrain.json'), 200);
+  for (const path of [
+    '/terrain/private.txt',
+    '/terrain/../N00E000.hgt',
+    '/terrain/%2e%2e/N00E000.hgt',
+    `/terrain/${source}`,
+  ]) {
+    assert.equal(await status(path), 404, path);
+  }
+});

@@ -1,0 +1,111 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { OBLIQUE, OVERHEAD, assertBetween, fixture } from './support/fixture.js';
+
+const open = fixture();
+
+/** Holds back the tiles that `isHeld` picks, by level, x and y, until `release` is called. */
+function gate(isHeld) {
+  let release;
+  const released = new Promise((resolve) => (release = resolve));
+  const prepare = (page) =>
+    page.route('**/*.tbt', async (route) => {
+      const [level, x, y] = route
+        .request()
+        .url()
+        .match(/(\d+)-(\d+)-(\d+)\.tbt/)
+        .slice(1)
+        .map(Number);
+      if (isHeld(level, x, y)) await released;
+      await route.continue();
+    });
+  return { prepare, release };
+}
+
+const drawn = (view, points) =>
+  view.page.waitForFunction(
+    (least) => document.querySelector('terrabit-viewer').stats?.pointsReceived >= least,
+    points,
+  );
+
+test('terrain shows from the first tile, and sharpens when the rest come', async (t) => {
+  const { prepare, release } = gate((level) => level < 5);
+  const view = await open(t, OVERHEAD, { prepare });
+  await drawn(view, 1);
+  const [coarse, early] = [await view.picture(), await view.stats()];
+  assert.equal(coarse.sky(), 0);
+  assertBetween(coarse.sharpness(), 0.2, 10, 'the first picture’s sharpness');
+  assertBetween(early.bytesFetched, 1000, 30_000, 'the bytes before the first picture');
+  assert.ok(early.pixelError > 1 && early.progress < 1);
+
+  release();
+  const late = await view.settled();
+  const fine = await view.picture();
+  assert.equal(fine.sky(), 0);
+  assertBetween(fine.sharpness() / coarse.sharpness(), 2, 50, 'the gain in sharpness');
+  assert.equal(late.backend, 'webgpu');
+  assertBetween(late.pixelError, 0.3, 1, 'the error reached');
+  assert.equal(late.pointsReceived + late.pointsFictitious, 2049 ** 2);
+  assertBetween(late.pointsReceived / 2049 ** 2, 0.01, 0.25, 'the share of the terrain that was fetched');
+});
+
+test('no sky shows where fine tiles meet ones that have not come', async (t) => {
+  const { prepare } = gate((level, x, y) => level === 3 && x === 1 && y === 1);
+  const view = await open(t, 'eye=8500,14300,3600&target=8500,15000,2000&exaggeration=1.3&pixel-error=0.5', {
+    prepare,
+  });
+  await drawn(view, 50_000);
+  let fetched = 0;
+  while (fetched < (await view.stats()).bytesFetched) {
+    fetched = (await view.stats()).bytesFetched;
+    await view.picture();
+  }
+  const picture = await view.picture();
+  assert.equal(picture.sky(), 0);
+  assert.ok(picture.sharpness([0, 0, 0.4, 1]) > 2 * picture.sharpness([0.6, 0, 1, 1]), 'only the west has its detail');
+});
+
+test('moving over loaded terrain uploads no heights or indices, and an idle page draws nothing', async (t) => {
+  const prepare = (page) =>
+    page.addInitScript(() => {
+      window.calls = { writeTexture: 0, indexWrites: 0, submit: 0 };
+      for (const name of ['writeTexture', 'writeBuffer', 'submit']) {
+        const original = GPUQueue.prototype[name];
+        GPUQueue.prototype[name] = function (...args) {
+          if (name !== 'writeBuffer') window.calls[name] += 1;
+          else if (args[0].usage & GPUBufferUsage.INDEX) window.calls.indexWrites += 1;
+          return original.apply(this, args);
+        };
+      }
+    });
+  const view = await open(t, `${OBLIQUE}&pixel-error=3`, { prepare, width: 320, height: 240 });
+  const calls = () => view.page.evaluate(() => window.calls);
+  const first = await view.settled();
+  await view.set({ eye: '8500,9000,3000' });
+  const before = await calls();
+  assert.ok(before.writeTexture > 0 && before.indexWrites > 0);
+  assert.equal((await view.set({ eye: '5600,8300,3350' })).triangles, first.triangles);
+  const after = await calls();
+  assert.deepEqual(after, { ...before, submit: before.submit + 1 });
+  await view.page.mouse.move(200, 200);
+  await view.page.waitForTimeout(500);
+  assert.deepEqual(await calls(), after);
+});
+
+test('a terrain that is not there gives a message, as text', async (t) => {
+  const view = await open(t, `terrain=${encodeURIComponent('<img src=x>')}`, { noisy: true });
+  await assert.rejects(view.settled(), /could not be loaded.*404/);
+  assert.match(await view.page.getByRole('alert').innerText(), /The terrain could not be loaded/);
+  assert.equal(await view.page.locator('img[src=x]').count(), 0);
+});
+
+test('a tile that keeps failing is reported, and the view recovers when it comes', async (t) => {
+  let broken = true;
+  const prepare = (page) =>
+    page.route('**/4-0-0.tbt', (route) => (broken ? route.fulfill({ body: '<html>' }) : route.continue()));
+  const view = await open(t, `${OVERHEAD}&pixel-error=4`, { prepare, width: 320, height: 240 });
+  await assert.rejects(view.settled(), /4-0-0\.tbt is damaged/);
+  broken = false;
+  await view.page.getByRole('alert').waitFor({ state: 'hidden' });
+  assertBetween((await view.settled()).pixelError, 0, 4);
+});

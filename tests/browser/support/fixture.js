@@ -1,0 +1,35 @@
+// One browser and one server for a file's tests.
+
+import assert from 'node:assert/strict';
+import { after, before } from 'node:test';
+import { launch, visit } from './browser.js';
+import { serve } from './command.js';
+
+/** A view of the New Mexico sample that is all ground, and one with the horizon. */
+export const OVERHEAD = 'eye=7000,12000,5200&target=7000,13000,2000';
+export const OBLIQUE = 'eye=5600,8300,3350&target=7000,12800,2000';
+
+/**
+ * Returns `open(t, query, options)`. The page closes with the test, which fails on anything in the console
+ * unless `options.noisy` is set.
+ */
+export function fixture({ serveArguments = () => [], ...launchOptions } = {}) {
+  let browser, server;
+  before(async () => ([browser, server] = await Promise.all([launch(launchOptions), serve(...serveArguments())])));
+  after(async () => {
+    server?.stop();
+    await browser?.close();
+  });
+  return async (t, query, { noisy, url = server.url, ...options } = {}) => {
+    const view = await visit(browser, `${url}?${query}`, options);
+    t.after(async () => {
+      await view.page.close();
+      if (!noisy) assert.deepEqual(view.problems, []);
+    });
+    return view;
+  };
+}
+
+export function assertBetween(value, low, high, what = 'the value') {
+  assert.ok(value >= low && value <= high, `${what} is ${value}, not between ${low} and ${high}`);
+}
