@@ -14,21 +14,29 @@ usage: ./build.sh [COMMAND]
   lint          run rustfmt, clippy, Prettier, ESLint and the type check
   bench [NAME]  build, then run the benchmarks in bench/
   web           build the viewer alone, into www/pkg
+  mesher        build the meshers as an ES module, into target/mesher
 END
 }
 
 # bundle FEATURE FOLDER NAME: the library as an ES module. Untouched while it is fresh, as the command embeds it.
 bundle() {
     wasm_cargo rustc --lib --crate-type cdylib --profile web --no-default-features --features "$1"
-    local module=target/wasm/$WASM_TARGET/web/terrabit.wasm
-    if [[ ! -f $2/$3_bg.wasm || $module -nt $2/$3_bg.wasm ]]; then
+    # Every bundle is built to the same path, so a copy tells whether this one has changed.
+    local module=target/wasm/$WASM_TARGET/web/terrabit.wasm copy=target/wasm/$1.wasm
+    if [[ ! -f $2/$3_bg.wasm ]] || ! cmp -s "$module" "$copy"; then
         cargo run --locked --quiet --package terrabit-bindgen -- "$module" "$2" "$3"
+        cp "$module" "$copy"
     fi
 }
 
 build_web() {
     need_rust
     bundle viewer www/pkg terrabit
+}
+
+build_mesher() {
+    need_rust
+    bundle mesher target/mesher mesher
 }
 
 build() {
@@ -42,6 +50,7 @@ export CARGO_TARGET_DIR=$here/target
 case ${1:-} in
     '') build ;;
     web) build_web ;;
+    mesher) build_mesher ;;
     serve)
         build
         cd "$caller"
@@ -57,7 +66,7 @@ case ${1:-} in
         build_web
         cargo fmt --all --check
         cargo clippy --locked --workspace --all-targets -- -D warnings
-        wasm_cargo clippy --lib --no-default-features --features viewer -- -D warnings
+        wasm_cargo clippy --lib --no-default-features --features viewer,mesher -- -D warnings
         need_node
         npx prettier --check --log-level warn '{www,tests,bench}/**/*.{js,css,html}'
         npx eslint --max-warnings 0 .
@@ -65,6 +74,7 @@ case ${1:-} in
         ;;
     bench)
         build
+        build_mesher
         need_browser
         for script in bench/${2:-*}.bench.js; do node "$script"; done
         ;;

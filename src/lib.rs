@@ -10,6 +10,7 @@ pub mod import;
 pub mod lod;
 pub mod measure;
 pub mod mesh;
+pub mod mesher;
 mod parallel;
 #[cfg(all(target_arch = "wasm32", feature = "viewer"))]
 mod render;

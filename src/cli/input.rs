@@ -43,7 +43,7 @@ impl Reading {
                     path.display()
                 )));
             }
-            packed.terrain()?
+            packed.terrain(u32::MAX)?
         } else {
             self.import(path).with_context(|| path.display().to_string())?
         };
@@ -92,8 +92,8 @@ impl Packed {
         Ok(Some(Self { folder: folder.into(), manifest }))
     }
 
-    pub fn terrain(&self) -> Result<Terrain> {
+    pub fn terrain(&self, layers: u32) -> Result<Terrain> {
         let read = |path: &str| fs::read(self.folder.join(path)).map_err(|cause| cause.to_string());
-        stream::unpack(&self.manifest, read).with_context(|| self.folder.display().to_string())
+        stream::unpack_layers(&self.manifest, layers, read).with_context(|| self.folder.display().to_string())
     }
 }

@@ -5,6 +5,7 @@ mod frame;
 mod generate;
 mod info;
 mod input;
+mod mesh;
 mod output;
 mod pack;
 mod serve;
@@ -27,6 +28,8 @@ enum Command {
     Unpack(unpack::Arguments),
     /// Print a terrain's size, spacing and heights
     Info(info::Arguments),
+    /// Write a mesh whose error is bounded at every sample
+    Mesh(mesh::Arguments),
     /// Write the triangles that the viewer draws for one camera
     Frame(frame::Arguments),
     /// Write a synthetic mountain range as GeoTIFF
@@ -39,6 +42,7 @@ fn main() -> ExitCode {
         Command::Pack(arguments) => pack::run(arguments),
         Command::Unpack(arguments) => unpack::run(arguments),
         Command::Info(arguments) => info::run(arguments),
+        Command::Mesh(arguments) => mesh::run(arguments),
         Command::Frame(arguments) => frame::run(arguments),
         Command::Generate(arguments) => generate::run(arguments),
     };

@@ -7,9 +7,10 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use indicatif::{ProgressBar, ProgressStyle};
 use rayon::prelude::*;
-use terrabit::stream::{MANIFEST_NAME, Manifest, Packer, default_quantum};
+use terrabit::stream::{MANIFEST_NAME, Manifest, Order, Packer, default_quantum};
 use terrabit::terrain::Quantum;
 
 use crate::arguments::{self, BadUsage};
@@ -26,6 +27,9 @@ pub struct Arguments {
     /// Metres that heights are rounded to [default: the source's own for integers, else 0.1 or finer]
     #[arg(long, value_name = "M", value_parser = arguments::positive, allow_hyphen_values = true)]
     step: Option<f64>,
+    /// What is sent first: the coarsest levels, or the points that remove the largest errors
+    #[arg(long, default_value = "level", value_parser = orders())]
+    order: Order,
     /// The source, as the page shows it
     #[arg(long, value_name = "TEXT")]
     credit: Option<String>,
@@ -34,6 +38,11 @@ pub struct Arguments {
     site: bool,
     #[command(flatten)]
     reading: Reading,
+}
+
+fn orders() -> impl TypedValueParser<Value = Order> {
+    PossibleValuesParser::new(["level", "error"])
+        .map(|name| if name == "level" { Order::Level } else { Order::Error })
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
@@ -51,7 +60,8 @@ pub fn run(arguments: Arguments) -> Result<()> {
     }
     let usual = default_quantum(&terrain);
     let quantum = Quantum { step: arguments.step.unwrap_or(usual.step), ..usual };
-    let packer = Packer::new(&terrain, quantum).map_err(|cause| BadUsage(format!("{cause}; set --step")))?;
+    let packer = Packer::new(&terrain, quantum, arguments.order)
+        .map_err(|cause| BadUsage(format!("{cause}; set --step")))?;
     let (manifest, keys) = (packer.manifest(), packer.keys());
 
     let progress = ProgressBar::new(keys.len() as u64)
@@ -76,6 +86,9 @@ pub fn run(arguments: Arguments) -> Result<()> {
         keys.len(),
         quantum.step
     );
+    if !manifest.layers.is_empty() {
+        eprintln!("layers within {:?} m", manifest.layers);
+    }
     Ok(())
 }
 

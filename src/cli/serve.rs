@@ -9,7 +9,7 @@ use std::{fs, thread};
 use anyhow::{Result, anyhow};
 use glam::UVec2;
 use include_dir::{Dir, include_dir};
-use terrabit::stream::{MANIFEST_NAME, Packer, default_quantum};
+use terrabit::stream::{MANIFEST_NAME, Order, Packer, default_quantum};
 use terrabit::terrain::{Terrain, synthetic};
 use tiny_http::{Header, Method, Request, Response, Server};
 
@@ -40,7 +40,7 @@ pub struct Arguments {
 type Source = Box<dyn Fn(&str) -> Option<Vec<u8>> + Sync>;
 
 fn packer(terrain: &Terrain) -> Result<Packer> {
-    Ok(Packer::new(terrain, default_quantum(terrain))?)
+    Ok(Packer::new(terrain, default_quantum(terrain), Order::Level)?)
 }
 
 /// Tiles are coded when asked for, so a large file opens as soon as it has been read.

@@ -15,11 +15,14 @@ pub struct Arguments {
     /// The GeoTIFF to write
     #[arg(short, long, value_name = "OUT.tif")]
     output: PathBuf,
+    /// Stop after this many layers of files, leaving the points of later ones fictitious
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    layers: Option<u32>,
 }
 
-pub fn run(Arguments { input, output }: Arguments) -> Result<()> {
+pub fn run(Arguments { input, output, layers }: Arguments) -> Result<()> {
     let packed = Packed::open(&input)?
         .with_context(|| format!("{} is not a folder written by terrabit pack", input.display()))?;
-    let terrain = packed.terrain()?;
+    let terrain = packed.terrain(layers.unwrap_or(u32::MAX))?;
     output::write_file(&output, |out| geotiff::write(&terrain, out))
 }

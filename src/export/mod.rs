@@ -2,4 +2,6 @@
 
 #[cfg(feature = "files")]
 pub mod geotiff;
+pub mod glb;
 pub mod obj;
+pub mod stl;

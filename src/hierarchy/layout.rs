@@ -97,6 +97,15 @@ impl Layout {
         (point << level).min(self.last)
     }
 
+    /// The ends of the hypotenuse that a sample splits; `None` for the grid's corners.
+    pub fn hypotenuse(&self, sample: UVec2) -> Option<[UVec2; 2]> {
+        // The last row and column are on every lattice, as the first are.
+        let bits = UVec2::select(sample.cmpeq(self.last), UVec2::ZERO, sample);
+        let stride = 1u32.checked_shl((bits.x | bits.y).trailing_zeros())?;
+        let (low, high) = (sample - (bits & stride), (sample + (bits & stride)).min(self.last));
+        Some(diagonal(low / (2 * stride), low, high))
+    }
+
     /// The tile of `level` that a sample is read from: on a shared edge, the one to the north or east.
     pub fn tile_at(&self, level: u32, sample: UVec2) -> TileKey {
         TileKey { level, position: (sample.min(self.last - 1) >> level) / TILE_CELLS }
@@ -111,6 +120,16 @@ pub fn points_within(last: UVec2) -> impl Iterator<Item = UVec2> {
 /// The point at or just south-west of `point` that the next coarser lattice has too, in a lattice of `cells`.
 pub fn anchor(point: UVec2, cells: UVec2) -> UVec2 {
     UVec2::select(point.cmpeq(cells), point, point & !1)
+}
+
+/// Whether the bitree cuts this cell of a lattice from south-west to north-east.
+pub fn rises_eastward(cell: UVec2) -> bool {
+    cell.element_sum().is_multiple_of(2)
+}
+
+/// The ends of the cut through `cell`, whose corners are `low` and `high`. If they are in line, they are the ends.
+pub(super) fn diagonal(cell: UVec2, low: UVec2, high: UVec2) -> [UVec2; 2] {
+    if rises_eastward(cell) { [low, high] } else { [UVec2::new(low.x, high.y), UVec2::new(high.x, low.y)] }
 }
 
 #[cfg(test)]

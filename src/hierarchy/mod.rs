@@ -1,5 +1,6 @@
 //! The right-triangle bitree, and the pyramid of lattices that is every second level of it.
 
+pub mod bitree;
 pub mod block;
 mod block_errors;
 mod layout;
@@ -8,6 +9,6 @@ pub mod raster;
 pub mod strip;
 mod tile;
 
-pub use layout::{Layout, TILE_CELLS, TILE_POINTS, TileKey, anchor, points_within};
+pub use layout::{Layout, TILE_CELLS, TILE_POINTS, TileKey, anchor, points_within, rises_eastward};
 pub use pyramid::Pyramid;
-pub use tile::{BLOCKS_PER_SIDE, Child, Tile, lattice_index};
+pub use tile::{BLOCKS_PER_SIDE, Child, Layer, Tile, lattice_index};

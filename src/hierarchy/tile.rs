@@ -3,7 +3,8 @@
 use glam::UVec2;
 
 use super::block::{BLOCK_CELLS, LevelErrors};
-use super::{TILE_CELLS, TILE_POINTS, TileKey};
+use super::layout::diagonal;
+use super::{TILE_CELLS, TILE_POINTS, TileKey, anchor};
 
 /// Hyper-blocks along a tile's side.
 pub const BLOCKS_PER_SIDE: u32 = TILE_CELLS / BLOCK_CELLS;
@@ -16,6 +17,16 @@ pub enum Child {
     Solid,
     /// The quadrant has nodata, whose outline finer tiles sharpen.
     Holed,
+}
+
+/// How much of a tile the error order has sent so far.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Layer {
+    /// From one, for the coarsest.
+    pub number: u8,
+    /// No fictitious height is further than this many metres from the real one.
+    pub tolerance: f32,
+    pub real: Vec<bool>,
 }
 
 /// Arrays have [`TILE_POINTS`] squared entries, addressed by [`lattice_index`], whatever `cells` is.
@@ -31,6 +42,8 @@ pub struct Tile<Height = f32> {
     /// Metres, for each hyper-block, row by row.
     pub errors: [LevelErrors; (BLOCKS_PER_SIDE * BLOCKS_PER_SIDE) as usize],
     pub children: [Child; 4],
+    /// `None` if every point is real.
+    pub layer: Option<Layer>,
 }
 
 pub fn lattice_index(point: UVec2) -> usize {
@@ -41,7 +54,15 @@ impl<Height: Copy + Default> Tile<Height> {
     pub fn blank(key: TileKey, cells: UVec2) -> Self {
         let points = (TILE_POINTS * TILE_POINTS) as usize;
         let (heights, near_data) = (vec![Height::default(); points], vec![false; points]);
-        Self { key, cells, heights, near_data, errors: Default::default(), children: [Child::Absent; 4] }
+        Self {
+            key,
+            cells,
+            heights,
+            near_data,
+            errors: Default::default(),
+            children: [Child::Absent; 4],
+            layer: None,
+        }
     }
 
     /// The same tile with its heights in another unit.
@@ -53,6 +74,7 @@ impl<Height: Copy + Default> Tile<Height> {
             near_data: self.near_data.clone(),
             errors: self.errors,
             children: self.children,
+            layer: self.layer.clone(),
         }
     }
 
@@ -68,5 +90,28 @@ impl<Height: Copy + Default> Tile<Height> {
         [UVec2::ZERO, UVec2::X, UVec2::Y, UVec2::ONE]
             .iter()
             .all(|&step| self.near_data[lattice_index(cell + step)])
+    }
+}
+
+impl Tile {
+    /// The height that `parent` implies for a point: its own if it has the point, else the mean of the ends of
+    /// the point's hypotenuse.
+    #[inline]
+    pub fn fictitious(&self, point: UVec2, parent: &Self) -> f32 {
+        let anchor = anchor(point, self.cells);
+        let low = self.key.in_parent(anchor);
+        let [a, b] = diagonal(low, low, low + (point - anchor)).map(|end| parent.heights[lattice_index(end)]);
+        a / 2.0 + b / 2.0
+    }
+
+    /// The same, for every point: this tile's child `key` before anything of it has arrived.
+    pub fn fictitious_child(&self, key: TileKey, cells: UVec2) -> Self {
+        let mut child = Self::blank(key, cells);
+        for point in super::points_within(cells) {
+            child.heights[lattice_index(point)] = child.fictitious(point, self);
+            child.near_data[lattice_index(point)] =
+                self.near_data[lattice_index(key.in_parent(anchor(point, cells)))];
+        }
+        child
     }
 }

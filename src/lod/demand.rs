@@ -54,7 +54,7 @@ pub fn for_shading(cache: &TileCache, view: &View, requests: &mut Requests) {
         let Some(lattice) = cache.arrived(key) else { continue };
         let cell = cache.spacing().max_element() * f64::from(1 << key.level);
         for child in lattice.tile.child_keys() {
-            if cache.arrived(child).is_some() {
+            if cache.arrived(child).is_some_and(|lattice| lattice.has_its_file) {
                 keys.extend((child.level > 0).then_some(child));
                 continue;
             }

@@ -14,6 +14,7 @@ impl Select for Full {
         while let Some((parent, pixels)) = parents.pop() {
             if parent.scale == 0 {
                 frame.pixel_error = frame.pixel_error.max(pixels);
+                frame.requests.need(cache, parent.tile(), pixels);
                 cells.push(Instance::new(0, parent.position, FINEST_LEVEL, 0));
             } else if let Some(lattice) = cache.arrived(parent.children_tile()) {
                 parents.extend(parent.children().into_iter().filter_map(|node| {
@@ -23,8 +24,7 @@ impl Select for Full {
                         view.sight(node.bounds(cache, block))?.pixels(block.errors[FINEST_LEVEL as usize]),
                     ))
                 }));
-            } else if let Some(missing) = cache.next_missing(parent.children_tile()) {
-                frame.requests.add(missing, pixels);
+            } else if cache.next_missing(parent.children_tile()).is_some() {
                 parents.extend(
                     parent
                         .children()

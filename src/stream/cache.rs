@@ -8,7 +8,10 @@ use glam::{DVec2, IVec2, UVec2};
 use crate::hierarchy::block::{BLOCK_CELLS, LevelErrors};
 use crate::hierarchy::{
     BLOCKS_PER_SIDE, Child, Layout, TILE_CELLS, Tile, TileKey, anchor, lattice_index, points_within,
+    rises_eastward,
 };
+
+const REAL: u8 = u8::MAX;
 
 /// What selection needs to know of a hyper-block that has ground.
 #[derive(Clone, Copy, Debug)]
@@ -23,8 +26,11 @@ pub struct Lattice {
     /// Only `heights` means anything until the tile has arrived.
     pub tile: Tile,
     pub arrived: bool,
-    /// Which heights are not fictitious.
-    real: Vec<bool>,
+    /// In the error order, a tile can also arrive in part with the files above its own.
+    pub has_its_file: bool,
+    /// For each height: zero if it is made up here, `REAL`, or else the number of the layer that it came with.
+    /// A height only gives way to a more trusted one, so each stays within the tolerance of its tile.
+    trust: Vec<u8>,
     blocks: [Option<Block>; (BLOCKS_PER_SIDE * BLOCKS_PER_SIDE) as usize],
 }
 
@@ -33,26 +39,31 @@ impl Lattice {
         &self.blocks
     }
 
-    /// Inherits the parent's points and makes up the others that are not real.
-    fn refine(&mut self, parent: &Tile) {
+    /// How far its heights may be from the real ones, in metres: zero but in the error order.
+    pub fn tolerance(&self) -> f32 {
+        self.tile.layer.as_ref().map_or(0.0, |layer| layer.tolerance)
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.arrived && self.tolerance() == 0.0
+    }
+
+    /// Inherits the parent's points and makes up the others that have not arrived.
+    fn refine(&mut self, parent: &Self) {
         let (key, cells) = (self.tile.key, self.tile.cells);
-        for point in points_within(cells).filter(|&point| !self.real[lattice_index(point)]) {
-            let low = key.in_parent(anchor(point, cells));
-            let high = low + (point - anchor(point, cells));
-            let ends = if rises_eastward(low) {
-                [low, high]
+        for point in points_within(cells) {
+            let index = lattice_index(point);
+            let offered = if anchor(point, cells) == point {
+                parent.trust[lattice_index(key.in_parent(point))]
             } else {
-                [UVec2::new(low.x, high.y), UVec2::new(high.x, low.y)]
+                0
             };
-            self.tile.heights[lattice_index(point)] =
-                ends.map(|end| parent.heights[lattice_index(end)] / 2.0).iter().sum();
+            if self.trust[index] == 0 || offered > self.trust[index] {
+                (self.tile.heights[index], self.trust[index]) =
+                    (self.tile.fictitious(point, &parent.tile), offered);
+            }
         }
     }
-}
-
-/// Whether the bitree cuts this cell from south-west to north-east.
-fn rises_eastward(cell: UVec2) -> bool {
-    cell.element_sum().is_multiple_of(2)
 }
 
 fn summarise(tile: &Tile, block: UVec2) -> Option<Block> {
@@ -61,7 +72,9 @@ fn summarise(tile: &Tile, block: UVec2) -> Option<Block> {
     if cells.min_element() == 0 || !points_within(cells - 1).any(|cell| tile.is_ground(origin + cell)) {
         return None;
     }
-    let errors = tile.errors[(block.y * BLOCKS_PER_SIDE + block.x) as usize];
+    // Vertices that are off by the tolerance move the surface by no more.
+    let tolerance = tile.layer.as_ref().map_or(0.0, |layer| layer.tolerance);
+    let errors = tile.errors[(block.y * BLOCKS_PER_SIDE + block.x) as usize].map(|error| error + tolerance);
     let (mut low, mut high) = (f32::INFINITY, f32::NEG_INFINITY);
     for y in 0..=cells.y {
         let start = lattice_index(origin + UVec2::new(0, y));
@@ -125,10 +138,10 @@ impl TileCache {
         self.slot(key).map(|slot| &self.lattices[slot]).filter(|lattice| lattice.arrived)
     }
 
-    /// The next tile to fetch on the way to `key`; `None` if it has arrived or does not exist.
+    /// The next tile to fetch on the way to `key`; `None` if its own file has come or it does not exist.
     pub fn next_missing(&self, mut key: TileKey) -> Option<TileKey> {
-        if self.arrived(key).is_some() {
-            return None;
+        if let Some(lattice) = self.arrived(key) {
+            return (!lattice.has_its_file).then_some(key);
         }
         while key.level < self.layout.top() {
             if let Some(parent) = self.arrived(key.parent()) {
@@ -146,24 +159,33 @@ impl TileCache {
         std::mem::take(&mut self.changed)
     }
 
-    /// Adds a tile whose parent has arrived.
-    pub fn insert(&mut self, tile: Tile) {
-        let (key, cells) = (tile.key, tile.cells);
-        let slot = self.make(key);
-        let (lattice, is_root) = (&mut self.lattices[slot], key == self.layout.root());
-        let is_new = |&point: &UVec2| {
-            let index = lattice_index(point);
-            tile.near_data[index] && !lattice.real[index] && (is_root || anchor(point, cells) != point)
-        };
-        self.points_received += points_within(cells).filter(is_new).count() as u64;
+    /// Adds a tile whose parent has arrived, or a later layer of one.
+    pub fn insert(&mut self, mut tile: Tile) {
+        let slot = self.make(tile.key);
+        let lattice = &mut self.lattices[slot];
+        for index in points_within(tile.cells).map(lattice_index) {
+            let trust =
+                tile.layer.as_ref().filter(|layer| !layer.real[index]).map_or(REAL, |layer| layer.number);
+            if trust < lattice.trust[index] {
+                tile.heights[index] = lattice.tile.heights[index];
+            } else {
+                self.points_received +=
+                    u64::from(trust == REAL && lattice.trust[index] != REAL && tile.near_data[index]);
+                lattice.trust[index] = trust;
+            }
+        }
         for (block, position) in
             lattice.blocks.iter_mut().zip(points_within(UVec2::splat(BLOCKS_PER_SIDE - 1)))
         {
             *block = summarise(&tile, position);
         }
-        lattice.real.fill(true);
+        lattice.has_its_file = tile
+            .layer
+            .as_ref()
+            .is_none_or(|layer| u32::from(layer.number) + tile.key.level > self.layout.top());
         (lattice.tile, lattice.arrived) = (tile, true);
         self.propagate(slot);
+        // A file's corners come before it in either order, so diagonal neighbours need nothing.
         for side in [IVec2::X, IVec2::Y, IVec2::NEG_X, IVec2::NEG_Y] {
             self.share_edge(slot, side);
         }
@@ -175,12 +197,14 @@ impl TileCache {
         let neighbour = key.position.checked_add_signed(side).map(|position| TileKey { position, ..key });
         let Some(neighbour) = neighbour.filter(|&neighbour| self.layout.contains(neighbour)) else { return };
         let other = self.make(neighbour);
-        let (here, there) =
-            (side.max(IVec2::ZERO).as_uvec2() * TILE_CELLS, (-side).max(IVec2::ZERO).as_uvec2() * TILE_CELLS);
+        let [giver, taker] =
+            self.lattices.get_disjoint_mut([slot, other]).expect("a tile is not its own neighbour");
+        let [here, there] = [side, -side].map(|side| side.max(IVec2::ZERO).as_uvec2() * TILE_CELLS);
         for along in points_within(cells * side.perp().abs().as_uvec2()) {
-            let height = self.lattices[slot].tile.heights[lattice_index(here + along)];
-            self.lattices[other].tile.heights[lattice_index(there + along)] = height;
-            self.lattices[other].real[lattice_index(there + along)] = true;
+            let (from, to) = (lattice_index(here + along), lattice_index(there + along));
+            if giver.trust[from] > taker.trust[to] {
+                (taker.tile.heights[to], taker.trust[to]) = (giver.tile.heights[from], giver.trust[from]);
+            }
         }
         self.propagate(other);
     }
@@ -190,14 +214,15 @@ impl TileCache {
         self.slot(key).unwrap_or_else(|| {
             let tile = Tile::blank(key, self.layout.tile_cells(key));
             let mut lattice = Lattice {
-                real: vec![false; tile.heights.len()],
+                trust: vec![0; tile.heights.len()],
                 tile,
                 arrived: false,
+                has_its_file: false,
                 blocks: Default::default(),
             };
             if key != self.layout.root() {
                 let parent = self.make(key.parent());
-                lattice.refine(&self.lattices[parent].tile);
+                lattice.refine(&self.lattices[parent]);
             }
             let (slot, (width, slots)) = (self.lattices.len(), &mut self.slots[key.level as usize]);
             slots[(key.position.y * *width + key.position.x) as usize] = Some(slot as u32);
@@ -212,13 +237,14 @@ impl TileCache {
         self.changed.push(slot);
         let key = self.lattices[slot].tile.key;
         for quadrant in 0..if key.level > 0 { 4 } else { 0 } {
-            let Some(child) = self.slot(key.child(quadrant)).filter(|&child| !self.lattices[child].arrived)
+            let Some(child) =
+                self.slot(key.child(quadrant)).filter(|&child| !self.lattices[child].is_complete())
             else {
                 continue;
             };
             let [parent, lattice] =
                 self.lattices.get_disjoint_mut([slot, child]).expect("a tile is not its own child");
-            lattice.refine(&parent.tile);
+            lattice.refine(parent);
             self.propagate(child);
         }
     }

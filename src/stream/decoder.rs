@@ -1,57 +1,89 @@
 //! From the stream's files, in whatever order they arrive, to tiles.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
-use super::{Manifest, StreamError, codec};
+use super::codec::{self, Held};
+use super::{Manifest, StreamError, layers};
 use crate::hierarchy::{Tile, TileKey};
+
+/// What a file leaves for decoding the four under it.
+pub(super) enum Context {
+    Level(Box<Tile<i32>>),
+    Error(Held),
+}
+
+/// A file's tiles, its own first and parents before children. Only the root has no `parent`.
+pub(super) fn decode(
+    manifest: &Manifest,
+    key: TileKey,
+    payload: &[u8],
+    parent: Option<&Context>,
+) -> Result<(Vec<Tile>, Context), StreamError> {
+    let (layout, bad) = (manifest.layout(), || StreamError::BadTile(manifest.tile_path(key)));
+    let (tiles, context) = if manifest.layers.is_empty() {
+        let parent = if let Some(Context::Level(parent)) = parent { Some(&**parent) } else { None };
+        let blank = layout.contains(key).then(|| Tile::blank(key, layout.tile_cells(key)));
+        let tile =
+            blank.and_then(|blank| codec::decode(payload, blank, parent, manifest.step)).ok_or_else(bad)?;
+        let quantum = manifest.quantum();
+        (vec![tile.map(|units| quantum.metres(units))], Context::Level(Box::new(tile)))
+    } else {
+        let mut held =
+            if let Some(Context::Error(held)) = parent { held.under(key) } else { Held::default() };
+        (layers::decode(manifest, key, payload, &mut held)?, Context::Error(held))
+    };
+    let has_no_stray_child = tiles.iter().flat_map(Tile::child_keys).all(|child| layout.contains(child));
+    if has_no_stray_child { Ok((tiles, context)) } else { Err(bad()) }
+}
 
 pub struct Decoder {
     manifest: Manifest,
-    /// Decoded tiles that others are predicted from.
-    parents: HashMap<TileKey, Tile<i32>>,
+    contexts: HashMap<TileKey, Context>,
     /// Payloads that came before their parent.
     early: HashMap<TileKey, Vec<u8>>,
+    decoded: HashSet<TileKey>,
 }
 
 impl Decoder {
     pub fn new(manifest: Manifest) -> Self {
-        Self { manifest, parents: HashMap::new(), early: HashMap::new() }
+        Self { manifest, contexts: HashMap::new(), early: HashMap::new(), decoded: HashSet::new() }
     }
 
     pub fn manifest(&self) -> &Manifest {
         &self.manifest
     }
 
-    /// Takes a tile's file, and returns the tiles that can now be decoded, parents first.
+    /// The files to fetch for the tiles that are `wanted`, in the same order. In the error order a tile can be
+    /// known before the files above its own have come, and those are next.
+    pub fn files_for(&self, wanted: impl Iterator<Item = TileKey>) -> Vec<TileKey> {
+        let next = |mut key: TileKey| {
+            while key != self.manifest.layout().root() && !self.decoded.contains(&key.parent()) {
+                key = key.parent();
+            }
+            key
+        };
+        let mut listed = HashSet::new();
+        wanted.map(next).filter(|&key| listed.insert(key)).collect()
+    }
+
+    /// Takes a file, and returns the tiles that can now be decoded, parents first.
     pub fn receive(&mut self, key: TileKey, file: &[u8]) -> Result<Vec<Tile>, StreamError> {
         self.early.insert(key, self.manifest.unseal(key, file)?.to_vec());
         let (mut decoded, mut ready) = (Vec::new(), vec![key]);
         while let Some(key) = ready.pop() {
-            let parent = self.parents.get(&key.parent());
+            let parent = self.contexts.get(&key.parent());
             if parent.is_none() && key != self.manifest.layout().root() {
                 continue;
             }
             let Some(payload) = self.early.remove(&key) else { continue };
-            let tile = decode(&self.manifest, key, &payload, parent)?;
-            decoded.push(tile.map(|units| self.manifest.quantum().metres(units)));
+            let (tiles, context) = decode(&self.manifest, key, &payload, parent)?;
+            decoded.extend(tiles);
+            self.decoded.insert(key);
             if key.level > 0 {
                 ready.extend((0..4).map(|quadrant| key.child(quadrant)));
-                self.parents.insert(key, tile);
+                self.contexts.insert(key, context);
             }
         }
         Ok(decoded)
     }
-}
-
-pub(super) fn decode(
-    manifest: &Manifest,
-    key: TileKey,
-    payload: &[u8],
-    parent: Option<&Tile<i32>>,
-) -> Result<Tile<i32>, StreamError> {
-    let layout = manifest.layout();
-    let has_no_stray_child = |tile: &Tile<i32>| tile.child_keys().all(|child| layout.contains(child));
-    let blank = layout.contains(key).then(|| Tile::blank(key, layout.tile_cells(key)));
-    let tile = blank.and_then(|blank| codec::decode(payload, blank, parent, manifest.step));
-    tile.filter(has_no_stray_child).ok_or_else(|| StreamError::BadTile(manifest.tile_path(key)))
 }

@@ -25,6 +25,9 @@ pub struct Manifest {
     pub min: f32,
     pub max: f32,
     pub nodata_count: u64,
+    /// In the error order, each layer's tolerance in metres, one for each level from the top; else empty.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub layers: Vec<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub georeference: Option<Georeference>,
     #[serde(default)]
@@ -58,6 +61,13 @@ impl Manifest {
         if manifest.step <= 0.0 || manifest.min > manifest.max || !heights.into_iter().all(is_height) {
             return Err(bad(&"its step, offset or height range is impossible"));
         }
+        let falls_to_zero =
+            manifest.layers.is_sorted_by(|a, b| a > b) && manifest.layers.last() == Some(&0.0);
+        if !manifest.layers.is_empty()
+            && !(falls_to_zero && manifest.layers.len() == manifest.layout().top() as usize + 1)
+        {
+            return Err(bad(&"its layers do not fall to zero, one for each level"));
+        }
         Ok(manifest)
     }
 
@@ -79,6 +89,11 @@ impl Manifest {
 
     pub fn quantum(&self) -> Quantum {
         Quantum { step: self.step, offset: self.offset }
+    }
+
+    /// The tolerance of the error order's files at `level`.
+    pub(super) fn tolerance(&self, level: u32) -> f64 {
+        self.layers[self.layers.len() - 1 - level as usize]
     }
 
     /// A tile's path, relative to the manifest.

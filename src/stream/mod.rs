@@ -4,6 +4,7 @@
 mod cache;
 mod codec;
 mod decoder;
+mod layers;
 mod manifest;
 mod pack;
 mod probe;
@@ -12,8 +13,8 @@ mod unpack;
 pub use cache::{Block, Lattice, TileCache};
 pub use decoder::Decoder;
 pub use manifest::{MANIFEST_NAME, Manifest};
-pub use pack::{Packer, default_quantum};
-pub use unpack::unpack;
+pub use pack::{Order, Packer, default_quantum};
+pub use unpack::{unpack, unpack_layers};
 
 use crate::terrain::TerrainError;
 

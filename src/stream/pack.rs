@@ -1,9 +1,11 @@
 //! From a terrain to the stream's files.
 
+use std::collections::HashMap;
+
 use xxhash_rust::xxh3::Xxh3;
 
 use super::manifest::{FORMAT, VERSION};
-use super::{Manifest, StreamError, codec};
+use super::{Manifest, StreamError, codec, layers};
 use crate::hierarchy::{Pyramid, TileKey};
 use crate::terrain::{MAX_HEIGHT, Quantum, Terrain};
 
@@ -25,14 +27,25 @@ pub fn default_quantum(terrain: &Terrain) -> Quantum {
     })
 }
 
+/// What a stream sends first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Order {
+    /// The coarsest bitree levels, with all their points.
+    Level,
+    /// The points that remove the largest errors, whatever their level.
+    Error,
+}
+
 /// Codes a terrain's tiles one at a time, in any order and on any thread.
 pub struct Packer {
     manifest: Manifest,
     pyramid: Pyramid,
+    /// The error order's payloads. Each depends on those before it, so they are made at the start.
+    layers: HashMap<TileKey, Vec<u8>>,
 }
 
 impl Packer {
-    pub fn new(terrain: &Terrain, quantum: Quantum) -> Result<Self, StreamError> {
+    pub fn new(terrain: &Terrain, quantum: Quantum, order: Order) -> Result<Self, StreamError> {
         let reach = terrain
             .range()
             .iter()
@@ -43,6 +56,7 @@ impl Packer {
             return Err(StreamError::BadStep { step: quantum.step, reach, least });
         }
         let [min, max] = terrain.range().map(|height| quantum.metres(quantum.units(height)));
+        let pyramid = Pyramid::new(terrain, Some(quantum));
         let mut manifest = Manifest {
             format: FORMAT.into(),
             version: VERSION,
@@ -55,6 +69,11 @@ impl Packer {
             min,
             max,
             nodata_count: terrain.nodata_count(),
+            layers: if order == Order::Error {
+                layers::tolerances(terrain, &pyramid, quantum.step)
+            } else {
+                Vec::new()
+            },
             georeference: terrain.georeference.clone(),
             credit: terrain.credit.clone(),
         };
@@ -62,7 +81,8 @@ impl Packer {
         hash.update(manifest.to_json().as_bytes());
         hash.update(bytemuck::cast_slice(terrain.heights()));
         manifest.id = format!("{:016x}", hash.digest());
-        Ok(Self { manifest, pyramid: Pyramid::new(terrain, Some(quantum)) })
+        let layers = if order == Order::Error { layers::encode(&manifest, &pyramid) } else { HashMap::new() };
+        Ok(Self { manifest, pyramid, layers })
     }
 
     pub fn manifest(&self) -> &Manifest {
@@ -76,6 +96,9 @@ impl Packer {
 
     /// The file of one of [`Self::keys`].
     pub fn encode(&self, key: TileKey) -> Vec<u8> {
+        if let Some(payload) = self.layers.get(&key) {
+            return self.manifest.seal(key, payload.clone());
+        }
         let quantum = self.manifest.quantum();
         let in_steps = |key| self.pyramid.tile(key).map(|height| quantum.units(height));
         let parent = (key != self.pyramid.layout().root()).then(|| in_steps(key.parent()));

@@ -2,46 +2,78 @@
 
 use glam::UVec2;
 
-use super::{Manifest, StreamError, decoder};
-use crate::hierarchy::{Tile, TileKey, lattice_index};
+use super::decoder::{self, Context};
+use super::{Manifest, StreamError};
+use crate::hierarchy::{Child, Tile, TileKey, lattice_index};
 use crate::terrain::Terrain;
 
-/// Decodes every tile. `read` returns the file at a path relative to the manifest, or why it cannot.
+/// Decodes every file. `read` returns the file at a path relative to the manifest, or why it cannot.
 pub fn unpack(
     manifest: &Manifest,
-    mut read: impl FnMut(&str) -> Result<Vec<u8>, String>,
+    read: impl FnMut(&str) -> Result<Vec<u8>, String>,
 ) -> Result<Terrain, StreamError> {
-    let mut heights = vec![f32::NAN; manifest.width as usize * manifest.height as usize];
-    descend(manifest, manifest.layout().root(), None, &mut read, &mut heights)?;
-    let mut terrain = Terrain::new(manifest.size(), manifest.spacing(), heights)?;
-    terrain.quantum = Some(manifest.quantum());
+    unpack_layers(manifest, u32::MAX, read)
+}
+
+/// The terrain as the first `layers` levels of files leave it, at least one. Points that have not arrived are
+/// fictitious, and holes are only as large as is known by then.
+pub fn unpack_layers(
+    manifest: &Manifest,
+    layers: u32,
+    read: impl FnMut(&str) -> Result<Vec<u8>, String>,
+) -> Result<Terrain, StreamError> {
+    let last_level = manifest.layout().top().saturating_sub(layers.max(1) - 1);
+    let heights = vec![f32::NAN; manifest.width as usize * manifest.height as usize];
+    let mut unpacker = Unpacker { manifest, read, last_level, heights };
+    unpacker.descend(manifest.layout().root(), None)?;
+    let mut terrain = Terrain::new(manifest.size(), manifest.spacing(), unpacker.heights)?;
+    terrain.quantum = (last_level == 0).then(|| manifest.quantum());
     terrain.georeference.clone_from(&manifest.georeference);
     terrain.credit.clone_from(&manifest.credit);
     Ok(terrain)
 }
 
-fn descend(
-    manifest: &Manifest,
-    key: TileKey,
-    parent: Option<&Tile<i32>>,
-    read: &mut impl FnMut(&str) -> Result<Vec<u8>, String>,
-    heights: &mut [f32],
-) -> Result<(), StreamError> {
-    let path = manifest.tile_path(key);
-    let file = read(&path).map_err(|cause| StreamError::UnreadableTile(path, cause))?;
-    let tile = decoder::decode(manifest, key, manifest.unseal(key, &file)?, parent)?;
-    if key.level == 0 {
-        let (origin, quantum) = (key.origin(), manifest.quantum());
-        for y in 0..=tile.cells.y {
-            let row = &mut heights[(origin.y + y) as usize * manifest.width as usize + origin.x as usize..];
-            for (height, index) in
-                row[..=tile.cells.x as usize].iter_mut().zip(lattice_index(UVec2::new(0, y))..)
-            {
-                if tile.near_data[index] {
-                    *height = quantum.metres(tile.heights[index]);
+struct Unpacker<'a, R> {
+    manifest: &'a Manifest,
+    read: R,
+    last_level: u32,
+    heights: Vec<f32>,
+}
+
+impl<R: FnMut(&str) -> Result<Vec<u8>, String>> Unpacker<'_, R> {
+    fn descend(&mut self, key: TileKey, parent: Option<&Context>) -> Result<(), StreamError> {
+        let path = self.manifest.tile_path(key);
+        let file = (self.read)(&path).map_err(|cause| StreamError::UnreadableTile(path, cause))?;
+        let (tiles, context) =
+            decoder::decode(self.manifest, key, self.manifest.unseal(key, &file)?, parent)?;
+        if key.level == self.last_level {
+            self.paint(&tiles[0], &tiles, true);
+            return Ok(());
+        }
+        tiles[0].child_keys().try_for_each(|child| self.descend(child, Some(&context)))
+    }
+
+    /// Writes the samples under `tile`, from the `decoded` tiles and fictitious ones between.
+    fn paint(&mut self, tile: &Tile, decoded: &[Tile], is_decoded: bool) {
+        let (layout, origin) = (self.manifest.layout(), tile.key.origin());
+        if tile.key.level == 0 {
+            for y in 0..=tile.cells.y {
+                let row = &mut self.heights
+                    [(origin.y + y) as usize * self.manifest.width as usize + origin.x as usize..];
+                for (height, index) in
+                    row[..=tile.cells.x as usize].iter_mut().zip(lattice_index(UVec2::new(0, y))..)
+                {
+                    *height = if tile.near_data[index] { tile.heights[index] } else { *height };
                 }
+            }
+            return;
+        }
+        for key in (0..4).map(|quadrant| tile.key.child(quadrant)).filter(|&key| layout.contains(key)) {
+            if let Some(child) = decoded.iter().find(|child| child.key == key) {
+                self.paint(child, decoded, true);
+            } else if !is_decoded || tile.children[key.quadrant()] != Child::Absent {
+                self.paint(&tile.fictitious_child(key, layout.tile_cells(key)), decoded, false);
             }
         }
     }
-    tile.child_keys().try_for_each(|child| descend(manifest, child, Some(&tile), read, heights))
 }

@@ -186,7 +186,12 @@ impl Landscape {
             points_received,
             points_fictitious: points - points_received,
             pixel_error: frame.pixel_error,
-            wanted: frame.requests.keys().map(|key| manifest.tile_path(key)).collect(),
+            wanted: self
+                .decoder
+                .files_for(frame.requests.keys())
+                .into_iter()
+                .map(|key| manifest.tile_path(key))
+                .collect(),
         })?)
     }
 }

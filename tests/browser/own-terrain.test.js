@@ -59,6 +59,20 @@ test('a packed site works from a sub-path of a plain server, and its credit stay
   assert.equal(await view.page.locator('#credit').innerText(), credit);
 });
 
+test('the error order settles on the picture that the level order gives', async (t) => {
+  terrabit('pack', source, ...FLAGS, '--order', 'error', '-o', join(folder, 'by-error'));
+  const { url, stop } = await serve(join(folder, 'by-error'));
+  t.after(stop);
+  const pictures = [];
+  for (const options of [{}, { url }]) {
+    const view = await open(t, 'eye=1500,-600,1200&target=1500,1000,100', options);
+    assertBetween((await view.settled()).pixelError, 0, 1);
+    pictures.push(await view.picture());
+  }
+  assertBetween(pictures[0].sky(), 0.05, 0.6, 'the share of sky');
+  assertBetween(pictures[0].difference(pictures[1]), 0, 0.02, 'the share of pixels that differ');
+});
+
 test('serve gives out a packed terrain and nothing beside it', async (t) => {
   terrabit('pack', source, ...FLAGS, '-o', join(folder, 'packed'));
   writeFileSync(join(folder, 'packed/private.txt'), 'private');

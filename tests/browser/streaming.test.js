@@ -50,7 +50,7 @@ test('terrain shows from the first tile, and sharpens when the rest come', async
 });
 
 test('no sky shows where fine tiles meet ones that have not come', async (t) => {
-  const { prepare } = gate((level, x, y) => level === 3 && x === 1 && y === 1);
+  const { prepare, release } = gate((level, x, y) => level === 3 && x === 1 && y === 1);
   const view = await open(t, 'eye=8500,14300,3600&target=8500,15000,2000&exaggeration=1.3&pixel-error=0.5', {
     prepare,
   });
@@ -62,7 +62,11 @@ test('no sky shows where fine tiles meet ones that have not come', async (t) => 
   }
   const picture = await view.picture();
   assert.equal(picture.sky(), 0);
-  assert.ok(picture.sharpness([0, 0, 0.4, 1]) > 2 * picture.sharpness([0.6, 0, 1, 1]), 'only the west has its detail');
+  release();
+  await view.settled();
+  const whole = await view.picture();
+  assertBetween(whole.difference(picture, [0, 0, 0.35, 1]), 0, 0.03, 'the change in the west, which had its tiles');
+  assertBetween(whole.difference(picture, [0.6, 0, 1, 1]), 0.1, 1, 'the change in the east');
 });
 
 test('moving over loaded terrain uploads no heights or indices, and an idle page draws nothing', async (t) => {

@@ -65,6 +65,33 @@ fn frame_writes_a_mesh_within_the_error() {
 }
 
 #[test]
+fn mesh_reports_what_it_wrote() {
+    let folder = with_mountains();
+    let terrain = read_terrain(&folder.path().join("in.tif"), &Options::default());
+    for algorithm in ["bitree", "restricted-quadtree", "tin"] {
+        let printed = succeed(
+            folder.path(),
+            &format!("mesh in.tif --algorithm {algorithm} --max-error 5 -o out.obj --json"),
+        );
+        let (report, mesh) =
+            (serde_json::from_str::<Value>(&printed).unwrap(), read_obj(&folder.path().join("out.obj")));
+        let number = |name: &str| report[name].as_f64().unwrap();
+        let error = Surface::new(&terrain, &mesh).in_metres().error;
+        assert!(
+            (4.5..=5.001).contains(&error) && (error - number("measured_error")).abs() < 0.001,
+            "{printed}"
+        );
+        assert_eq!(number("triangles"), mesh.triangles.len() as f64);
+        assert_eq!(
+            number("selected_points") + number("required_points") + number("fictitious_points"),
+            mesh.vertices.len() as f64
+        );
+        assert_eq!(number("fictitious_points") > 0.0, algorithm == "bitree");
+        assert_eq!(report["strip_references"].is_null(), algorithm == "tin");
+    }
+}
+
+#[test]
 fn packing_again_replaces_the_terrain_and_spares_other_files() {
     let folder = with_mountains();
     let packed = folder.path().join("packed");
@@ -97,6 +124,10 @@ fn bad_data_exits_with_one_and_bad_usage_with_two() {
     fs::create_dir(folder.path().join("theirs")).unwrap();
     fs::write(folder.path().join("theirs/terrain.json"), "{}").unwrap();
     for (line, status, cause) in [
+        ("mesh in.tif -o out.obj", 2, "--max-error"),
+        ("mesh in.tif --max-error -1 -o out.obj", 2, "zero or more"),
+        ("mesh in.tif --max-error 1 -o out.ply", 2, ".obj, .glb or .stl"),
+        ("mesh in.tif --algorithm tin --max-angle 5 -o out.obj", 2, "tin takes"),
         ("info missing.tif", 1, "missing.tif"),
         ("info .", 1, "not a packed terrain"),
         ("unpack in.tif -o out.tif", 1, "not a folder written by"),

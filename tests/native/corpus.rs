@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use glam::DVec2;
 use terrabit::import::Options;
+use terrabit::measure::Surface;
 use terrabit::stream::default_quantum;
 use terrabit::terrain::Terrain;
 
@@ -78,5 +79,19 @@ fn published_files_read_as_gdal_reads_them() {
             "{name}: {:?}",
             terrain.range()
         );
+    }
+}
+
+#[test]
+#[ignore = "needs TERRABIT_CORPUS"]
+fn puget_sound_meshes_keep_their_bound_with_few_triangles() {
+    let terrain = puget_sound();
+    // The limits are a reference bitree's and restricted quadtree's counts plus 3%, and delatin's plus 1%.
+    for (tolerance, limits) in [(100.0, [94_647, 100_159, 55_396]), (30.0, [542_211, 558_437, 309_076])] {
+        for (mesh, most) in crate::meshes::all_three(&terrain, tolerance).into_iter().zip(limits) {
+            assert!(mesh.triangles.len() <= most, "{} triangles at {tolerance} m", mesh.triangles.len());
+            let fit = Surface::new(&terrain, &mesh).in_metres();
+            assert!(fit.error <= tolerance + 1e-9 && fit.uncovered == 0, "{fit:?}");
+        }
     }
 }

@@ -3,6 +3,7 @@
 mod command;
 mod corpus;
 mod import;
+mod meshes;
 mod oracle;
 mod shaders;
 mod stream;

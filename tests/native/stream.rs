@@ -2,10 +2,10 @@
 
 use glam::{DVec2, DVec3, UVec2};
 use terrabit::hierarchy::{Pyramid, points_within};
-use terrabit::stream::{Decoder, Manifest, StreamError, TileCache, default_quantum};
+use terrabit::stream::{Decoder, Manifest, Order, StreamError, TileCache, default_quantum, unpack_layers};
 use terrabit::terrain::{Quantum, synthetic};
 
-use crate::support::{Stream, assert_same_heights, random_terrain, seeds, terrain_from};
+use crate::support::{Stream, assert_same_heights, random_order, random_terrain, seeds, terrain_from};
 
 const METRES: Quantum = Quantum { step: 1.0, offset: 0.0 };
 
@@ -15,7 +15,7 @@ fn every_sample_comes_back_rounded_to_the_step() {
         let terrain = random_terrain(&mut rng, 400);
         let quantum =
             Quantum { step: [0.001, 0.1, 1.0, 25.0][rng.usize(..4)], offset: [0.0, -0.25][rng.usize(..2)] };
-        let back = Stream::of(&terrain, quantum).unpack().unwrap();
+        let back = Stream::in_order(&terrain, quantum, random_order(&mut rng)).unpack().unwrap();
         for (&before, &after) in terrain.heights().iter().zip(back.heights()) {
             let slack = quantum.step / 2.0 + f64::from(before.abs() * f32::EPSILON);
             assert!(
@@ -25,6 +25,45 @@ fn every_sample_comes_back_rounded_to_the_step() {
         }
         assert_same_heights(&back, &Stream::of(&back, quantum).unpack().unwrap());
     }
+}
+
+#[test]
+fn after_each_layer_of_the_error_order_the_surface_is_within_its_tolerance() {
+    for (seed, mut rng) in seeds(30) {
+        let source = random_terrain(&mut rng, 560);
+        let stream = Stream::in_order(&source, default_quantum(&source), Order::Error);
+        let packed = stream.unpack().unwrap();
+        for (layers, &tolerance) in (1..).zip(&stream.manifest.layers) {
+            let partial =
+                unpack_layers(&stream.manifest, layers, |path| Ok(stream.files[path].clone())).unwrap();
+            for (&truth, &height) in
+                packed.heights().iter().zip(partial.heights()).filter(|pair| !pair.0.is_nan())
+            {
+                assert!(
+                    (f64::from(truth) - f64::from(height)).abs() <= tolerance,
+                    "seed {seed}, layer {layers}: {height} for {truth}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn the_error_order_sends_a_spike_at_once_and_flat_ground_never() {
+    let spike = UVec2::new(301, 77);
+    let terrain =
+        terrain_from(UVec2::splat(513), DVec2::ONE, |point| if point == spike { 500.0 } else { 0.0 });
+    let stream = Stream::in_order(&terrain, METRES, Order::Error);
+    let (manifest, root) = (&stream.manifest, stream.manifest.layout().root());
+    let mut cache = TileCache::new(manifest.layout(), manifest.spacing());
+    let tiles =
+        Decoder::new(manifest.clone()).receive(root, &stream.files[&manifest.tile_path(root)]).unwrap();
+    tiles.into_iter().for_each(|tile| cache.insert(tile));
+    assert_eq!(
+        (cache.height(spike.as_dvec2()), cache.points_received()),
+        (500.0, 5),
+        "the spike and the four corners"
+    );
 }
 
 #[test]
@@ -142,7 +181,7 @@ fn garbage_with_a_good_checksum_never_panics() {
     let mut refused = 0;
     for (_, mut rng) in seeds(150) {
         let terrain = random_terrain(&mut rng, 140);
-        let mut stream = Stream::of(&terrain, METRES);
+        let mut stream = Stream::in_order(&terrain, METRES, random_order(&mut rng));
         let path =
             rng.choice(stream.files.keys().collect::<std::collections::BTreeSet<_>>()).unwrap().clone();
         let file = stream.files.get_mut(&path).unwrap();

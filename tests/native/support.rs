@@ -9,7 +9,7 @@ use glam::{DVec2, DVec3, UVec2};
 use terrabit::hierarchy::points_within;
 use terrabit::lod::Camera;
 use terrabit::mesh::Mesh;
-use terrabit::stream::{Manifest, Packer};
+use terrabit::stream::{Manifest, Order, Packer};
 use terrabit::terrain::{Quantum, Terrain};
 
 pub fn between(rng: &mut Rng, low: f64, high: f64) -> f64 {
@@ -91,6 +91,10 @@ pub fn random_camera(rng: &mut Rng, terrain: &Terrain) -> Camera {
     Camera { eye, target, fov: between(rng, 20.0, 110.0), viewport, exaggeration }
 }
 
+pub fn random_order(rng: &mut Rng) -> Order {
+    if rng.bool() { Order::Level } else { Order::Error }
+}
+
 pub struct Stream {
     pub manifest: Manifest,
     pub files: HashMap<String, Vec<u8>>,
@@ -98,7 +102,11 @@ pub struct Stream {
 
 impl Stream {
     pub fn of(terrain: &Terrain, quantum: Quantum) -> Self {
-        let packer = Packer::new(terrain, quantum).unwrap();
+        Self::in_order(terrain, quantum, Order::Level)
+    }
+
+    pub fn in_order(terrain: &Terrain, quantum: Quantum, order: Order) -> Self {
+        let packer = Packer::new(terrain, quantum, order).unwrap();
         let manifest = Manifest::parse(packer.manifest().to_json().as_bytes()).unwrap();
         let files =
             packer.keys().into_iter().map(|key| (manifest.tile_path(key), packer.encode(key))).collect();

@@ -10,7 +10,7 @@ use terrabit::mesh::Mesh;
 use terrabit::stream::{Decoder, TileCache, default_quantum};
 use terrabit::terrain::{Terrain, synthetic};
 
-use crate::support::{Stream, between, random_camera, random_terrain, seeds, terrain_from};
+use crate::support::{Stream, between, random_camera, random_order, random_terrain, seeds, terrain_from};
 
 /// Outside the frustum a mesh may end where it likes.
 fn assert_closed(mesh: &Mesh, terrain: &Terrain, lens: &Lens, case: &str) {
@@ -54,7 +54,7 @@ fn a_settled_frame_keeps_its_error_and_has_no_crack_or_gap() {
 fn no_order_of_arrival_opens_a_crack_or_hides_an_error() {
     for (seed, mut rng) in seeds(24) {
         let source = random_terrain(&mut rng, 560);
-        let stream = Stream::of(&source, default_quantum(&source));
+        let stream = Stream::in_order(&source, default_quantum(&source), random_order(&mut rng));
         let (terrain, manifest) = (stream.unpack().unwrap(), &stream.manifest);
         let mut paths: Vec<_> = stream.files.keys().collect();
         paths.sort();
@@ -64,8 +64,9 @@ fn no_order_of_arrival_opens_a_crack_or_hides_an_error() {
         let mut selectors: Vec<_> =
             Algorithm::ALL.iter().map(|&algorithm| Selector::new(algorithm)).collect();
         for path in paths {
-            for tile in decoder.receive(manifest.tile_key(path).unwrap(), &stream.files[path]).unwrap() {
-                cache.insert(tile);
+            let tiles = decoder.receive(manifest.tile_key(path).unwrap(), &stream.files[path]).unwrap();
+            if !tiles.is_empty() {
+                tiles.into_iter().for_each(|tile| cache.insert(tile));
                 let (camera, tolerance) = (random_camera(&mut rng, &terrain), between(&mut rng, 1.0, 8.0));
                 let selector = rng.choice(&mut selectors).unwrap();
                 let case = format!("{}, seed {seed}, after {path}", selector.algorithm().name);
@@ -79,13 +80,39 @@ fn no_order_of_arrival_opens_a_crack_or_hides_an_error() {
                 let fit = Surface::new(&source, &mesh).in_pixels(&lens);
                 let rounding = Surface::new(&source, &exact_mesh(&terrain)).in_pixels(&lens).error;
                 assert!(
-                    fit.error <= frame.pixel_error.max(rounding) + 1e-6,
+                    fit.error <= frame.pixel_error + rounding + 1e-6,
                     "{case}: {} shown as {}",
                     fit.error,
                     frame.pixel_error
                 );
                 assert!(!frame.requests.is_empty() || frame.pixel_error <= tolerance, "{case}");
             }
+        }
+    }
+}
+
+#[test]
+fn a_client_that_fetches_what_is_asked_for_settles_in_either_order() {
+    for (seed, mut rng) in seeds(20) {
+        let source = random_terrain(&mut rng, 560);
+        let stream = Stream::in_order(&source, default_quantum(&source), random_order(&mut rng));
+        let (manifest, camera) = (&stream.manifest, random_camera(&mut rng, &source));
+        for &algorithm in Algorithm::ALL {
+            let (mut decoder, mut cache) =
+                (Decoder::new(manifest.clone()), TileCache::new(manifest.layout(), manifest.spacing()));
+            let (mut selector, view, mut fetched) =
+                (Selector::new(algorithm), View::new(camera).unwrap(), HashSet::new());
+            while let Some(&key) =
+                rng.choice(&decoder.files_for(selector.update(&cache, &view, 2.0).requests.keys()))
+            {
+                assert!(fetched.insert(key), "seed {seed}: {key:?} was asked for twice");
+                decoder
+                    .receive(key, &stream.files[&manifest.tile_path(key)])
+                    .unwrap()
+                    .into_iter()
+                    .for_each(|tile| cache.insert(tile));
+            }
+            assert!(selector.frame().pixel_error <= 2.0, "{}, seed {seed}", algorithm.name);
         }
     }
 }

@@ -85,17 +85,32 @@ impl Tree<'_> {
             };
             let Some(block) = node.block(lattice) else { continue };
             if let Some(sight) = self.view.sight(node.bounds(self.cache, block)) {
-                self.choose_level(index, &block.errors, sight, least_level);
+                self.choose_level(index, &block.errors, lattice.tolerance(), sight, least_level);
             }
         }
     }
 
     /// Takes the coarsest level within the tolerance, else the children, else the best that has arrived.
-    fn choose_level(&mut self, index: usize, errors: &[f32], sight: Sight, least_level: u32) {
+    fn choose_level(
+        &mut self,
+        index: usize,
+        errors: &[f32],
+        vertex_error: f32,
+        sight: Sight,
+        least_level: u32,
+    ) {
         let allowed = sight.allowed(self.tolerance);
         let enough = (least_level..=FINEST_LEVEL).find(|&level| errors[level as usize] <= allowed);
         let (node, level) = (self.entries[index].node, enough.unwrap_or(FINEST_LEVEL));
         let pixels = sight.pixels(errors[level as usize]);
+        // In the error order, a further layer is cheaper than the triangles that would make up for it.
+        if vertex_error > allowed / 2.0 {
+            self.frame.requests.need(
+                self.cache,
+                if node.scale > 0 { node.children_tile() } else { node.tile() },
+                pixels,
+            );
+        }
         if enough.is_none() && node.scale > 0 {
             if self.cache.arrived(node.children_tile()).is_some() {
                 return self.split(index, least_level.saturating_sub(1), pixels);

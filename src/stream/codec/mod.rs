@@ -2,9 +2,12 @@
 
 mod coder;
 mod heights;
+mod layer;
 mod outline;
 mod predictor;
 mod tables;
+
+pub use layer::{Held, Source, decode_layer, encode_layer};
 
 use crate::hierarchy::Tile;
 use coder::{Reader, Writer};

@@ -7,7 +7,7 @@ use super::tables::Spread;
 use crate::hierarchy::block::{BLOCK_CELLS, BLOCK_LEVELS};
 use crate::hierarchy::{BLOCKS_PER_SIDE, Child, Tile, anchor, lattice_index, points_within};
 
-pub fn code(coder: &mut impl Coder, tile: &mut Tile<i32>, parent: Option<&Tile<i32>>, step: f64) {
+pub fn code<H>(coder: &mut impl Coder, tile: &mut Tile<H>, parent: Option<&Tile<H>>, step: f64) {
     if tile.key.level > 0 {
         for child in &mut tile.children {
             *child = match coder.bits(2, *child as u32) {
@@ -39,7 +39,7 @@ fn code_of(error: f32, step: f64) -> i32 {
 }
 
 /// Each block's coarsest error follows the block before it; each finer one falls as the last block's did.
-fn code_errors(coder: &mut impl Coder, tile: &mut Tile<i32>, step: f64) {
+fn code_errors<H>(coder: &mut impl Coder, tile: &mut Tile<H>, step: f64) {
     let levels = BLOCK_LEVELS - usize::from(tile.key.level == 0);
     let mut before = [0; BLOCK_LEVELS];
     for block in points_within((tile.cells - 1) / BLOCK_CELLS) {
@@ -61,7 +61,7 @@ fn code_errors(coder: &mut impl Coder, tile: &mut Tile<i32>, step: f64) {
 }
 
 /// Each flag is coded in the context of the four before it that touch it, and of the parent's flag.
-fn code_near_data(coder: &mut impl Coder, tile: &mut Tile<i32>, parent: Option<&Tile<i32>>) {
+fn code_near_data<H>(coder: &mut impl Coder, tile: &mut Tile<H>, parent: Option<&Tile<H>>) {
     let cells = tile.cells;
     let rows =
         || (0..=cells.y).map(|y| lattice_index(UVec2::new(0, y))..=lattice_index(UVec2::new(cells.x, y)));

@@ -119,6 +119,11 @@ impl Spread {
         Self((width.ilog2() + 5) * RUNGS_PER_OCTAVE)
     }
 
+    /// The rung nearest below a width given in sixteenths.
+    pub fn of_sixteenths(width: u32) -> Self {
+        Self::new(u128::from(width.max(1)).pow(RUNGS_PER_OCTAVE).ilog2() as i32 + RUNGS_PER_OCTAVE as i32)
+    }
+
     pub fn rung(self) -> i32 {
         self.0 as i32
     }

@@ -33,8 +33,8 @@ export class Picture {
   }
 
   /** The share of pixels that differ visibly from another picture's. */
-  difference(other, threshold = 16) {
-    return this.mean((x, y) => gap(this.at(x, y), other.at(x, y)) > threshold);
+  difference(other, window) {
+    return this.mean((x, y) => gap(this.at(x, y), other.at(x, y)) > 16, window);
   }
 }
 

@@ -1,0 +1,128 @@
+//! Selection that keeps every sample within a tolerance of the surface as it is drawn.
+
+use glam::IVec2;
+
+use super::{Criterion, Face, QUEUED, REAL, Scheme, Triangulation};
+use crate::hierarchy::bitree::{Diamond, Triangle};
+use crate::mesher::scan;
+
+/// Refines until no sample is further than this many metres from the surface.
+pub struct Bounded(pub f64);
+
+impl Criterion for Bounded {
+    fn select(&self, mesh: &mut Triangulation) {
+        let tolerance = scan::tolerance(self.0);
+        let mut mend = |mesh: &mut Triangulation, face: &Face| mesh.mend(face, tolerance);
+        mesh.visit_all(&mut mend);
+        mesh.drain_changed(|mesh, diamond| {
+            if !mesh.mend_real_diamond(diamond, tolerance) {
+                mesh.visit_diamond(diamond, &mut mend);
+            }
+        });
+    }
+}
+
+impl Triangulation<'_> {
+    /// Takes one step towards bringing a leaf within the tolerance, if it is not.
+    fn mend(&mut self, face: &Face, tolerance: f64) {
+        let (corner, corner_error) =
+            if self.scheme == Scheme::Bitree { self.worst_corner(face) } else { (0, 0.0) };
+        let vertex = face.triangle.corners()[corner];
+        if corner_error > tolerance {
+            self.select(vertex);
+        } else if self.fails(face, tolerance) {
+            let mut cured = *face;
+            cured.heights[corner] = self.true_height(vertex);
+            if corner_error > 0.0 && !self.fails(&cured, tolerance) {
+                self.select(vertex)
+            } else {
+                self.split(face, tolerance)
+            }
+        }
+    }
+
+    /// In the bitree a midpoint that is itself within the tolerance stays fictitious: the fault is further down,
+    /// and only this side need pay for reaching it.
+    #[inline]
+    fn split(&mut self, face: &Face, tolerance: f64) {
+        let middle = face.triangle.middle();
+        if self.may_be_fictitious(&face.triangle)
+            && (self.true_height(middle) - face.fictitious_middle()).abs() <= tolerance
+        {
+            self.require(&face.triangle);
+            self.note_change(&Diamond::at(middle), self.tree.index(middle));
+        } else {
+            self.select(middle);
+        }
+    }
+
+    /// The usual case, without the general walk: a diamond on solid ground whose five points are real.
+    /// Returns false, having done nothing, for any other.
+    #[inline]
+    fn mend_real_diamond(&mut self, diamond: &Diamond, tolerance: f64) -> bool {
+        if !self.tree.holds(diamond) || self.terrain.nodata_count() > 0 {
+            return false;
+        }
+        let (centre, rank, heights) =
+            (self.tree.offset(diamond.centre), diamond.rank(), self.terrain.heights());
+        let steps = [diamond.along, diamond.across, -diamond.along, -diamond.across];
+        let (along, across) = (self.tree.offset(diamond.along), self.tree.offset(diamond.across));
+        let rim = [centre + along, centre + across, centre - along, centre - across];
+        if rim.iter().fold(self.flags[centre as usize], |all, &at| all & self.flags[at as usize]) & REAL == 0
+        {
+            return false;
+        }
+        let height = |at: isize| f64::from(heights[at as usize]);
+        let is_off =
+            |a: isize, b: isize| (height((a + b) >> 1) - (height(a) + height(b)) / 2.0).abs() > tolerance;
+        for from in 0..if rank == 0 { 0 } else { 4 } {
+            let to = (from + 1) % 4;
+            let flags = self.flags[((rim[from] + rim[to]) >> 1) as usize];
+            if flags & (REAL | QUEUED) == REAL | QUEUED {
+                continue;
+            }
+            let triangle = Triangle {
+                entry: diamond.centre + steps[from],
+                apex: diamond.centre,
+                exit: diamond.centre + steps[to],
+            };
+            let face = || Face { triangle, heights: [height(rim[from]), height(centre), height(rim[to])] };
+            if flags != 0 {
+                self.visit_leaves(&face(), &mut |mesh, face| mesh.mend(face, tolerance));
+            } else if is_off(rim[from], rim[to]) {
+                self.select(triangle.middle());
+            } else if rank >= 2
+                && (is_off(rim[from], centre)
+                    || is_off(centre, rim[to])
+                    || rank > 2 && self.fails(&face(), tolerance))
+            {
+                self.split(&face(), tolerance);
+            }
+        }
+        true
+    }
+
+    /// Whether any sample under a face, but for its corners, is further from it than `tolerance`.
+    #[inline]
+    fn fails(&self, face: &Face, tolerance: f64) -> bool {
+        let Triangle { entry, apex, exit } = face.triangle;
+        if self.tree.is_on_grid(entry.max(apex).max(exit)) {
+            // Most faces are tiny or fail at their midpoint. Those need no plane.
+            let off = |a: IVec2, b: IVec2, sum: f64| {
+                (f64::from(self.terrain.height(((a + b) >> 1i32).as_uvec2())) - sum / 2.0).abs() > tolerance
+            };
+            let [at_entry, at_apex, at_exit] = face.heights;
+            match (exit - entry).abs().element_sum() {
+                _ if face.triangle.is_finest() => return false,
+                _ if off(entry, exit, at_entry + at_exit) => return true,
+                2 => return false,
+                4 if entry.x != exit.x && entry.y != exit.y => {
+                    return off(entry, apex, at_entry + at_apex) || off(apex, exit, at_apex + at_exit);
+                }
+                _ => {}
+            }
+        }
+        scan::furthest(self.terrain, self.samples(&face.triangle), face.heights, tolerance, tolerance)
+            .is_some()
+    }
+}
