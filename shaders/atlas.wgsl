@@ -30,6 +30,24 @@ fn texel_of(slot: u32, point: vec2u) -> vec3u {
     return vec3u(corner + (point & vec2u(TILE_CELLS - 1u)), slot >> (2u * bits));
 }
 
+// The triangle of a cell that holds a sample: its corners, from the cell's south-west, and their weights there.
+struct Cut {
+    corners: array<vec2u, 3>,
+    weights: vec3f,
+}
+
+fn cut_cell(sample: vec2u, cell: vec2u, level: u32, is_uniform: bool) -> Cut {
+    // The grid's last cells are narrower than the rest.
+    let low = cell << vec2u(level);
+    let across = vec2f(sample - low) / vec2f(min(low + (1u << level), scene.last) - low);
+    let start = select((cell.x + cell.y) & 1u, 0u, is_uniform);
+    let within = vec2f(abs(f32(start) - across.x), across.y);
+    let apex = select(vec2u(start, 1u), vec2u(1u - start, 0u), within.x > within.y);
+    let far = max(within.x, within.y);
+    let near = min(within.x, within.y);
+    return Cut(array(vec2u(start, 0u), apex, vec2u(1u - start, 1u)), vec3f(1.0 - far, far - near, near));
+}
+
 // As `TileCache::height`: a sample that has not arrived lies on the triangle of the finest lattice over it.
 fn height_at(sample: vec2u) -> f32 {
     let inner = min(sample, scene.last - 1u);
@@ -40,16 +58,10 @@ fn height_at(sample: vec2u) -> f32 {
     if all(sample == cell << level) {
         return textureLoad(heights, at.xy, at.z, 0).x;
     }
-    // The grid's last cells are narrower than the rest.
-    let across = vec2f(sample - (cell << level)) / vec2f(min((cell + 1u) << level, scene.last) - (cell << level));
-    let start = (cell.x + cell.y) & 1u;
-    let within = vec2f(abs(f32(start) - across.x), across.y);
-    let apex = select(vec2u(start, 1u), vec2u(1u - start, 0u), within.x > within.y);
-    let far = max(within.x, within.y);
-    let near = min(within.x, within.y);
-    return textureLoad(heights, at.xy + vec2u(start, 0u), at.z, 0).x * (1.0 - far)
-        + textureLoad(heights, at.xy + apex, at.z, 0).x * (far - near)
-        + textureLoad(heights, at.xy + vec2u(1u - start, 1u), at.z, 0).x * near;
+    let cut = cut_cell(sample, cell, lattice.y, false);
+    return textureLoad(heights, at.xy + cut.corners[0], at.z, 0).x * cut.weights.x
+        + textureLoad(heights, at.xy + cut.corners[1], at.z, 0).x * cut.weights.y
+        + textureLoad(heights, at.xy + cut.corners[2], at.z, 0).x * cut.weights.z;
 }
 
 // From the finest data held, but no finer than `level`, which keeps distant ground from shimmering.

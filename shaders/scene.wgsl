@@ -24,7 +24,8 @@ struct Scene {
     level_colours: u32,
     // From samples to the light map's coordinates: scale, then offset.
     light_map: vec4f,
-    // x: how far above the shadow's surface the ground is fully lit; y: the light map's cell, in metres.
+    // x: how far above the shadow's surface the ground is fully lit; y: the light map's cell, in metres;
+    // z: the ground's opacity.
     light_scale: vec4f,
 }
 

@@ -27,15 +27,25 @@ impl Mesh {
 #[derive(Default)]
 pub(crate) struct MeshBuilder {
     mesh: Mesh,
-    indices: FxHashMap<[i64; 2], u32>,
+    indices: FxHashMap<[i64; 3], u32>,
 }
 
 impl MeshBuilder {
-    /// The vertex at `position`, in samples. Places a millionth of a sample apart count as one.
-    pub fn vertex(&mut self, position: DVec2, height: impl FnOnce() -> f64) -> u32 {
+    /// The vertex at `point`, whose x and y are in samples. Places a millionth of a sample apart count as one.
+    pub fn vertex_over(&mut self, point: DVec3) -> u32 {
+        self.find(point, 0)
+    }
+
+    /// The same, but two heights at one place stay two vertices, so that a crack stays a crack.
+    pub fn vertex_at(&mut self, point: DVec3) -> u32 {
+        self.find(point, ((point.z + 0.0) as f32).to_bits().into())
+    }
+
+    fn find(&mut self, point: DVec3, height: i64) -> u32 {
         // The odd factor spreads whole numbers over the hash's low bits.
-        *self.indices.entry((position * 1_000_003.0).round().as_i64vec2().into()).or_insert_with(|| {
-            self.mesh.vertices.push(position.extend(height()));
+        let place = (point.truncate() * 1_000_003.0).round().as_i64vec2();
+        *self.indices.entry([height, place.x, place.y]).or_insert_with(|| {
+            self.mesh.vertices.push(point);
             self.mesh.vertices.len() as u32 - 1
         })
     }

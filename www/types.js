@@ -25,6 +25,12 @@
  * @property {number} exaggeration
  * @property {boolean} wireframe
  * @property {boolean} levelColours
+ * @property {number | null} maxTriangles
+ * @property {boolean} geomorph
+ * @property {string} drawOrder
+ * @property {boolean} seeThrough
+ * @property {boolean} secondStream
+ * @property {boolean} weighted
  */
 
 /**
@@ -33,10 +39,11 @@
  * @property {number} triangles
  * @property {number} drawCalls Of the terrain; the sky takes one more.
  * @property {number} selectMs
- * @property {number} bytesUploaded Heights and lighting sent to the GPU for this frame.
+ * @property {number} bytesUploaded Sent to the GPU for this frame.
  * @property {number} pointsReceived
  * @property {number} pointsFictitious
  * @property {number | null} pixelError A bound on the error reached; null while there is none.
+ * @property {boolean} isMoving Whether the next frame would differ even with the same view and data.
  * @property {string[]} wanted Paths of the tiles to fetch, the most visible error first.
  */
 

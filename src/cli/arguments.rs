@@ -1,6 +1,8 @@
 //! Parsers for the values of flags.
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use glam::{DVec2, DVec3, UVec2};
+use terrabit::lod::Algorithm;
 
 /// A mistake in the flags that only shows once they are taken together.
 #[derive(Debug, thiserror::Error)]
@@ -53,4 +55,18 @@ pub fn window(text: &str) -> Result<(UVec2, UVec2), String> {
     let parts =
         text.split_once('+').and_then(|(extent, origin)| Some((size(extent).ok()?, pair(origin, &['+'])?)));
     parts.ok_or_else(|| "write it as WIDTHxHEIGHT+X+Y, such as 1025x1025+200+0".into())
+}
+
+/// One of a list of values, by its name.
+pub fn named<T: Copy + Send + Sync + 'static>(
+    values: &[(&'static str, T)],
+) -> impl TypedValueParser<Value = T> + use<T> {
+    let values = values.to_vec();
+    PossibleValuesParser::new(values.iter().map(|value| value.0)).try_map(move |name| {
+        values.iter().find(|value| value.0 == name).map(|value| value.1).ok_or("unknown")
+    })
+}
+
+pub fn algorithms() -> impl TypedValueParser<Value = Algorithm> {
+    named(&Algorithm::ALL.iter().map(|&algorithm| (algorithm.name, algorithm)).collect::<Vec<_>>())
 }

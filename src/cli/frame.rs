@@ -2,10 +2,9 @@
 
 use std::path::PathBuf;
 
-use anyhow::Result;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use anyhow::{Result, bail};
 use glam::{DVec3, UVec2};
-use terrabit::lod::{Algorithm, Camera, View, still_frame};
+use terrabit::lod::{Algorithm, Camera, DrawOrder, Settings, Still, View};
 use terrabit::{export::obj, hierarchy::Pyramid};
 
 use crate::arguments::{self, BadUsage};
@@ -15,7 +14,7 @@ use crate::{input::Reading, output};
 pub struct Arguments {
     /// An elevation file or a packed folder
     input: PathBuf,
-    #[arg(long, default_value = Algorithm::ALL[0].name, value_parser = algorithms())]
+    #[arg(long, default_value = Algorithm::ALL[0].name, value_parser = arguments::algorithms())]
     algorithm: Algorithm,
     /// Metres: x east, y north, z up, from the south-west sample
     #[arg(long, value_name = "X,Y,Z", value_parser = arguments::point, allow_hyphen_values = true)]
@@ -32,6 +31,15 @@ pub struct Arguments {
     /// The furthest that a sample in view may be from the drawn surface, on screen
     #[arg(long, value_name = "PIXELS", default_value_t = 1.0, value_parser = arguments::not_negative, allow_hyphen_values = true)]
     pixel_error: f64,
+    /// Instead of --pixel-error, the least error that this many triangles allow
+    #[arg(long, value_name = "N", conflicts_with = "pixel_error", value_parser = clap::value_parser!(u64).range(2..))]
+    max_triangles: Option<u64>,
+    /// For full, geomipmap and chunked-quadtree
+    #[arg(long, default_value = "z-buffer", value_parser = arguments::named(&DrawOrder::NAMES))]
+    draw_order: DrawOrder,
+    /// For bitree and restricted-quadtree: less detail off the centre and on inclined ground. Gives up the bound
+    #[arg(long)]
+    weighted: bool,
     /// The OBJ file to write
     #[arg(short, long, value_name = "OUT.obj")]
     output: PathBuf,
@@ -39,23 +47,27 @@ pub struct Arguments {
     reading: Reading,
 }
 
-fn algorithms() -> impl TypedValueParser<Value = Algorithm> {
-    PossibleValuesParser::new(Algorithm::ALL.iter().map(|algorithm| algorithm.name))
-        .try_map(|name| Algorithm::named(&name).ok_or("unknown"))
-}
-
 pub fn run(arguments: Arguments) -> Result<()> {
-    let Arguments { eye, target, fov, viewport, .. } = arguments;
+    let Arguments {
+        algorithm, eye, target, fov, viewport, max_triangles, draw_order: order, weighted, ..
+    } = arguments;
+    if order != DrawOrder::ZBuffer && !algorithm.is_tiled {
+        bail!(BadUsage(format!(
+            "{} has no draw order; full, geomipmap and chunked-quadtree have",
+            algorithm.name
+        )));
+    }
     let view = View::new(Camera { eye, target, fov, viewport, exaggeration: 1.0 })
         .map_err(|cause| BadUsage(cause.to_string()))?;
     let terrain = arguments.reading.terrain(&arguments.input)?;
-    let mesh = still_frame(
-        &terrain,
-        &Pyramid::new(&terrain, None),
-        arguments.algorithm,
-        &view,
-        arguments.pixel_error,
-    );
+    let settings = Settings { max_triangles, order, weighted, ..Settings::within(arguments.pixel_error) };
+    let mesh = Still::new(&terrain, &Pyramid::new(&terrain, None), algorithm)?.settle(&view, &settings);
+    if max_triangles.is_some_and(|most| mesh.triangles.len() as u64 > most) {
+        eprintln!(
+            "warning: over the budget, which is less than {}'s coarsest mesh with the outlines of holes",
+            algorithm.name
+        );
+    }
     output::write_file(&arguments.output, |out| obj::write(&mesh, out))?;
     eprintln!("{} triangles", mesh.triangles.len());
     Ok(())

@@ -1,6 +1,7 @@
 //! The `terrabit` command. Exit status is 0 on success, 1 for bad data and 2 for bad usage.
 
 mod arguments;
+mod bench;
 mod frame;
 mod generate;
 mod info;
@@ -32,6 +33,8 @@ enum Command {
     Mesh(mesh::Arguments),
     /// Write the triangles that the viewer draws for one camera
     Frame(frame::Arguments),
+    /// Compare the algorithms along a flight
+    Bench(bench::Arguments),
     /// Write a synthetic mountain range as GeoTIFF
     Generate(generate::Arguments),
 }
@@ -44,6 +47,7 @@ fn main() -> ExitCode {
         Command::Info(arguments) => info::run(arguments),
         Command::Mesh(arguments) => mesh::run(arguments),
         Command::Frame(arguments) => frame::run(arguments),
+        Command::Bench(arguments) => bench::run(arguments),
         Command::Generate(arguments) => generate::run(arguments),
     };
     outcome.map_or_else(

@@ -7,7 +7,6 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 use indicatif::{ProgressBar, ProgressStyle};
 use rayon::prelude::*;
 use terrabit::stream::{MANIFEST_NAME, Manifest, Order, Packer, default_quantum};
@@ -28,7 +27,7 @@ pub struct Arguments {
     #[arg(long, value_name = "M", value_parser = arguments::positive, allow_hyphen_values = true)]
     step: Option<f64>,
     /// What is sent first: the coarsest levels, or the points that remove the largest errors
-    #[arg(long, default_value = "level", value_parser = orders())]
+    #[arg(long, default_value = "level", value_parser = arguments::named(&[("level", Order::Level), ("error", Order::Error)]))]
     order: Order,
     /// The source, as the page shows it
     #[arg(long, value_name = "TEXT")]
@@ -38,11 +37,6 @@ pub struct Arguments {
     site: bool,
     #[command(flatten)]
     reading: Reading,
-}
-
-fn orders() -> impl TypedValueParser<Value = Order> {
-    PossibleValuesParser::new(["level", "error"])
-        .map(|name| if name == "level" { Order::Level } else { Order::Error })
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {

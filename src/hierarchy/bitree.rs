@@ -6,6 +6,8 @@
 
 use glam::{IVec2, UVec2};
 
+use crate::terrain::Terrain;
+
 /// A right triangle. The tree's order runs through it from `entry` to `exit`, the ends of its hypotenuse.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Triangle {
@@ -95,6 +97,12 @@ impl Diamond {
         }
     }
 
+    /// The vertices that this one depends on.
+    #[inline]
+    pub fn apexes(&self) -> [IVec2; 2] {
+        [self.centre - self.across, self.centre + self.across]
+    }
+
     /// Levels of the bitree above the finest diamonds.
     #[inline]
     pub fn rank(&self) -> usize {
@@ -124,6 +132,11 @@ impl Bitree {
         [Triangle { entry: a, apex: b, exit: c }, Triangle { entry: c, apex: d, exit: a }]
     }
 
+    /// The north-east sample.
+    pub fn last(&self) -> IVec2 {
+        self.last
+    }
+
     /// One more than the greatest [`Diamond::rank`].
     pub fn ranks(&self) -> usize {
         2 * self.span.ilog2() as usize
@@ -150,6 +163,24 @@ impl Bitree {
     #[inline]
     pub fn sample(&self, vertex: IVec2) -> UVec2 {
         vertex.min(self.last).as_uvec2()
+    }
+
+    /// A vertex's own height. A terrain that is drawn without holes may still leave some heights out, and those
+    /// are fictitious.
+    #[inline]
+    pub(crate) fn height(&self, terrain: &Terrain, vertex: IVec2) -> f64 {
+        let height = terrain.heights()[self.offset(vertex.min(self.last)) as usize];
+        if height.is_nan() && terrain.nodata_count() == 0 {
+            self.filler(terrain, vertex)
+        } else {
+            height.into()
+        }
+    }
+
+    #[cold]
+    fn filler(&self, terrain: &Terrain, vertex: IVec2) -> f64 {
+        let ends = Diamond::at(self.vertex(self.sample(vertex))).ends();
+        (self.height(terrain, ends[0]) + self.height(terrain, ends[1])) / 2.0
     }
 
     /// The coarsest vertex that stands for `sample`.

@@ -3,7 +3,7 @@
 use glam::UVec2;
 
 use super::Layout;
-use super::block::{self, BLOCK_CELLS, BORDER_CASES, FINEST_LEVEL, LevelErrors};
+use super::block::{BLOCK_CELLS, BORDER_CASES, Diagonals, FINEST_LEVEL, LevelErrors, Shape};
 use super::raster::triangle_error;
 use crate::{parallel, terrain::Terrain};
 
@@ -25,19 +25,23 @@ impl ErrorGrid {
     }
 }
 
-/// A level's triangles in all 16 cases. A triangle rests on one border at most, so two cases hold them all.
-fn all_cases(level: u32) -> Vec<[UVec2; 3]> {
-    let mut triangles = block::triangles(level, 0);
-    let halved: Vec<_> =
-        block::triangles(level, BORDER_CASES - 1).into_iter().filter(|t| !triangles.contains(t)).collect();
-    triangles.extend(halved);
+/// A level's triangles in all 16 cases.
+fn all_cases(diagonals: Diagonals, level: u32) -> Vec<[UVec2; 3]> {
+    let mut triangles: Vec<_> =
+        (0..BORDER_CASES).flat_map(|borders| Shape { diagonals, level, borders }.triangles()).collect();
+    triangles.sort_unstable_by_key(|triangle| triangle.map(|corner| (corner.y, corner.x)));
+    triangles.dedup();
     triangles
 }
 
 /// The errors of each pyramid level, finest first, when vertices stand at `vertex_height`.
-pub fn measure(terrain: &Terrain, vertex_height: impl Fn(UVec2) -> f32 + Sync) -> Vec<ErrorGrid> {
+pub fn measure(
+    terrain: &Terrain,
+    diagonals: Diagonals,
+    vertex_height: impl Fn(UVec2) -> f32 + Sync,
+) -> Vec<ErrorGrid> {
     let layout = Layout::new(terrain.size());
-    let shapes: Vec<_> = (0..FINEST_LEVEL).map(all_cases).collect();
+    let shapes: Vec<_> = (0..FINEST_LEVEL).map(|level| all_cases(diagonals, level)).collect();
     let mut grids: Vec<ErrorGrid> = Vec::new();
     for level in 0..=layout.top() {
         let blocks = (layout.cells(level) + (BLOCK_CELLS - 1)) / BLOCK_CELLS;

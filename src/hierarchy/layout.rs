@@ -4,7 +4,7 @@
 //! last row or column is moved onto it, so every level covers exactly the grid's extent with real samples and
 //! only its last cells are narrower.
 
-use glam::UVec2;
+use glam::{DVec2, UVec2};
 
 /// Cells along a full tile's side.
 pub const TILE_CELLS: u32 = 128;
@@ -125,6 +125,18 @@ pub fn anchor(point: UVec2, cells: UVec2) -> UVec2 {
 /// Whether the bitree cuts this cell of a lattice from south-west to north-east.
 pub fn rises_eastward(cell: UVec2) -> bool {
     cell.element_sum().is_multiple_of(2)
+}
+
+/// The height at `within` (0 to 1) a cell of two triangles, from its corners row by row.
+#[inline]
+pub fn height_in_cell(mut corners: [f32; 4], mut within: DVec2, rises_eastward: bool) -> f32 {
+    if !rises_eastward {
+        (within.x, corners) = (1.0 - within.x, [corners[1], corners[0], corners[3], corners[2]]);
+    }
+    let (far, near) = (within.max_element(), within.min_element());
+    let apex = if within.x > within.y { corners[1] } else { corners[2] };
+    (f64::from(corners[0]) * (1.0 - far) + f64::from(apex) * (far - near) + f64::from(corners[3]) * near)
+        as f32
 }
 
 /// The ends of the cut through `cell`, whose corners are `low` and `high`. If they are in line, they are the ends.

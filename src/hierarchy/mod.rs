@@ -9,6 +9,8 @@ pub mod raster;
 pub mod strip;
 mod tile;
 
-pub use layout::{Layout, TILE_CELLS, TILE_POINTS, TileKey, anchor, points_within, rises_eastward};
+pub use layout::{
+    Layout, TILE_CELLS, TILE_POINTS, TileKey, anchor, height_in_cell, points_within, rises_eastward,
+};
 pub use pyramid::Pyramid;
 pub use tile::{BLOCKS_PER_SIDE, Child, Layer, Tile, lattice_index};

@@ -2,6 +2,7 @@
 
 use glam::UVec2;
 
+use super::block::Diagonals;
 use super::block_errors::{self, ErrorGrid};
 use super::{BLOCKS_PER_SIDE, Child, Layout, Tile, TileKey, anchor, lattice_index, points_within};
 use crate::terrain::{Quantum, Terrain};
@@ -58,7 +59,7 @@ fn mean(values: impl Iterator<Item = f32>) -> f32 {
 pub struct Pyramid {
     layout: Layout,
     levels: Vec<Level>,
-    errors: Vec<ErrorGrid>,
+    errors: [Vec<ErrorGrid>; 2],
     /// For each level and tile, row by row.
     contents: Vec<Vec<Child>>,
 }
@@ -85,7 +86,9 @@ impl Pyramid {
                 finer[finer.len() - 1].fill_from(&coarser[0]);
             }
         }
-        let errors = block_errors::measure(terrain, |sample| levels[0].heights[levels[0].index(sample)]);
+        let errors = [Diagonals::Alternating, Diagonals::Uniform].map(|diagonals| {
+            block_errors::measure(terrain, diagonals, |sample| levels[0].heights[levels[0].index(sample)])
+        });
         let contents = classify(layout, &levels[0]);
         Self { layout, levels, errors, contents }
     }
@@ -119,7 +122,10 @@ impl Pyramid {
             tile.near_data[to..][..width].copy_from_slice(&level.near_data[from..][..width]);
         }
         for (errors, block) in tile.errors.iter_mut().zip(points_within(UVec2::splat(BLOCKS_PER_SIDE - 1))) {
-            *errors = self.errors[key.level as usize].get(key.position * BLOCKS_PER_SIDE + block);
+            *errors = self
+                .errors
+                .each_ref()
+                .map(|grids| grids[key.level as usize].get(key.position * BLOCKS_PER_SIDE + block));
         }
         if key.level > 0 {
             tile.children = std::array::from_fn(|quadrant| self.content(key.child(quadrant)));

@@ -39,8 +39,8 @@ pub struct Tile<Height = f32> {
     /// Whether data lies less than one cell from each point; at level 0, whether the point has data.
     /// A cell is drawn when this holds at its four corners, so a coarse hole is never too large.
     pub near_data: Vec<bool>,
-    /// Metres, for each hyper-block, row by row.
-    pub errors: [LevelErrors; (BLOCKS_PER_SIDE * BLOCKS_PER_SIDE) as usize],
+    /// Metres, for each block, row by row, and each kind of [`Diagonals`](super::block::Diagonals).
+    pub errors: [[LevelErrors; 2]; (BLOCKS_PER_SIDE * BLOCKS_PER_SIDE) as usize],
     pub children: [Child; 4],
     /// `None` if every point is real.
     pub layer: Option<Layer>,

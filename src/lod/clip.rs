@@ -6,6 +6,7 @@
 use glam::{DVec2, DVec3, UVec2};
 use rustc_hash::FxHashMap;
 
+use super::order::Painter;
 use crate::hierarchy::points_within;
 use crate::mesh::{Mesh, MeshBuilder};
 use crate::terrain::Terrain;
@@ -78,7 +79,7 @@ fn half(piece: &Piece, axis: usize, at: u32, side: f64) -> Piece {
 }
 
 /// Adds the parts of `piece` that are over ground to `kept`; returns whether that is all of it.
-fn keep_ground(piece: Piece, holes: &HoleCounts, kept: &mut Vec<Piece>) -> bool {
+fn keep_ground(piece: Piece, holes: &HoleCounts, painter: Option<Painter>, kept: &mut Vec<Piece>) -> bool {
     let corners = || piece.iter().map(|corner| corner.0.truncate());
     let low = (corners().fold(DVec2::INFINITY, DVec2::min) + SLACK).floor().as_uvec2();
     let high = (corners().fold(DVec2::ZERO, DVec2::max) - SLACK).ceil().as_uvec2();
@@ -88,8 +89,10 @@ fn keep_ground(piece: Piece, holes: &HoleCounts, kept: &mut Vec<Piece>) -> bool 
             return false;
         }
         let (axis, before) = ((high - low).max_position(), kept.len());
-        let halves = [-1.0, 1.0]
-            .map(|side| keep_ground(half(&piece, axis, low[axis].midpoint(high[axis]), side), holes, kept));
+        let at = low[axis].midpoint(high[axis]);
+        let first = if painter.is_some_and(|painter| painter.high_side_first(axis, at)) { 1.0 } else { -1.0 };
+        let halves =
+            [first, -first].map(|side| keep_ground(half(&piece, axis, at, side), holes, painter, kept));
         if halves.contains(&false) {
             return false;
         }
@@ -99,8 +102,9 @@ fn keep_ground(piece: Piece, holes: &HoleCounts, kept: &mut Vec<Piece>) -> bool 
     true
 }
 
-/// `mesh`, with x and y in samples, less what lies over the terrain's holes. The order of triangles is kept.
-pub fn to_ground(mesh: Mesh, terrain: &Terrain) -> Mesh {
+/// `mesh`, with x and y in samples, less what lies over the terrain's holes. The order of triangles is kept,
+/// and a `painter` orders the pieces of each.
+pub fn to_ground(mesh: Mesh, terrain: &Terrain, painter: Option<Painter>) -> Mesh {
     if terrain.nodata_count() == 0 {
         return mesh;
     }
@@ -109,16 +113,14 @@ pub fn to_ground(mesh: Mesh, terrain: &Terrain) -> Mesh {
         let corner = |at: usize| {
             (mesh.vertices[triangle[at] as usize], Line::of_edge(&mesh, triangle[at], triangle[(at + 1) % 3]))
         };
-        keep_ground((0..3).map(corner).collect(), &holes, &mut pieces);
+        keep_ground((0..3).map(corner).collect(), &holes, painter, &mut pieces);
     }
 
     let mut built = MeshBuilder::default();
     let mut on_line: FxHashMap<Line, Vec<u32>> = FxHashMap::default();
     let mut outline = |piece: Piece| {
-        let corners: Vec<_> = piece
-            .into_iter()
-            .map(|(point, line)| (built.vertex(point.truncate(), || point.z), line))
-            .collect();
+        let corners: Vec<_> =
+            piece.into_iter().map(|(point, line)| (built.vertex_over(point), line)).collect();
         for (index, &(from, line)) in corners.iter().enumerate() {
             on_line.entry(line).or_default().extend([from, corners[(index + 1) % corners.len()].0]);
         }
@@ -127,7 +129,7 @@ pub fn to_ground(mesh: Mesh, terrain: &Terrain) -> Mesh {
     let outlines: Vec<_> = pieces.into_iter().map(&mut outline).collect();
     let order = |built: &MeshBuilder, a: u32, b: u32| {
         let step = built.position(a) - built.position(b);
-        (if step.x.abs() > step.y.abs() { step.x } else { step.y }).total_cmp(&0.0)
+        (if step.x.abs() > SLACK { step.x } else { step.y }).total_cmp(&0.0)
     };
     for vertices in on_line.values_mut() {
         vertices.sort_unstable();
@@ -148,19 +150,19 @@ pub fn to_ground(mesh: Mesh, terrain: &Terrain) -> Mesh {
                 ring.extend(vertices[end + 1..=start].iter().rev())
             }
         }
-        let triangles = triangulate(ring, &built);
+        let triangles = triangulate(ring, &built, painter);
         built.extend(triangles);
     }
     built.finish()
 }
 
 /// Clips the ears of a convex ring that has vertices in the middle of its sides, shortest chord first.
-fn triangulate(mut ring: Vec<u32>, built: &MeshBuilder) -> Vec<[u32; 3]> {
+fn triangulate(mut ring: Vec<u32>, built: &MeshBuilder, painter: Option<Painter>) -> Vec<[u32; 3]> {
     let turns_left = |[a, b, c]: [u32; 3]| {
         let [a, b, c] = [a, b, c].map(|index| built.position(index));
         (b - a).perp_dot(c - a) > SLACK * (c - a).length()
     };
-    let mut triangles = Vec::new();
+    let (mut triangles, mut after_the_rest) = (Vec::new(), Vec::new());
     while ring.len() >= 3 {
         let at = |index: usize| ring[index % ring.len()];
         let ear = |index: usize| [at(index), at(index + 1), at(index + 2)];
@@ -174,8 +176,15 @@ fn triangulate(mut ring: Vec<u32>, built: &MeshBuilder) -> Vec<[u32; 3]> {
         let Some(best) = (0..ring.len()).filter(is_ear).min_by(|a, b| chord(a).total_cmp(&chord(b))) else {
             break;
         };
-        triangles.push(ear(best));
+        let [from, _, to] = ear(best).map(|vertex| built.position(vertex));
+        let waits = painter.is_some_and(|painter| painter.left_first(from, to));
+        if waits {
+            after_the_rest.push(ear(best))
+        } else {
+            triangles.push(ear(best))
+        }
         ring.remove((best + 1) % ring.len());
     }
+    triangles.extend(after_the_rest.into_iter().rev());
     triangles
 }

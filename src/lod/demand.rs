@@ -3,7 +3,7 @@
 use glam::UVec2;
 
 use super::View;
-use super::node::Node;
+use super::blocks::Node;
 use crate::hierarchy::{BLOCKS_PER_SIDE, Child, TileKey, points_within};
 use crate::stream::TileCache;
 
@@ -63,7 +63,7 @@ pub fn for_shading(cache: &TileCache, view: &View, requests: &mut Requests) {
                 let node = Node { scale: key.level, position: child.position * (BLOCKS_PER_SIDE / 2) + step };
                 let Some(block) = node.block(lattice) else { continue };
                 let Some(sight) = view.sight(node.bounds(cache, block)) else { continue };
-                let [.., error] = block.errors;
+                let error = block.residual();
                 let relief = f64::from(error) * view.camera.exaggeration / cell;
                 let visible = if is_holed { SHADING_CELL_PIXELS } else { (relief / VISIBLE_SLOPE).min(1.0) };
                 let blur = cell * view.focal / sight.depth * visible / SHADING_CELL_PIXELS;
@@ -73,4 +73,26 @@ pub fn for_shading(cache: &TileCache, view: &View, requests: &mut Requests) {
             }
         }
     }
+}
+
+/// For algorithms that measure their error against the surface that has arrived: requests what brings that within
+/// half the tolerance of the samples, and returns the error in pixels that they can promise meanwhile.
+pub fn for_half_the_error(cache: &TileCache, view: &View, tolerance: f64, requests: &mut Requests) -> f64 {
+    let (mut parents, mut reached) = (vec![Node::above_root(cache)], tolerance);
+    while let Some(parent) = parents.pop() {
+        let Some(lattice) = cache.arrived(parent.children_tile()) else { continue };
+        for node in parent.children() {
+            let Some(block) = node.block(lattice) else { continue };
+            let Some(sight) = view.sight(node.bounds(cache, block)) else { continue };
+            let half = sight.allowed(tolerance) / 2.0;
+            if node.scale > 0 && cache.arrived(node.children_tile()).is_some() {
+                parents.push(node);
+            } else if block.residual() > half {
+                let pixels = sight.pixels(half + block.residual());
+                requests.need(cache, if node.scale > 0 { node.children_tile() } else { node.tile() }, pixels);
+                reached = reached.max(pixels);
+            }
+        }
+    }
+    reached
 }

@@ -3,111 +3,155 @@
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
-use glam::UVec2;
-
-use crate::hierarchy::block::{self, BLOCK_CELLS, BORDER_CASES, EAST, FINEST_LEVEL, NORTH, SOUTH, WEST};
-use crate::hierarchy::{Layout, strip};
-use crate::mesh::{Mesh, MeshBuilder};
-use crate::stream::TileCache;
 
 /// Where a block strip is drawn. Mirrored by `Instance` in `shaders/terrain.wgsl`.
 #[repr(C)]
-#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
 pub struct Instance {
     /// The south-west sample.
     pub origin: [u32; 2],
     /// The block is `BLOCK_CELLS << scale` samples wide.
-    pub scale: u32,
-    /// Which strip: `level * BORDER_CASES + borders`.
-    pub shape: u32,
+    pub scale: u8,
+    pub level: u8,
+    /// The border case, plus [`Self::UNIFORM`] for uniform diagonals.
+    pub borders: u8,
+    /// Geomorphing: how far the vertices have sunk onto the next coarser level, in 255ths.
+    pub slack: u8,
+    /// The same on the south, east, north and west borders, where a neighbour must agree.
+    pub border_slack: [u8; 4],
 }
 
 impl Instance {
-    pub(super) fn new(scale: u32, position: UVec2, level: u32, borders: u32) -> Self {
-        Self {
-            origin: ((position * BLOCK_CELLS) << scale).into(),
-            scale,
-            shape: level * BORDER_CASES + borders,
-        }
+    pub const UNIFORM: u8 = 16;
+}
+
+/// A vertex of an algorithm's own mesh. Mirrored by `Vertex` in `shaders/terrain.wgsl`.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+pub struct Vertex {
+    /// x and y in samples, z in metres.
+    pub position: [f32; 3],
+    /// The bitree levels between its finest triangle and full resolution.
+    pub coarseness: u16,
+    /// One of the constants below.
+    pub kind: u16,
+}
+
+impl Vertex {
+    pub const REAL: u16 = 0;
+    pub const FICTITIOUS: u16 = 1;
+}
+
+/// Triangle strips, and what their indices refer to.
+#[derive(Clone, Debug, Default)]
+pub struct Geometry {
+    pub indices: Vec<u32>,
+    pub vertices: Vec<Vertex>,
+    /// For [`Source::SecondStream`]: a height, and that of the next coarser level.
+    pub heights: Vec<[f32; 2]>,
+}
+
+impl Geometry {
+    /// Appends a strip, and returns its place.
+    pub(super) fn add_strip(&mut self, strip: &[u32]) -> Range<u32> {
+        self.indices.extend(strip);
+        (self.indices.len() - strip.len()) as u32..self.indices.len() as u32
     }
 
-    /// The strip of a `shape`, in [`block::vertex_index`] values.
-    pub fn strip(shape: u32) -> Vec<u32> {
-        block::strip(shape / BORDER_CASES, shape % BORDER_CASES)
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.indices[..]) + size_of_val(&self.vertices[..]) + size_of_val(&self.heights[..])
     }
 
-    /// The triangles that are left when those past the grid's edge have collapsed.
-    fn triangle_count(&self, layout: Layout) -> u32 {
-        let (level, borders) = (self.shape / BORDER_CASES, self.shape % BORDER_CASES);
-        let stride = self.scale + FINEST_LEVEL - level;
-        let room = layout.last() - UVec2::from(self.origin);
-        let along = |stride: u32, most: u32| ((room + ((1 << stride) - 1)) >> stride).min(UVec2::splat(most));
-        let cells = along(stride, 2 << level);
-        let added = along(stride.saturating_sub(1), 4 << level) - cells;
-        let extended = |pair: u32| (borders & pair).count_ones();
-        2 * cells.element_product() + added.x * extended(SOUTH | NORTH) + added.y * extended(EAST | WEST)
+    fn clear(&mut self) {
+        self.indices.clear();
+        self.vertices.clear();
+        self.heights.clear();
     }
 }
 
-/// One instanced draw.
+/// Where a strip's vertices come from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Source {
+    /// A block's canonical vertices, placed by each instance, with the tile cache's heights.
+    Texture,
+    /// The same, with the kept geometry's `heights` from this place on.
+    SecondStream(u32),
+    /// The `vertices` beside its indices.
+    Vertices,
+}
+
+/// One draw.
 #[derive(Clone, Debug)]
 pub struct Batch {
-    pub shape: u32,
+    /// Whether the indices are in the kept geometry or the fresh.
+    pub is_kept: bool,
+    pub indices: Range<u32>,
+    pub source: Source,
+    /// Just one, and no place in the list of instances, for [`Source::Vertices`].
     pub instances: Range<u32>,
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct DrawList {
-    instances: Vec<Instance>,
-    batches: Vec<Batch>,
+    /// Stays from frame to frame and only grows, so that only its new end is uploaded, until `generation` changes.
+    pub kept: Geometry,
+    pub generation: u32,
+    /// Made for this frame.
+    pub fresh: Geometry,
+    pub instances: Vec<Instance>,
+    pub batches: Vec<Batch>,
+    /// Whether the triangles come in an order that needs no depth test.
+    pub is_painted: bool,
+    triangles: u64,
 }
 
 impl DrawList {
-    pub fn instances(&self) -> &[Instance] {
-        &self.instances
-    }
-
-    pub fn batches(&self) -> &[Batch] {
-        &self.batches
-    }
-
     pub(super) fn clear(&mut self) {
+        self.fresh.clear();
         self.instances.clear();
         self.batches.clear();
+        (self.is_painted, self.triangles) = (false, 0);
     }
 
-    /// Adds `instances` with one batch for each shape among them.
-    pub(super) fn extend(&mut self, instances: impl Iterator<Item = Instance>) {
-        let mut start = self.instances.len();
-        self.instances.extend(instances);
-        self.instances[start..].sort_unstable_by_key(|instance| instance.shape);
-        for run in self.instances[start..].chunk_by(|a, b| a.shape == b.shape) {
-            self.batches
-                .push(Batch { shape: run[0].shape, instances: start as u32..(start + run.len()) as u32 });
-            start += run.len();
-        }
+    pub(super) fn discard_kept(&mut self) {
+        self.kept.clear();
+        self.generation += 1;
     }
 
-    pub fn triangle_count(&self, layout: Layout) -> u64 {
-        self.instances.iter().map(|instance| u64::from(instance.triangle_count(layout))).sum()
-    }
-
-    /// Every triangle in draw order, placed as the vertex shader places them; x and y are in samples.
-    /// Holes are not cut out: the fragment shader does that.
-    pub fn mesh(&self, cache: &TileCache) -> Mesh {
-        let (mut mesh, last) = (MeshBuilder::default(), cache.layout().last());
-        for batch in &self.batches {
-            let strip = Instance::strip(batch.shape);
-            for instance in &self.instances[batch.instances.start as usize..batch.instances.end as usize] {
-                let place = |&index: &u32| {
-                    let offset = (block::vertex_position(index) << instance.scale) >> 1u32;
-                    let sample = (UVec2::from(instance.origin) + offset).min(last).as_dvec2();
-                    mesh.vertex(sample, || cache.height(sample).into())
-                };
-                let placed: Vec<u32> = strip.iter().map(place).collect();
-                mesh.extend(strip::triangles(&placed));
+    /// Adds a block, to the last batch if that draws the same strip.
+    pub(super) fn push_block(
+        &mut self,
+        instance: Instance,
+        is_kept: bool,
+        indices: Range<u32>,
+        source: Source,
+        triangles: u32,
+    ) {
+        let index = self.instances.len() as u32;
+        self.instances.push(instance);
+        self.triangles += u64::from(triangles);
+        match self.batches.last_mut() {
+            Some(last) if (last.is_kept, &last.indices, last.source) == (is_kept, &indices, source) => {
+                last.instances.end += 1
             }
+            _ => self.batches.push(Batch { is_kept, indices, source, instances: index..index + 1 }),
         }
-        mesh.finish()
+    }
+
+    /// Adds a strip of an algorithm's own vertices.
+    pub(super) fn push_mesh(&mut self, is_kept: bool, indices: Range<u32>, triangles: u32) {
+        self.triangles += u64::from(triangles);
+        if triangles > 0 {
+            self.batches.push(Batch { is_kept, indices, source: Source::Vertices, instances: 0..1 });
+        }
+    }
+
+    pub fn geometry(&self, batch: &Batch) -> &Geometry {
+        if batch.is_kept { &self.kept } else { &self.fresh }
+    }
+
+    /// Without line triangles, and before holes are cut.
+    pub fn triangle_count(&self) -> u64 {
+        self.triangles
     }
 }

@@ -1,91 +1,114 @@
 //! Level of detail: from a terrain, a view and a tolerance to a draw list.
 
+mod blocks;
+mod budget;
+mod chunked_quadtree;
 mod clip;
 mod demand;
 mod draw_list;
+mod expand;
 mod full;
+mod geomipmap;
 mod hyper_block;
-mod node;
+mod order;
+mod per_vertex;
+mod selector;
+mod split_zone;
 mod still;
+mod vertices;
 mod view;
 
 pub use demand::Requests;
-pub use draw_list::{Batch, DrawList, Instance};
-pub use still::still_frame;
+pub use draw_list::{Batch, DrawList, Geometry, Instance, Source, Vertex};
+pub use order::DrawOrder;
+pub use selector::{Frame, Selector, Settings, TooLarge};
+pub use still::Still;
 pub use view::{Camera, View, ViewError};
 
+use crate::mesher::bitree::Scheme;
 use crate::stream::TileCache;
+use blocks::BlockTree;
+use per_vertex::PerVertex;
 
-/// What an algorithm made of one view.
-#[derive(Default)]
-pub struct Frame {
-    pub draws: DrawList,
-    /// The tiles that the view still needs.
-    pub requests: Requests,
-    /// A bound on the error in pixels; above the tolerance only while there are requests.
-    pub pixel_error: f64,
+/// How a selection treats the frames before it.
+#[derive(Clone, Copy, PartialEq)]
+enum Motion {
+    /// It jumps to what the view needs.
+    Jump,
+    /// It moves towards that by this share of one level.
+    Morph(f32),
+    /// It jumps, only to count the triangles, and leaves any morph as it was.
+    Trial,
+}
+
+/// All that one selection is given.
+#[derive(Clone, Copy)]
+struct Context<'a> {
+    cache: &'a TileCache,
+    view: &'a View,
+    settings: &'a Settings,
+    /// In pixels: the one asked for or, with a budget, the one being tried.
+    tolerance: f64,
+    motion: Motion,
 }
 
 /// A view-dependent algorithm, with whatever it keeps from frame to frame.
-pub trait Select {
-    /// Adds to an empty `frame`.
-    fn select(&mut self, cache: &TileCache, view: &View, tolerance: f64, frame: &mut Frame);
+trait Select {
+    /// Adds to a `frame` that is empty but for its kept geometry. The root tile has arrived.
+    fn select(&mut self, context: Context, frame: &mut Frame);
+
+    /// Adds only the requests, at little cost and leaving the mesh as it is.
+    fn request(&mut self, context: Context, frame: &mut Frame) {
+        demand::for_half_the_error(context.cache, context.view, context.tolerance, &mut frame.requests);
+    }
+
+    /// Whether it meets a triangle budget itself. If not, it is tried at several tolerances.
+    fn keeps_budget(&self) -> bool {
+        false
+    }
 }
 
 /// An entry in the list of algorithms.
 #[derive(Clone, Copy)]
 pub struct Algorithm {
     pub name: &'static str,
-    create: fn() -> Box<dyn Select>,
+    /// The most samples that it takes, if its cost follows the terrain and not the view.
+    pub max_samples: Option<u64>,
+    /// Whether it draws tiled blocks, which take a [`DrawOrder`] and a second stream of heights.
+    pub is_tiled: bool,
+    create: fn(&TileCache) -> Box<dyn Select>,
 }
 
 impl Algorithm {
     /// The default comes first.
     pub const ALL: &[Self] = &[
-        Self { name: "hyper-block", create: || Box::<hyper_block::HyperBlock>::default() },
-        Self { name: "full", create: || Box::new(full::Full) },
+        Self::new("hyper-block", |_| Box::new(BlockTree::new(hyper_block::POLICY))),
+        Self::new("bitree", |cache| Box::new(PerVertex::new(cache, Scheme::Bitree)))
+            .up_to(vertices::MAX_SAMPLES),
+        Self::new("restricted-quadtree", |cache| Box::new(PerVertex::new(cache, Scheme::RestrictedQuadtree)))
+            .up_to(vertices::MAX_SAMPLES),
+        Self::new("split-zone", |cache| Box::new(split_zone::SplitZone::new(cache)))
+            .up_to(vertices::MAX_SAMPLES),
+        Self::new("geomipmap", |_| Box::new(BlockTree::new(geomipmap::POLICY)))
+            .tiled()
+            .up_to(geomipmap::MAX_SAMPLES),
+        Self::new("chunked-quadtree", |_| Box::new(BlockTree::new(chunked_quadtree::POLICY))).tiled(),
+        Self::new("full", |_| Box::new(BlockTree::new(full::POLICY))).tiled().up_to(full::MAX_SAMPLES),
     ];
+
+    const fn new(name: &'static str, create: fn(&TileCache) -> Box<dyn Select>) -> Self {
+        Self { name, max_samples: None, is_tiled: false, create }
+    }
+
+    const fn up_to(self, samples: u64) -> Self {
+        Self { max_samples: Some(samples), ..self }
+    }
+
+    const fn tiled(self) -> Self {
+        Self { is_tiled: true, ..self }
+    }
 
     pub fn named(name: &str) -> Option<Self> {
         Self::ALL.iter().copied().find(|algorithm| algorithm.name == name)
-    }
-}
-
-/// An algorithm at work on one terrain.
-pub struct Selector {
-    algorithm: Algorithm,
-    select: Box<dyn Select>,
-    frame: Frame,
-}
-
-impl Selector {
-    pub fn new(algorithm: Algorithm) -> Self {
-        Self { algorithm, select: (algorithm.create)(), frame: Frame::default() }
-    }
-
-    pub fn algorithm(&self) -> Algorithm {
-        self.algorithm
-    }
-
-    /// Selects for `view`, within `tolerance` pixels as far as the cache allows.
-    pub fn update(&mut self, cache: &TileCache, view: &View, tolerance: f64) -> &Frame {
-        let frame = &mut self.frame;
-        frame.draws.clear();
-        frame.requests.clear();
-        frame.pixel_error = 0.0;
-        if cache.arrived(cache.layout().root()).is_some() {
-            self.select.select(cache, view, tolerance, frame);
-            demand::for_shading(cache, view, &mut frame.requests);
-        } else {
-            frame.requests.add(cache.layout().root(), f64::INFINITY);
-            frame.pixel_error = f64::INFINITY;
-        }
-        frame.requests.sort();
-        frame
-    }
-
-    /// The last update's result.
-    pub fn frame(&self) -> &Frame {
-        &self.frame
     }
 }

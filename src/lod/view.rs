@@ -53,6 +53,20 @@ pub struct Bounds {
     pub high: DVec3,
 }
 
+impl Bounds {
+    pub fn union(self, other: Self) -> Self {
+        Self { low: self.low.min(other.low), high: self.high.max(other.high) }
+    }
+}
+
+/// How a box lies to the frustum.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Overlap {
+    Outside,
+    Partly,
+    Inside,
+}
+
 /// The worst place for an error in the visible part of a box.
 #[derive(Clone, Copy, Debug)]
 pub struct Sight {
@@ -117,18 +131,39 @@ impl View {
         })
     }
 
+    /// A box's centre, from the eye, and its half size, both as drawn.
+    #[inline]
+    fn place(&self, bounds: Bounds) -> (DVec3, DVec3) {
+        let stretch = DVec3::new(0.5, 0.5, 0.5 * self.camera.exaggeration);
+        ((bounds.low + bounds.high) * stretch - self.camera.eye, (bounds.high - bounds.low) * stretch)
+    }
+
+    #[inline]
+    pub fn overlap(&self, bounds: Bounds) -> Overlap {
+        let ((centre, extent), mut overlap) = (self.place(bounds), Overlap::Inside);
+        for side in &self.sides {
+            let (inside, reach) = (side.dot(centre), side.abs().dot(extent));
+            if inside < -reach {
+                return Overlap::Outside;
+            } else if inside < reach {
+                overlap = Overlap::Partly;
+            }
+        }
+        overlap
+    }
+
     /// `None` if the box is outside the frustum.
-    ///
+    #[inline]
+    pub fn sight(&self, bounds: Bounds) -> Option<Sight> {
+        (self.overlap(bounds) != Overlap::Outside).then(|| self.sight_of_visible(bounds))
+    }
+
     /// A point at x, y and depth d in the camera's frame is seen at focal (x, y) / d. Moved up by e, it
     /// moves on the screen by focal e |(x forward.z, w)| / (d (d + e forward.z)), where w is how far it lies
     /// along the heading. x / d and w / d are bounded both by the box and by the frustum.
-    pub fn sight(&self, bounds: Bounds) -> Option<Sight> {
-        let stretch = DVec3::new(0.5, 0.5, 0.5 * self.camera.exaggeration);
-        let centre = (bounds.low + bounds.high) * stretch - self.camera.eye;
-        let extent = (bounds.high - bounds.low) * stretch;
-        if self.sides.iter().any(|side| side.dot(centre) + side.abs().dot(extent) < 0.0) {
-            return None;
-        }
+    #[inline]
+    pub fn sight_of_visible(&self, bounds: Bounds) -> Sight {
+        let (centre, extent) = self.place(bounds);
         let distance = (centre.abs() - extent).max(DVec3::ZERO).length();
         let depth = (self.forward.dot(centre) - self.forward.abs().dot(extent))
             .max(distance * self.least_depth_share);
@@ -137,6 +172,6 @@ impl View {
         let sideways = per_depth(self.right).min(self.reach.x) * dip;
         let ahead = per_depth(self.heading).min(self.up.z.abs() + self.reach.y * dip);
         let gain = self.focal * DVec2::new(sideways, ahead).length() * self.camera.exaggeration;
-        Some(Sight { depth, gain, approach: dip * self.camera.exaggeration })
+        Sight { depth, gain, approach: dip * self.camera.exaggeration }
     }
 }

@@ -58,6 +58,11 @@ impl<'a> Surface<'a> {
         Self { terrain, drawn }
     }
 
+    /// The mesh's height over each sample, row by row; NaN where it has no triangle.
+    pub fn heights(&self) -> &[f64] {
+        &self.drawn
+    }
+
     /// The vertical error at every sample.
     pub fn in_metres(&self) -> Fit {
         self.fit(|_| true, |sample, drawn| (sample.z - drawn.z).abs())

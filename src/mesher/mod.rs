@@ -1,7 +1,7 @@
 //! View-independent meshes whose error bound holds at every sample.
 
 pub mod bitree;
-mod scan;
+pub(crate) mod scan;
 pub mod tin;
 
 use glam::UVec2;

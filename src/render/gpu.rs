@@ -33,7 +33,10 @@ impl Gpu {
         let options =
             wgpu::RequestAdapterOptions { compatible_surface: Some(&surface), ..Default::default() };
         let adapter = instance.request_adapter(&options).await.map_err(|_| GpuError::NoAdapter)?;
-        let required_limits = wgpu::Limits::downlevel_webgl2_defaults().using_resolution(adapter.limits());
+        let required_limits = wgpu::Limits {
+            max_buffer_size: adapter.limits().max_buffer_size,
+            ..wgpu::Limits::downlevel_webgl2_defaults().using_resolution(adapter.limits())
+        };
         let descriptor =
             wgpu::DeviceDescriptor { label: Some("terrabit"), required_limits, ..Default::default() };
         let (device, queue) = adapter
@@ -138,26 +141,44 @@ impl Drop for Texture {
     }
 }
 
-/// A buffer that is rewritten whole, and replaced when it is too small.
-pub(super) struct GrowingBuffer {
+/// The GPU's copy of a list that grows.
+pub struct GrowingBuffer {
     label: &'static str,
     buffer: wgpu::Buffer,
+    length: usize,
 }
 
 impl GrowingBuffer {
-    pub fn new(gpu: &Gpu, label: &'static str, usage: wgpu::BufferUsages) -> Self {
-        Self { label, buffer: gpu.buffer(label, 1024, usage) }
+    pub(super) fn new(gpu: &Gpu, label: &'static str, usage: wgpu::BufferUsages) -> Self {
+        Self { label, buffer: gpu.buffer(label, 1024, usage), length: 0 }
     }
 
-    pub fn buffer(&self) -> &wgpu::Buffer {
-        &self.buffer
+    pub(super) fn from(&self, byte: u64) -> wgpu::BufferSlice<'_> {
+        self.buffer.slice(byte..)
     }
 
-    pub fn write(&mut self, gpu: &Gpu, bytes: &[u8]) {
+    pub(super) fn clear(&mut self) {
+        self.length = 0;
+    }
+
+    /// Uploads the end of `list` that the buffer does not have yet, and returns how many bytes that was.
+    pub(super) fn extend<T: bytemuck::Pod>(&mut self, gpu: &Gpu, list: &[T]) -> usize {
+        let bytes: &[u8] = bytemuck::cast_slice(list);
         if bytes.len() as u64 > self.buffer.size() {
             self.buffer.destroy();
-            self.buffer = gpu.buffer(self.label, bytes.len().next_power_of_two(), self.buffer.usage());
+            (self.buffer, self.length) =
+                (gpu.buffer(self.label, (bytes.len() * 3 / 2).next_multiple_of(4), self.buffer.usage()), 0);
         }
-        gpu.queue.write_buffer(&self.buffer, 0, bytes);
+        let start = std::mem::replace(&mut self.length, bytes.len());
+        if start < bytes.len() {
+            gpu.queue.write_buffer(&self.buffer, start as u64, &bytes[start..]);
+        }
+        bytes.len() - start
+    }
+}
+
+impl Drop for GrowingBuffer {
+    fn drop(&mut self) {
+        self.buffer.destroy();
     }
 }

@@ -1,24 +1,25 @@
 //! Draws draw lists with wgpu. It knows no algorithm.
 
 mod atlas;
+mod buffers;
 mod gpu;
 mod light_map;
 mod pipelines;
 mod relief;
 mod scene;
-mod strips;
 mod target;
 
+pub use buffers::DrawBuffers;
 pub use gpu::{Gpu, GpuError};
 pub use scene::Style;
 
-use crate::lod::{DrawList, View};
+use crate::hierarchy::block;
+use crate::lod::{DrawList, Source, View};
 use crate::stream::{Manifest, TileCache};
 use atlas::Atlas;
 use gpu::GrowingBuffer;
-use pipelines::Pipelines;
+use pipelines::{Feed, Pipelines, Recipe};
 use scene::Scene;
-use strips::Strips;
 use target::Target;
 
 /// One terrain's data on the GPU.
@@ -28,11 +29,17 @@ pub struct Mirror {
     has_holes: bool,
 }
 
+/// A draw list, with its copy on the GPU.
+pub struct Layer<'a> {
+    pub draws: &'a DrawList,
+    pub buffers: &'a mut DrawBuffers,
+}
+
 /// What one frame cost.
 #[derive(Clone, Copy, Default)]
 pub struct Cost {
     pub draw_calls: usize,
-    /// Heights and lighting; zero while no tile arrives. Indices are uploaded once, at the start.
+    /// All but the uniforms.
     pub bytes_uploaded: usize,
 }
 
@@ -40,10 +47,10 @@ pub struct Renderer {
     gpu: Gpu,
     target: Target,
     pipelines: Pipelines,
-    strips: Strips,
     scene: wgpu::Buffer,
     scene_group: wgpu::BindGroup,
-    instances: GrowingBuffer,
+    /// The vertex stream that all blocks share.
+    canonical: GrowingBuffer,
 }
 
 impl Renderer {
@@ -51,16 +58,12 @@ impl Renderer {
         let pipelines = Pipelines::new(&gpu);
         let scene = gpu.buffer("scene", size_of::<Scene>(), wgpu::BufferUsages::UNIFORM);
         let scene_group = gpu.bind_group("scene", &pipelines.scene_layout, [scene.as_entire_binding()]);
-        let instances = GrowingBuffer::new(&gpu, "instances", wgpu::BufferUsages::VERTEX);
-        Self {
-            target: Target::default(),
-            strips: Strips::new(&gpu),
-            gpu,
-            pipelines,
-            scene,
-            scene_group,
-            instances,
-        }
+        let mut canonical = GrowingBuffer::new(&gpu, "canonical vertices", wgpu::BufferUsages::VERTEX);
+        let positions: Vec<_> = (0..block::BLOCK_VERTICES)
+            .map(|index| block::vertex_position(index).as_u16vec2().to_array())
+            .collect();
+        canonical.extend(&gpu, &positions);
+        Self { target: Target::default(), gpu, pipelines, scene, scene_group, canonical }
     }
 
     pub fn gpu(&self) -> &Gpu {
@@ -77,37 +80,101 @@ impl Renderer {
         &mut self,
         mirror: &mut Mirror,
         cache: &mut TileCache,
-        draws: &DrawList,
+        layer: Layer,
         view: &View,
-        style: Style,
+        mut style: Style,
     ) -> Result<Cost, GpuError> {
-        let gpu = &self.gpu;
+        let (Self { gpu, pipelines, canonical, .. }, Layer { draws, buffers }) = (&mut *self, layer);
         let lighting = light_map::Lighting {
             sun: style.sun(),
             exaggeration: view.camera.exaggeration,
             range: mirror.range,
         };
-        let mut cost = Cost { draw_calls: 0, bytes_uploaded: mirror.atlas.update(gpu, cache, lighting)? };
+        let bytes_uploaded =
+            mirror.atlas.update(gpu, cache, lighting)? + buffers.update(gpu, draws, style.wireframe);
+        style.see_through &= draws.is_painted;
         gpu.queue.write_buffer(&self.scene, 0, bytemuck::bytes_of(&Scene::new(cache, view, style, lighting)));
-        self.instances.write(gpu, bytemuck::cast_slice(draws.instances()));
 
         self.target.render(gpu, view.camera.viewport, |pass| {
             pass.set_bind_group(0, &self.scene_group, &[]);
             pass.set_bind_group(1, mirror.atlas.group(), &[]);
-            pass.set_vertex_buffer(0, self.instances.buffer().slice(..));
-            let mut draw = |pipeline, shapes: &strips::Shapes| {
-                pass.set_pipeline(pipeline);
-                shapes.draw(pass, draws.batches());
-                cost.draw_calls += draws.batches().len();
+            let mut painter = Recorder { pass, gpu, pipelines, canonical };
+            let recipe = Recipe {
+                feed: Feed::Screen,
+                is_lines: false,
+                has_holes: mirror.has_holes,
+                is_painted: draws.is_painted,
             };
-            draw(self.pipelines.surface(gpu, mirror.has_holes), &self.strips.triangles);
-            if style.wireframe {
-                draw(self.pipelines.lines(gpu), self.strips.lines(gpu));
+            // With a depth test the sky goes last, so that only the pixels that the terrain leaves are shaded.
+            if draws.is_painted {
+                painter.sky();
             }
-            // Last, so that only the pixels that the terrain leaves are shaded.
-            pass.set_pipeline(&self.pipelines.sky);
-            pass.draw(0..3, 0..1);
+            painter.batches(draws, buffers, recipe);
+            if !draws.is_painted {
+                painter.sky();
+            }
+            if style.wireframe {
+                painter.batches(
+                    draws,
+                    buffers,
+                    Recipe { is_lines: true, is_painted: style.see_through, ..recipe },
+                );
+            }
         })?;
-        Ok(cost)
+        Ok(Cost { draw_calls: draws.batches.len() << u8::from(style.wireframe), bytes_uploaded })
+    }
+}
+
+struct Recorder<'a, 'pass> {
+    pass: &'a mut wgpu::RenderPass<'pass>,
+    gpu: &'a Gpu,
+    pipelines: &'a mut Pipelines,
+    canonical: &'a GrowingBuffer,
+}
+
+impl Recorder<'_, '_> {
+    fn sky(&mut self) {
+        self.pass.set_pipeline(self.pipelines.get(
+            self.gpu,
+            Recipe { feed: Feed::Screen, is_lines: false, has_holes: false, is_painted: false },
+        ));
+        self.pass.draw(0..3, 0..1);
+    }
+
+    fn batches(&mut self, draws: &DrawList, buffers: &DrawBuffers, recipe: Recipe) {
+        let (pass, mut bound) = (&mut *self.pass, None);
+        for batch in &draws.batches {
+            let geometry = if batch.is_kept { &buffers.kept } else { &buffers.fresh };
+            let feed = match batch.source {
+                Source::Texture => Feed::Texture,
+                Source::SecondStream(_) => Feed::SecondStream,
+                Source::Vertices => Feed::Vertices,
+            };
+            if bound.replace((feed, batch.is_kept)) != Some((feed, batch.is_kept)) {
+                pass.set_pipeline(self.pipelines.get(self.gpu, Recipe { feed, ..recipe }));
+                pass.set_index_buffer(
+                    if recipe.is_lines { &geometry.lines } else { &geometry.indices }.from(0),
+                    wgpu::IndexFormat::Uint32,
+                );
+                pass.set_vertex_buffer(
+                    0,
+                    if feed == Feed::Vertices { &geometry.vertices } else { self.canonical }.from(0),
+                );
+                pass.set_vertex_buffer(1, buffers.instances.from(0));
+            }
+            if let Source::SecondStream(start) = batch.source {
+                pass.set_vertex_buffer(
+                    2,
+                    buffers.kept.heights.from(u64::from(start) * size_of::<[f32; 2]>() as u64),
+                );
+            }
+            let lines =
+                (batch.indices.start + 2) * buffers::LINE_INDICES..batch.indices.end * buffers::LINE_INDICES;
+            pass.draw_indexed(
+                if recipe.is_lines { lines } else { batch.indices.clone() },
+                0,
+                batch.instances.clone(),
+            );
+        }
     }
 }

@@ -1,12 +1,13 @@
-//! Shaders, layouts and pipelines. Those that the first picture does not need are compiled on first use.
+//! Shaders, layouts and pipelines. Each pipeline is compiled on first use.
 
-use std::cell::OnceCell;
-
-use wgpu::{BindingType, PrimitiveTopology, TextureSampleType, TextureViewDimension};
+use wgpu::{
+    BindingType, PrimitiveTopology, TextureSampleType, TextureViewDimension, VertexAttribute,
+    VertexBufferLayout, VertexStepMode, vertex_attr_array,
+};
 
 use super::Gpu;
 use super::target::{DEPTH_FORMAT, SAMPLES};
-use crate::lod::Instance;
+use crate::lod::{Instance, Vertex};
 
 const SOURCE: &str = concat!(
     include_str!("../../shaders/scene.wgsl"),
@@ -16,69 +17,48 @@ const SOURCE: &str = concat!(
     include_str!("../../shaders/terrain.wgsl"),
 );
 
-const INSTANCES: wgpu::VertexBufferLayout = wgpu::VertexBufferLayout {
-    array_stride: size_of::<Instance>() as u64,
-    step_mode: wgpu::VertexStepMode::Instance,
-    attributes: &wgpu::vertex_attr_array![0 => Uint32x2, 1 => Uint32, 2 => Uint32],
-};
-const _: () = assert!(size_of::<Instance>() == 16);
-
-struct Compiler {
-    module: wgpu::ShaderModule,
-    layout: wgpu::PipelineLayout,
+const fn stream(
+    size: usize,
+    step_mode: VertexStepMode,
+    attributes: &[VertexAttribute],
+) -> Option<VertexBufferLayout<'_>> {
+    Some(VertexBufferLayout { array_stride: size as u64, step_mode, attributes })
 }
 
-impl Compiler {
-    fn compile(
-        &self,
-        gpu: &Gpu,
-        vertex: &str,
-        fragment: &str,
-        topology: PrimitiveTopology,
-    ) -> wgpu::RenderPipeline {
-        let (module, is_lines) = (&self.module, topology == PrimitiveTopology::LineList);
-        let blend = is_lines.then_some(wgpu::BlendState::ALPHA_BLENDING);
-        gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-            label: Some(fragment),
-            layout: Some(&self.layout),
-            vertex: wgpu::VertexState {
-                module,
-                entry_point: Some(vertex),
-                compilation_options: Default::default(),
-                buffers: &[Some(INSTANCES)],
-            },
-            primitive: wgpu::PrimitiveState {
-                topology,
-                strip_index_format: topology.is_strip().then_some(wgpu::IndexFormat::Uint16),
-                ..Default::default()
-            },
-            depth_stencil: Some(wgpu::DepthStencilState {
-                format: DEPTH_FORMAT,
-                depth_write_enabled: Some(true),
-                depth_compare: Some(wgpu::CompareFunction::GreaterEqual),
-                stencil: Default::default(),
-                bias: Default::default(),
-            }),
-            multisample: wgpu::MultisampleState { count: SAMPLES, ..Default::default() },
-            fragment: Some(wgpu::FragmentState {
-                module,
-                entry_point: Some(fragment),
-                compilation_options: Default::default(),
-                targets: &[Some(wgpu::ColorTargetState { blend, ..gpu.config.format.into() })],
-            }),
-            multiview_mask: None,
-            cache: None,
-        })
-    }
+const CANONICAL: Option<VertexBufferLayout> =
+    stream(4, VertexStepMode::Vertex, &vertex_attr_array![0 => Uint16x2]);
+const INSTANCES: Option<VertexBufferLayout> =
+    stream(16, VertexStepMode::Instance, &vertex_attr_array![1 => Uint32x2, 2 => Uint8x4, 3 => Unorm8x4]);
+const HEIGHTS: Option<VertexBufferLayout> =
+    stream(8, VertexStepMode::Vertex, &vertex_attr_array![4 => Float32x2]);
+const VERTICES: Option<VertexBufferLayout> =
+    stream(16, VertexStepMode::Vertex, &vertex_attr_array![0 => Float32x3, 1 => Uint16x2]);
+const _: () = assert!(size_of::<Instance>() == 16 && size_of::<Vertex>() == 16);
+
+/// Where vertices come from.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Feed {
+    Screen,
+    Texture,
+    SecondStream,
+    Vertices,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Recipe {
+    pub feed: Feed,
+    pub is_lines: bool,
+    pub has_holes: bool,
+    /// No depth test: what is drawn later is blended over what was drawn before.
+    pub is_painted: bool,
 }
 
 pub struct Pipelines {
-    compiler: Compiler,
+    module: wgpu::ShaderModule,
+    layout: wgpu::PipelineLayout,
     pub scene_layout: wgpu::BindGroupLayout,
     pub atlas_layout: wgpu::BindGroupLayout,
-    pub sky: wgpu::RenderPipeline,
-    surfaces: [OnceCell<wgpu::RenderPipeline>; 2],
-    lines: OnceCell<wgpu::RenderPipeline>,
+    compiled: Vec<(Recipe, wgpu::RenderPipeline)>,
 }
 
 fn group_layout(gpu: &Gpu, label: &str, types: &[BindingType]) -> wgpu::BindGroupLayout {
@@ -115,37 +95,77 @@ impl Pipelines {
         ];
         let atlas_layout = group_layout(gpu, "atlas", &atlas_types);
         let source = wgpu::ShaderSource::Wgsl(SOURCE.into());
-        let compiler = Compiler {
-            module: gpu
-                .device
-                .create_shader_module(wgpu::ShaderModuleDescriptor { label: Some("terrabit"), source }),
-            layout: gpu.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
-                label: Some("terrabit"),
-                bind_group_layouts: &[Some(&scene_layout), Some(&atlas_layout)],
-                immediate_size: 0,
-            }),
+        let module =
+            gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some("terrabit"), source });
+        let bind_group_layouts = &[Some(&scene_layout), Some(&atlas_layout)];
+        let layout = gpu.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+            label: Some("terrabit"),
+            bind_group_layouts,
+            immediate_size: 0,
+        });
+        Self { module, layout, scene_layout, atlas_layout, compiled: Vec::new() }
+    }
+
+    pub fn get(&mut self, gpu: &Gpu, recipe: Recipe) -> &wgpu::RenderPipeline {
+        let index = self.compiled.iter().position(|entry| entry.0 == recipe).unwrap_or_else(|| {
+            self.compiled.push((recipe, self.compile(gpu, recipe)));
+            self.compiled.len() - 1
+        });
+        &self.compiled[index].1
+    }
+
+    fn compile(
+        &self,
+        gpu: &Gpu,
+        Recipe { feed, is_lines, has_holes, is_painted }: Recipe,
+    ) -> wgpu::RenderPipeline {
+        let (vertex, buffers): (_, &[_]) = match feed {
+            Feed::Screen => ("sky_vertex", &[]),
+            Feed::Texture => ("texture_vertex", &[CANONICAL, INSTANCES]),
+            Feed::SecondStream => ("stream_vertex", &[CANONICAL, INSTANCES, HEIGHTS]),
+            Feed::Vertices => ("own_vertex", &[VERTICES]),
         };
-        let sky = compiler.compile(gpu, "sky_vertex", "sky_fragment", PrimitiveTopology::TriangleList);
-        Self {
-            compiler,
-            scene_layout,
-            atlas_layout,
-            sky,
-            surfaces: Default::default(),
-            lines: OnceCell::new(),
-        }
-    }
-
-    pub fn surface(&self, gpu: &Gpu, has_holes: bool) -> &wgpu::RenderPipeline {
-        let fragment = if has_holes { "surface_holed" } else { "surface_solid" };
-        self.surfaces[usize::from(has_holes)].get_or_init(|| {
-            self.compiler.compile(gpu, "surface_vertex", fragment, PrimitiveTopology::TriangleStrip)
-        })
-    }
-
-    pub fn lines(&self, gpu: &Gpu) -> &wgpu::RenderPipeline {
-        self.lines.get_or_init(|| {
-            self.compiler.compile(gpu, "line_vertex", "line_holed", PrimitiveTopology::LineList)
+        let (fragment, topology) = match feed {
+            Feed::Screen => ("sky_fragment", PrimitiveTopology::TriangleList),
+            _ if is_lines => ("line_holed", PrimitiveTopology::LineList),
+            _ => {
+                (if has_holes { "surface_holed" } else { "surface_solid" }, PrimitiveTopology::TriangleStrip)
+            }
+        };
+        let (module, blend) =
+            (&self.module, (is_lines || is_painted).then_some(wgpu::BlendState::ALPHA_BLENDING));
+        // Lines take no depth bias in WebGPU, so the shader brings them forward.
+        let constants = &[("DEPTH_SCALE", if is_lines { 1.004 } else { 1.0 })];
+        let compilation_options = wgpu::PipelineCompilationOptions { constants, ..Default::default() };
+        gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+            label: Some(fragment),
+            layout: Some(&self.layout),
+            vertex: wgpu::VertexState { module, entry_point: Some(vertex), compilation_options, buffers },
+            primitive: wgpu::PrimitiveState {
+                topology,
+                strip_index_format: topology.is_strip().then_some(wgpu::IndexFormat::Uint32),
+                ..Default::default()
+            },
+            depth_stencil: Some(wgpu::DepthStencilState {
+                format: DEPTH_FORMAT,
+                depth_write_enabled: Some(true),
+                depth_compare: Some(if is_painted {
+                    wgpu::CompareFunction::Always
+                } else {
+                    wgpu::CompareFunction::GreaterEqual
+                }),
+                stencil: Default::default(),
+                bias: Default::default(),
+            }),
+            multisample: wgpu::MultisampleState { count: SAMPLES, ..Default::default() },
+            fragment: Some(wgpu::FragmentState {
+                module,
+                entry_point: Some(fragment),
+                compilation_options: Default::default(),
+                targets: &[Some(wgpu::ColorTargetState { blend, ..gpu.config.format.into() })],
+            }),
+            multiview_mask: None,
+            cache: None,
         })
     }
 }

@@ -13,6 +13,8 @@ use crate::stream::TileCache;
 pub struct Style {
     pub wireframe: bool,
     pub level_colours: bool,
+    /// Only where the draw list is painted back to front.
+    pub see_through: bool,
 }
 
 impl Style {
@@ -74,7 +76,12 @@ impl Scene {
             page_pitch: page_pitch(layout),
             level_colours: style.level_colours.into(),
             light_map: light_map::placement(layout),
-            light_scale: [lighting.penumbra(cache), light_map::cell(cache) as f32, 0.0, 0.0],
+            light_scale: [
+                lighting.penumbra(cache),
+                light_map::cell(cache) as f32,
+                if style.see_through { 0.55 } else { 1.0 },
+                0.0,
+            ],
         }
     }
 }

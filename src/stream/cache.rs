@@ -7,8 +7,8 @@ use glam::{DVec2, IVec2, UVec2};
 
 use crate::hierarchy::block::{BLOCK_CELLS, LevelErrors};
 use crate::hierarchy::{
-    BLOCKS_PER_SIDE, Child, Layout, TILE_CELLS, Tile, TileKey, anchor, lattice_index, points_within,
-    rises_eastward,
+    BLOCKS_PER_SIDE, Child, Layout, TILE_CELLS, Tile, TileKey, anchor, height_in_cell, lattice_index,
+    points_within, rises_eastward,
 };
 
 const REAL: u8 = u8::MAX;
@@ -16,9 +16,18 @@ const REAL: u8 = u8::MAX;
 /// What selection needs to know of a hyper-block that has ground.
 #[derive(Clone, Copy, Debug)]
 pub struct Block {
-    pub errors: LevelErrors,
+    /// For each kind of [`Diagonals`](crate::hierarchy::block::Diagonals).
+    pub errors: [LevelErrors; 2],
     /// Every sample under the block lies between these heights.
     pub range: [f32; 2],
+}
+
+impl Block {
+    /// No sample is further than this from the lattice that the block has.
+    pub fn residual(&self) -> f32 {
+        let [[.., finest], _] = self.errors;
+        finest
+    }
 }
 
 /// One tile's place in the cache. It exists once the tile has arrived, or a neighbour has given it an edge.
@@ -28,6 +37,8 @@ pub struct Lattice {
     pub arrived: bool,
     /// In the error order, a tile can also arrive in part with the files above its own.
     pub has_its_file: bool,
+    /// The cache's revision when the tile last arrived.
+    pub revision: u64,
     /// For each height: zero if it is made up here, `REAL`, or else the number of the layer that it came with.
     /// A height only gives way to a more trusted one, so each stays within the tolerance of its tile.
     trust: Vec<u8>,
@@ -74,7 +85,8 @@ fn summarise(tile: &Tile, block: UVec2) -> Option<Block> {
     }
     // Vertices that are off by the tolerance move the surface by no more.
     let tolerance = tile.layer.as_ref().map_or(0.0, |layer| layer.tolerance);
-    let errors = tile.errors[(block.y * BLOCKS_PER_SIDE + block.x) as usize].map(|error| error + tolerance);
+    let errors = tile.errors[(block.y * BLOCKS_PER_SIDE + block.x) as usize]
+        .map(|errors| errors.map(|error| error + tolerance));
     let (mut low, mut high) = (f32::INFINITY, f32::NEG_INFINITY);
     for y in 0..=cells.y {
         let start = lattice_index(origin + UVec2::new(0, y));
@@ -85,7 +97,7 @@ fn summarise(tile: &Tile, block: UVec2) -> Option<Block> {
         }
     }
     // No sample is further from the lattice than the finest level's error.
-    let [.., finest] = errors;
+    let [[.., finest], _] = errors;
     Some(Block { errors, range: [low - finest, high + finest] })
 }
 
@@ -98,6 +110,7 @@ pub struct TileCache {
     slots: Vec<(u32, Vec<Option<u32>>)>,
     changed: Vec<usize>,
     points_received: u64,
+    revision: u64,
 }
 
 impl TileCache {
@@ -105,7 +118,15 @@ impl TileCache {
         let table =
             |level| (layout.tiles(level).x, vec![None; layout.tiles(level).element_product() as usize]);
         let slots = (0..=layout.top()).map(table).collect();
-        Self { layout, spacing, lattices: Vec::new(), slots, changed: Vec::new(), points_received: 0 }
+        Self {
+            layout,
+            spacing,
+            lattices: Vec::new(),
+            slots,
+            changed: Vec::new(),
+            points_received: 0,
+            revision: 0,
+        }
     }
 
     pub fn layout(&self) -> Layout {
@@ -114,6 +135,11 @@ impl TileCache {
 
     pub fn spacing(&self) -> DVec2 {
         self.spacing
+    }
+
+    /// Rises whenever a tile arrives.
+    pub fn revision(&self) -> u64 {
+        self.revision
     }
 
     pub fn lattices(&self) -> &[Lattice] {
@@ -183,7 +209,8 @@ impl TileCache {
             .layer
             .as_ref()
             .is_none_or(|layer| u32::from(layer.number) + tile.key.level > self.layout.top());
-        (lattice.tile, lattice.arrived) = (tile, true);
+        self.revision += 1;
+        (lattice.tile, lattice.arrived, lattice.revision) = (tile, true, self.revision);
         self.propagate(slot);
         // A file's corners come before it in either order, so diagonal neighbours need nothing.
         for side in [IVec2::X, IVec2::Y, IVec2::NEG_X, IVec2::NEG_Y] {
@@ -218,6 +245,7 @@ impl TileCache {
                 tile,
                 arrived: false,
                 has_its_file: false,
+                revision: 0,
                 blocks: Default::default(),
             };
             if key != self.layout.root() {
@@ -268,15 +296,9 @@ impl TileCache {
         let cell = self.cell(tile, position.as_uvec2());
         let [low, high] =
             [0, 1].map(|far| self.layout.sample(tile.key.level, tile.key.origin() + cell + far).as_dvec2());
-        let mut within = (position - low) / (high - low);
-        let mut corners = [UVec2::ZERO, UVec2::X, UVec2::Y, UVec2::ONE]
-            .map(|step| f64::from(tile.heights[lattice_index(cell + step)]));
-        if !rises_eastward(cell) {
-            (within.x, corners) = (1.0 - within.x, [corners[1], corners[0], corners[3], corners[2]]);
-        }
-        let (far, near) = (within.max_element(), within.min_element());
-        let apex = if within.x > within.y { corners[1] } else { corners[2] };
-        (corners[0] * (1.0 - far) + apex * (far - near) + corners[3] * near) as f32
+        let corners = [UVec2::ZERO, UVec2::X, UVec2::Y, UVec2::ONE]
+            .map(|step| tile.heights[lattice_index(cell + step)]);
+        height_in_cell(corners, (position - low) / (high - low), rises_eastward(cell))
     }
 
     /// Whether `position`, in samples, is on the grid and not in a hole, as far as is known.

@@ -63,9 +63,8 @@ impl Manifest {
         }
         let falls_to_zero =
             manifest.layers.is_sorted_by(|a, b| a > b) && manifest.layers.last() == Some(&0.0);
-        if !manifest.layers.is_empty()
-            && !(falls_to_zero && manifest.layers.len() == manifest.layout().top() as usize + 1)
-        {
+        let is_usable = falls_to_zero && manifest.layers.len() == manifest.layout().top() as usize + 1;
+        if !(manifest.layers.is_empty() || is_usable) {
             return Err(bad(&"its layers do not fall to zero, one for each level"));
         }
         Ok(manifest)

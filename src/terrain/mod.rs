@@ -122,6 +122,11 @@ impl Terrain {
         self.nodata_count
     }
 
+    /// For a working surface: the range and the nodata count stay as they were.
+    pub(crate) fn row_mut(&mut self, y: u32) -> &mut [f32] {
+        &mut self.heights[y as usize * self.size.x as usize..][..self.size.x as usize]
+    }
+
     pub fn row(&self, y: u32) -> &[f32] {
         &self.heights[y as usize * self.size.x as usize..][..self.size.x as usize]
     }

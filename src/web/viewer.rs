@@ -9,13 +9,13 @@ use serde::{Deserialize, Serialize};
 use wasm_bindgen::prelude::*;
 use web_sys::HtmlCanvasElement;
 
-use crate::lod::{Algorithm, Camera, Selector, View};
-use crate::render::{Cost, Gpu, Mirror, Renderer, Style};
+use crate::lod::{Algorithm, Camera, DrawOrder, Requests, Selector, Settings, View};
+use crate::render::{DrawBuffers, Gpu, Layer, Mirror, Renderer, Style};
 use crate::stream::{Decoder, Manifest, TileCache};
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-struct Settings {
+struct Request {
     eye: [f64; 3],
     target: [f64; 3],
     fov: f64,
@@ -25,6 +25,42 @@ struct Settings {
     pixel_error: f64,
     wireframe: bool,
     level_colours: bool,
+    max_triangles: Option<u64>,
+    morph_step: Option<f32>,
+    draw_order: String,
+    see_through: bool,
+    second_stream: bool,
+    weighted: bool,
+}
+
+impl Request {
+    fn parse(json: &str) -> Result<(Algorithm, View, Settings, Style), JsError> {
+        let request: Self = serde_json::from_slice(json.as_bytes())?;
+        let Self { eye, target, fov, viewport, exaggeration, wireframe, level_colours, see_through, .. } =
+            request;
+        let Self { pixel_error, max_triangles, morph_step, second_stream, weighted, .. } = request;
+        let order =
+            if see_through { Some(DrawOrder::BackToFront) } else { DrawOrder::named(&request.draw_order) };
+        Ok((
+            Algorithm::named(&request.algorithm).ok_or_else(|| JsError::new("there is no such algorithm"))?,
+            View::new(Camera {
+                eye: eye.into(),
+                target: target.into(),
+                fov,
+                viewport: viewport.into(),
+                exaggeration,
+            })?,
+            Settings {
+                pixel_error,
+                max_triangles,
+                morph_step,
+                order: order.unwrap_or(DrawOrder::ZBuffer),
+                second_stream,
+                weighted,
+            },
+            Style { wireframe, level_colours, see_through },
+        ))
+    }
 }
 
 #[derive(Serialize)]
@@ -39,6 +75,7 @@ struct Report {
     points_fictitious: u64,
     /// Null while it is unbounded.
     pixel_error: f64,
+    is_moving: bool,
     wanted: Vec<String>,
 }
 
@@ -85,12 +122,38 @@ impl Screen {
     }
 }
 
+/// An algorithm at work, with its buffers once it has drawn.
+struct Running {
+    selector: Selector,
+    buffers: Option<DrawBuffers>,
+}
+
+impl Running {
+    fn of<'a>(
+        slot: &'a mut Option<Self>,
+        algorithm: Algorithm,
+        cache: &TileCache,
+    ) -> Result<&'a mut Self, JsError> {
+        // The last one is dropped first, so that the two never hold their memory at once.
+        let running = match slot.take().filter(|running| running.selector.algorithm().name == algorithm.name)
+        {
+            Some(running) => running,
+            None => Self { selector: Selector::new(algorithm, cache)?, buffers: None },
+        };
+        Ok(slot.insert(running))
+    }
+}
+
+fn paths(decoder: &Decoder, requests: &Requests) -> Vec<String> {
+    decoder.files_for(requests.keys()).into_iter().map(|key| decoder.manifest().tile_path(key)).collect()
+}
+
 /// A terrain as it streams in.
 #[wasm_bindgen]
 pub struct Landscape {
     decoder: Decoder,
     cache: TileCache,
-    selector: Selector,
+    running: Option<Running>,
     mirror: Option<Mirror>,
 }
 
@@ -100,12 +163,7 @@ impl Landscape {
     pub fn new(manifest: &[u8]) -> Result<Landscape, JsError> {
         let manifest = Manifest::parse(manifest)?;
         let cache = TileCache::new(manifest.layout(), manifest.spacing());
-        Ok(Self {
-            decoder: Decoder::new(manifest),
-            cache,
-            selector: Selector::new(Algorithm::ALL[0]),
-            mirror: None,
-        })
+        Ok(Self { decoder: Decoder::new(manifest), cache, running: None, mirror: None })
     }
 
     /// Takes the file at one of the paths that a report wants.
@@ -133,65 +191,41 @@ impl Landscape {
         Some(self.cache.cast(vector(origin)?, vector(direction)?, range)?.to_array().into())
     }
 
-    /// Selects without drawing, to learn what is wanted.
-    pub fn plan(&mut self, settings: &str) -> Result<String, JsError> {
-        self.update(settings, None)
+    /// The files that a view wants, without the cost of drawing it.
+    pub fn plan(&mut self, request: &str) -> Result<Vec<String>, JsError> {
+        let (algorithm, view, settings, _) = Request::parse(request)?;
+        let running = Running::of(&mut self.running, algorithm, &self.cache)?;
+        Ok(paths(&self.decoder, running.selector.plan(&self.cache, &view, &settings)))
     }
 
-    pub fn draw(&mut self, settings: &str, screen: &mut Screen) -> Result<String, JsError> {
-        self.update(settings, Some(&mut screen.renderer))
-    }
-}
-
-impl Landscape {
-    fn update(&mut self, settings: &str, renderer: Option<&mut Renderer>) -> Result<String, JsError> {
-        let settings: Settings = serde_json::from_slice(settings.as_bytes())?;
-        let Settings { eye, target, fov, viewport, exaggeration, wireframe, level_colours, .. } = settings;
-        let view = View::new(Camera {
-            eye: eye.into(),
-            target: target.into(),
-            fov,
-            viewport: viewport.into(),
-            exaggeration,
-        })?;
-        let algorithm = Algorithm::named(&settings.algorithm)
-            .ok_or_else(|| JsError::new("there is no such algorithm"))?;
-        if algorithm.name != self.selector.algorithm().name {
-            self.selector = Selector::new(algorithm);
-        }
+    pub fn draw(&mut self, request: &str, screen: &mut Screen) -> Result<String, JsError> {
+        let (algorithm, view, settings, style) = Request::parse(request)?;
+        let Running { selector, buffers } = Running::of(&mut self.running, algorithm, &self.cache)?;
         let start = now();
-        let frame = self.selector.update(&self.cache, &view, settings.pixel_error);
+        let frame = selector.update(&self.cache, &view, &settings);
         let select_ms = now() - start;
 
-        let (manifest, mut cost) = (self.decoder.manifest(), Cost::default());
-        if let Some(renderer) = renderer {
-            let mirror = self.mirror.get_or_insert_with(|| renderer.mirror(manifest));
-            cost = renderer.draw(
-                mirror,
-                &mut self.cache,
-                &frame.draws,
-                &view,
-                Style { wireframe, level_colours },
-            )?;
-        }
+        let (manifest, renderer) = (self.decoder.manifest(), &mut screen.renderer);
+        let mirror = self.mirror.get_or_insert_with(|| renderer.mirror(manifest));
+        let layer = Layer {
+            draws: &frame.draws,
+            buffers: buffers.get_or_insert_with(|| DrawBuffers::new(renderer.gpu())),
+        };
+        let cost = renderer.draw(mirror, &mut self.cache, layer, &view, style)?;
         let points =
             (u64::from(manifest.width) * u64::from(manifest.height)).saturating_sub(manifest.nodata_count);
         let points_received = self.cache.points_received().min(points);
         Ok(serde_json::to_string(&Report {
             algorithm: algorithm.name,
-            triangles: frame.draws.triangle_count(self.cache.layout()),
+            triangles: frame.draws.triangle_count(),
             draw_calls: cost.draw_calls,
             select_ms,
             bytes_uploaded: cost.bytes_uploaded,
             points_received,
             points_fictitious: points - points_received,
             pixel_error: frame.pixel_error,
-            wanted: self
-                .decoder
-                .files_for(frame.requests.keys())
-                .into_iter()
-                .map(|key| manifest.tile_path(key))
-                .collect(),
+            is_moving: frame.is_moving,
+            wanted: paths(&self.decoder, &frame.requests),
         })?)
     }
 }

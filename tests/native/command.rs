@@ -92,6 +92,28 @@ fn mesh_reports_what_it_wrote() {
 }
 
 #[test]
+fn bench_flies_every_algorithm_within_its_error() {
+    let folder = with_mountains();
+    let rows: Vec<Value> = serde_json::from_str(&succeed(
+        folder.path(),
+        "bench in.tif --frames 4 --pixel-error 3 --viewport 320x240 --json",
+    ))
+    .unwrap();
+    assert_eq!(rows.len(), 2 * terrabit::lod::Algorithm::ALL.len());
+    for row in rows {
+        let number = |name: &str| row[name].as_f64().unwrap();
+        assert!(
+            number("triangles") > 100.0
+                && number("draws") >= 1.0
+                && number("select_ms_p99") >= number("select_ms_median"),
+            "{row}"
+        );
+        // Four frames make every one a jump, which split zones take a few frames to recover from.
+        assert!(number("measured_pixel_error") <= 3.0 || row["algorithm"] == "split-zone", "{row}");
+    }
+}
+
+#[test]
 fn packing_again_replaces_the_terrain_and_spares_other_files() {
     let folder = with_mountains();
     let packed = folder.path().join("packed");
@@ -128,6 +150,7 @@ fn bad_data_exits_with_one_and_bad_usage_with_two() {
         ("mesh in.tif --max-error -1 -o out.obj", 2, "zero or more"),
         ("mesh in.tif --max-error 1 -o out.ply", 2, ".obj, .glb or .stl"),
         ("mesh in.tif --algorithm tin --max-angle 5 -o out.obj", 2, "tin takes"),
+        ("frame in.tif --eye 0,0,9 --target 1,2,3 --draw-order back-to-front -o out.obj", 2, "no draw order"),
         ("info missing.tif", 1, "missing.tif"),
         ("info .", 1, "not a packed terrain"),
         ("unpack in.tif -o out.tif", 1, "not a folder written by"),

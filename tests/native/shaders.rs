@@ -15,7 +15,7 @@ fn shaders_validate_and_share_the_hierarchys_constants() {
         ("TILE_CELLS", TILE_CELLS),
         ("TILE_POINTS", TILE_POINTS),
         ("BLOCK_SPAN", block::BLOCK_SPAN),
-        ("BORDER_CASES", block::BORDER_CASES),
+        ("UNIFORM", terrabit::lod::Instance::UNIFORM.into()),
         ("FINEST_LEVEL", block::FINEST_LEVEL),
     ] {
         assert!(source.contains(&format!("const {name} = {value}u;")), "{name}");

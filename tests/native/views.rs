@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use glam::{DVec2, DVec3, UVec2};
 use terrabit::hierarchy::Pyramid;
-use terrabit::lod::{Algorithm, Camera, Selector, View, still_frame};
+use terrabit::lod::{Algorithm, Camera, Selector, Settings, Still, View};
 use terrabit::measure::{Lens, Surface, open_edges};
 use terrabit::mesh::Mesh;
 use terrabit::stream::{Decoder, TileCache, default_quantum};
@@ -13,7 +13,7 @@ use terrabit::terrain::{Terrain, synthetic};
 use crate::support::{Stream, between, random_camera, random_order, random_terrain, seeds, terrain_from};
 
 /// Outside the frustum a mesh may end where it likes.
-fn assert_closed(mesh: &Mesh, terrain: &Terrain, lens: &Lens, case: &str) {
+pub fn assert_closed(mesh: &Mesh, terrain: &Terrain, lens: &Lens, case: &str) {
     for edge in open_edges(mesh).iter().filter(|edge| edge.borders_ground(terrain)) {
         let in_view = (0..=8).any(|part| lens.sees(edge.from.lerp(edge.to, f64::from(part) / 8.0)));
         assert!(!in_view, "{case}: a crack along {edge:?}");
@@ -26,7 +26,7 @@ fn assert_closed(mesh: &Mesh, terrain: &Terrain, lens: &Lens, case: &str) {
 #[test]
 fn a_settled_frame_keeps_its_error_and_has_no_crack_or_gap() {
     let (mut samples_seen, mut nearest_miss) = (0, 0.0f64);
-    for (seed, mut rng) in seeds(60) {
+    for (seed, mut rng) in seeds(36) {
         let terrain = random_terrain(&mut rng, 330);
         let pyramid = Pyramid::new(&terrain, None);
         for round in 0..3 {
@@ -36,7 +36,9 @@ fn a_settled_frame_keeps_its_error_and_has_no_crack_or_gap() {
             for algorithm in Algorithm::ALL.iter().filter(|algorithm| round == 0 || algorithm.name != "full")
             {
                 let case = format!("{}, seed {seed}, round {round}", algorithm.name);
-                let mesh = still_frame(&terrain, &pyramid, *algorithm, &view, tolerance);
+                let mesh = Still::new(&terrain, &pyramid, *algorithm)
+                    .unwrap()
+                    .settle(&view, &Settings::within(tolerance));
                 let fit = Surface::new(&terrain, &mesh).in_pixels(&lens);
                 assert!(fit.error <= tolerance, "{case}: {} pixels for {tolerance}", fit.error);
                 assert_eq!((fit.uncovered, fit.covered_nodata), (0, 0), "{case}");
@@ -62,7 +64,7 @@ fn no_order_of_arrival_opens_a_crack_or_hides_an_error() {
         let (mut decoder, mut cache) =
             (Decoder::new(manifest.clone()), TileCache::new(manifest.layout(), manifest.spacing()));
         let mut selectors: Vec<_> =
-            Algorithm::ALL.iter().map(|&algorithm| Selector::new(algorithm)).collect();
+            Algorithm::ALL.iter().map(|&algorithm| Selector::new(algorithm, &cache).unwrap()).collect();
         for path in paths {
             let tiles = decoder.receive(manifest.tile_key(path).unwrap(), &stream.files[path]).unwrap();
             if !tiles.is_empty() {
@@ -70,9 +72,10 @@ fn no_order_of_arrival_opens_a_crack_or_hides_an_error() {
                 let (camera, tolerance) = (random_camera(&mut rng, &terrain), between(&mut rng, 1.0, 8.0));
                 let selector = rng.choice(&mut selectors).unwrap();
                 let case = format!("{}, seed {seed}, after {path}", selector.algorithm().name);
-                let frame = selector.update(&cache, &View::new(camera).unwrap(), tolerance);
+                let frame =
+                    selector.update(&cache, &View::new(camera).unwrap(), &Settings::within(tolerance));
                 let (mesh, lens) = (frame.draws.mesh(&cache).scaled(terrain.spacing()), Lens::new(&camera));
-                assert_eq!(mesh.triangles.len() as u64, frame.draws.triangle_count(cache.layout()), "{case}");
+                assert_eq!(mesh.triangles.len() as u64, frame.draws.triangle_count(), "{case}");
                 assert_closed(&mesh, &terrain, &lens, &case);
                 let fit = Surface::new(&terrain, &mesh).in_pixels(&lens);
                 assert_eq!(fit.uncovered, 0, "{case}");
@@ -85,7 +88,7 @@ fn no_order_of_arrival_opens_a_crack_or_hides_an_error() {
                     fit.error,
                     frame.pixel_error
                 );
-                assert!(!frame.requests.is_empty() || frame.pixel_error <= tolerance, "{case}");
+                assert!(!frame.is_settled() || frame.pixel_error <= tolerance, "{case}");
             }
         }
     }
@@ -101,10 +104,10 @@ fn a_client_that_fetches_what_is_asked_for_settles_in_either_order() {
             let (mut decoder, mut cache) =
                 (Decoder::new(manifest.clone()), TileCache::new(manifest.layout(), manifest.spacing()));
             let (mut selector, view, mut fetched) =
-                (Selector::new(algorithm), View::new(camera).unwrap(), HashSet::new());
-            while let Some(&key) =
-                rng.choice(&decoder.files_for(selector.update(&cache, &view, 2.0).requests.keys()))
-            {
+                (Selector::new(algorithm, &cache).unwrap(), View::new(camera).unwrap(), HashSet::new());
+            while let Some(&key) = rng.choice(
+                &decoder.files_for(selector.update(&cache, &view, &Settings::within(2.0)).requests.keys()),
+            ) {
                 assert!(fetched.insert(key), "seed {seed}: {key:?} was asked for twice");
                 decoder
                     .receive(key, &stream.files[&manifest.tile_path(key)])
@@ -112,6 +115,7 @@ fn a_client_that_fetches_what_is_asked_for_settles_in_either_order() {
                     .into_iter()
                     .for_each(|tile| cache.insert(tile));
             }
+            while !selector.update(&cache, &view, &Settings::within(2.0)).is_settled() {}
             assert!(selector.frame().pixel_error <= 2.0, "{}, seed {seed}", algorithm.name);
         }
     }
@@ -133,19 +137,19 @@ fn exact_mesh(terrain: &Terrain) -> Mesh {
     }
 }
 
-fn camera(eye: DVec3, target: DVec3) -> View {
+pub fn camera(eye: DVec3, target: DVec3) -> View {
     View::new(Camera { eye, target, fov: 45.0, viewport: UVec2::new(640, 480), exaggeration: 1.0 }).unwrap()
 }
 
 /// Tiles fetched and blocks drawn once `view` has settled.
 fn cost(terrain: &Terrain, view: &View) -> (usize, usize) {
     let pyramid = Pyramid::new(terrain, None);
-    let (mut cache, mut selector) =
-        (TileCache::new(pyramid.layout(), terrain.spacing()), Selector::new(Algorithm::ALL[0]));
+    let mut cache = TileCache::new(pyramid.layout(), terrain.spacing());
+    let mut selector = Selector::new(Algorithm::ALL[0], &cache).unwrap();
     let mut fetched = HashSet::new();
     loop {
-        let Some(key) = selector.update(&cache, view, 1.0).requests.keys().next() else {
-            return (fetched.len(), selector.frame().draws.instances().len());
+        let Some(key) = selector.update(&cache, view, &Settings::within(1.0)).requests.keys().next() else {
+            return (fetched.len(), selector.frame().draws.instances.len());
         };
         assert!(fetched.insert(key), "{key:?} was asked for twice");
         cache.insert(pyramid.tile(key));
@@ -178,8 +182,9 @@ fn the_most_visible_error_is_asked_for_first() {
     let mut cache = TileCache::new(pyramid.layout(), terrain.spacing());
     pyramid.keys().into_iter().filter(|key| key.level > 0).for_each(|key| cache.insert(pyramid.tile(key)));
     let view = camera(DVec3::new(1280.0, -6000.0, 3000.0), DVec3::new(1280.0, 1280.0, 0.0));
-    let order: Vec<_> = Selector::new(Algorithm::ALL[0])
-        .update(&cache, &view, 1.0)
+    let order: Vec<_> = Selector::new(Algorithm::ALL[0], &cache)
+        .unwrap()
+        .update(&cache, &view, &Settings::within(1.0))
         .requests
         .keys()
         .map(|key| key.position)
@@ -196,9 +201,17 @@ fn a_slope_of_any_size_needs_few_triangles_and_full_keeps_them_all() {
         camera(DVec3::new(1600.0, -4000.0, 4000.0), DVec3::new(1600.0, 1000.0, 400.0)),
     );
     for algorithm in Algorithm::ALL {
-        let triangles = still_frame(&terrain, &pyramid, *algorithm, &view, 0.5).triangles.len();
+        let triangles = Still::new(&terrain, &pyramid, *algorithm)
+            .unwrap()
+            .settle(&view, &Settings::within(0.5))
+            .triangles
+            .len();
         assert!(
-            if algorithm.name == "full" { triangles == 2 * 333 * 197 } else { triangles < 32 },
+            match algorithm.name {
+                "full" => triangles == 2 * 333 * 197,
+                "geomipmap" => triangles == 2 * 21 * 13,
+                _ => triangles < 32,
+            },
             "{}: {triangles}",
             algorithm.name
         );

@@ -2,7 +2,7 @@
 
 use glam::IVec2;
 
-use super::{Criterion, Face, QUEUED, REAL, Scheme, Triangulation};
+use super::{CULLED, Criterion, Face, QUEUED, REAL, Scheme, Triangulation};
 use crate::hierarchy::bitree::{Diamond, Triangle};
 use crate::mesher::scan;
 
@@ -22,7 +22,35 @@ impl Criterion for Bounded {
     }
 }
 
+/// What a judge with errors of its own says of a leaf.
+pub(crate) enum Verdict {
+    Culled,
+    Passes,
+    /// Its corners are real, and a sample is further off than the tolerance.
+    Fails(f64),
+    /// Only a look at the samples can tell whether they are within this tolerance.
+    Unsure(f64),
+}
+
 impl Triangulation<'_> {
+    /// Refines as [`Bounded`] does, to a tolerance that varies. `judge` gets each leaf and its worst corner's error.
+    pub(crate) fn refine_by(&mut self, mut judge: impl FnMut(&Face, f64) -> Verdict) {
+        let mut mend = |mesh: &mut Triangulation, face: &Face| {
+            let corner_error = if mesh.scheme == Scheme::Bitree { mesh.worst_corner(face).1 } else { 0.0 };
+            let is_finest = face.triangle.is_finest();
+            match if is_finest && corner_error == 0.0 { Verdict::Passes } else { judge(face, corner_error) } {
+                Verdict::Culled if !is_finest => {
+                    mesh.flags[mesh.tree.index(face.triangle.middle())] |= CULLED << face.triangle.side()
+                }
+                Verdict::Fails(tolerance) => mesh.split(face, tolerance),
+                Verdict::Unsure(tolerance) => mesh.mend(face, tolerance),
+                _ => {}
+            }
+        };
+        self.visit_all(&mut mend);
+        self.drain_changed(|mesh, diamond| mesh.visit_diamond(diamond, &mut mend));
+    }
+
     /// Takes one step towards bringing a leaf within the tolerance, if it is not.
     fn mend(&mut self, face: &Face, tolerance: f64) {
         let (corner, corner_error) =

@@ -18,7 +18,7 @@ impl Triangulation<'_> {
         if self.tree.has(&triangle) && !triangle.is_finest() {
             let place = |vertex| {
                 (self.tree.sample(vertex).as_dvec2() * self.terrain.spacing())
-                    .extend(self.true_height(vertex).into())
+                    .extend(self.true_height(vertex))
             };
             if wanted(triangle.corners().map(place), place(triangle.middle())) {
                 self.select(triangle.middle());

@@ -14,6 +14,7 @@ mod local;
 mod strip;
 
 pub use bounded::Bounded;
+pub(crate) use bounded::Verdict;
 pub use budget::TriangleBudget;
 pub use extract::Counts;
 pub use local::{Midpoint, NormalAngle};
@@ -46,12 +47,14 @@ const SELECTED: u8 = 8;
 const PINNED: u8 = 16;
 /// It is in `changed`.
 const QUEUED: u8 = 32;
+/// This bit and the next say which sides a view does not see.
+const CULLED: u8 = 64;
 
 /// A triangle with its corners' heights as drawn.
 #[derive(Clone, Copy, Debug)]
-struct Face {
-    triangle: Triangle,
-    heights: [f64; 3],
+pub(crate) struct Face {
+    pub triangle: Triangle,
+    pub heights: [f64; 3],
 }
 
 impl Face {
@@ -157,11 +160,11 @@ impl<'a> Triangulation<'a> {
 
     #[inline]
     fn true_height(&self, vertex: IVec2) -> f64 {
-        self.terrain.heights()[self.tree.offset(self.tree.sample(vertex).as_ivec2()) as usize].into()
+        self.tree.height(self.terrain, vertex)
     }
 
     #[inline]
-    fn is_real(&self, vertex: IVec2) -> bool {
+    pub(crate) fn is_real(&self, vertex: IVec2) -> bool {
         self.flags[self.tree.index(vertex)] & REAL != 0
     }
 
@@ -284,7 +287,16 @@ impl<'a> Triangulation<'a> {
         }
     }
 
-    fn is_split(&self, triangle: &Triangle) -> bool {
+    pub(crate) fn is_culled(&self, triangle: &Triangle) -> bool {
+        self.flags[self.tree.index(triangle.middle())] & CULLED << triangle.side() != 0
+    }
+
+    /// Whether either triangle on a vertex's hypotenuse is split.
+    pub(crate) fn is_used(&self, vertex: IVec2) -> bool {
+        self.flags[self.tree.index(vertex)] & SPLIT != 0
+    }
+
+    pub(crate) fn is_split(&self, triangle: &Triangle) -> bool {
         self.tree.has(triangle)
             && !triangle.is_finest()
             && self.flags[self.tree.index(triangle.middle())] & 1 << triangle.side() != 0

@@ -39,11 +39,12 @@ fn code_of(error: f32, step: f64) -> i32 {
 }
 
 /// Each block's coarsest error follows the block before it; each finer one falls as the last block's did.
+/// The errors with uniform diagonals follow those with alternating ones.
 fn code_errors<H>(coder: &mut impl Coder, tile: &mut Tile<H>, step: f64) {
     let levels = BLOCK_LEVELS - usize::from(tile.key.level == 0);
     let mut before = [0; BLOCK_LEVELS];
     for block in points_within((tile.cells - 1) / BLOCK_CELLS) {
-        let errors = &mut tile.errors[(block.y * BLOCKS_PER_SIDE + block.x) as usize];
+        let [errors, uniform] = &mut tile.errors[(block.y * BLOCKS_PER_SIDE + block.x) as usize];
         let mut codes = [0; BLOCK_LEVELS];
         for level in 0..levels {
             let expected = if level == 0 {
@@ -55,6 +56,8 @@ fn code_errors<H>(coder: &mut impl Coder, tile: &mut Tile<H>, step: f64) {
             let surprise = coder.small(spread, code_of(errors[level], step) - expected);
             codes[level] = expected.wrapping_add(surprise).clamp(0, ERROR_CODES);
             errors[level] = error_of(codes[level], step);
+            let surprise = coder.small(Spread::around(1), code_of(uniform[level], step) - codes[level]);
+            uniform[level] = error_of(codes[level].wrapping_add(surprise).clamp(0, ERROR_CODES), step);
         }
         before = codes;
     }

@@ -2,13 +2,13 @@
 
 use glam::UVec2;
 
-use super::view::Bounds;
 use crate::hierarchy::block::BLOCK_CELLS;
 use crate::hierarchy::{BLOCKS_PER_SIDE, TileKey};
+use crate::lod::view::Bounds;
 use crate::stream::{Block, Lattice, TileCache};
 
 /// A square of [`BLOCK_CELLS`] cells of the lattice of level `scale`.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Node {
     pub scale: u32,
     /// Counted in nodes of this scale from the south-west.
@@ -39,6 +39,11 @@ impl Node {
     pub fn block(self, lattice: &Lattice) -> Option<&Block> {
         let within = self.position % BLOCKS_PER_SIDE;
         lattice.blocks()[(within.y * BLOCKS_PER_SIDE + within.x) as usize].as_ref()
+    }
+
+    /// The south-west sample.
+    pub fn origin(self) -> UVec2 {
+        (self.position * BLOCK_CELLS) << self.scale
     }
 
     pub fn is_on_grid(self, cache: &TileCache) -> bool {

@@ -3,8 +3,8 @@
 //! A seam is one side of a block together with all the smaller blocks across it. Its vertices are as far apart
 //! as its finest block's. Blocks one level coarser take the border case; coarser ones are raised first.
 
-use super::{Choice, Tree};
-use crate::hierarchy::block::{EAST, FINEST_LEVEL, NORTH, SOUTH, WEST};
+use super::{Choice, Descent, Past, Tree};
+use crate::hierarchy::block::{EAST, NORTH, SOUTH, WEST};
 
 /// One side of a seam: the border that its blocks turn to the seam, and which children lie on that border.
 #[derive(Clone, Copy)]
@@ -24,8 +24,8 @@ impl Tree<'_> {
     pub(super) fn adjust(&mut self) {
         loop {
             for entry in self.entries.iter_mut() {
-                if let Choice::Block { borders, .. } = &mut entry.choice {
-                    *borders = 0;
+                if let Choice::Block(leaf) = &mut entry.choice {
+                    (leaf.borders, leaf.seams) = (0, [None; 4]);
                 }
             }
             let mut raised = false;
@@ -54,45 +54,52 @@ impl Tree<'_> {
                 halves.contains(&true)
             }
             _ => {
-                let stride = self.finest_stride(pair[0], sides[0]).min(self.finest_stride(pair[1], sides[1]));
-                self.fit(pair[0], sides[0], stride) | self.fit(pair[1], sides[1], stride)
+                let seam = self.finest(pair[0], sides[0]).min(self.finest(pair[1], sides[1]));
+                self.fit(pair[0], sides[0], seam) | self.fit(pair[1], sides[1], seam)
             }
         }
     }
 
-    /// The least log2 of samples between vertices, among the blocks on one side of a seam.
-    fn finest_stride(&self, index: usize, side: Side) -> u32 {
+    /// The least detail among the blocks on one side of a seam.
+    fn finest(&self, index: usize, side: Side) -> f32 {
         match self.entries[index].choice {
-            Choice::Culled => u32::MAX,
-            Choice::Block { level, .. } => self.entries[index].node.scale + FINEST_LEVEL - level,
-            Choice::Split(first) => self
-                .finest_stride(first + side.children[0], side)
-                .min(self.finest_stride(first + side.children[1], side)),
+            Choice::Culled => f32::INFINITY,
+            Choice::Block(ref leaf) => leaf.detail,
+            Choice::Split(first) => {
+                self.finest(first + side.children[0], side).min(self.finest(first + side.children[1], side))
+            }
         }
     }
 
-    fn fit(&mut self, index: usize, side: Side, stride: u32) -> bool {
+    fn fit(&mut self, index: usize, side: Side, seam: f32) -> bool {
         let entry = &mut self.entries[index];
+        let (node, has_data) = (entry.node, entry.known.is_some_and(|known| known.1 as f32 <= seam + 1.0));
         match &mut entry.choice {
             Choice::Culled => false,
             &mut Choice::Split(first) => {
-                self.fit(first + side.children[0], side, stride)
-                    | self.fit(first + side.children[1], side, stride)
+                self.fit(first + side.children[0], side, seam)
+                    | self.fit(first + side.children[1], side, seam)
             }
-            Choice::Block { level, borders, pixels } => {
-                let matching = entry.node.scale + FINEST_LEVEL - stride;
-                if matching <= *level + 1 {
-                    *borders |= if matching > *level { side.border } else { 0 };
-                    return false;
+            Choice::Block(leaf) if leaf.detail <= seam + 1.0 => {
+                leaf.borders |= if leaf.detail as u32 > seam as u32 { side.border } else { 0 };
+                leaf.seams[side.border.ilog2() as usize] = Some(seam);
+                false
+            }
+            Choice::Block(leaf) if node.scale as f32 <= seam + 1.0 => {
+                leaf.detail = seam + 1.0;
+                if !has_data {
+                    // As in `errors`: its new vertices are fictitious.
+                    leaf.pixels *= 3.0;
+                    let tile = self.context.cache.layout().tile_at(leaf.detail as u32, node.origin());
+                    self.frame.requests.need(self.context.cache, tile, leaf.pixels);
                 }
-                if matching <= FINEST_LEVEL + 1 {
-                    *level = matching - 1;
-                } else {
-                    // The children keep the stride, so that the block's error still bounds theirs.
-                    let (least_level, pixels) = (level.saturating_sub(1), *pixels);
-                    self.split(index, least_level, pixels);
-                    self.fit(index, side, stride);
-                }
+                true
+            }
+            Choice::Block(leaf) => {
+                let past = if self.step > 0.0 { Past::Detail(leaf.detail) } else { Past::Unseen };
+                let ceiling = leaf.detail;
+                self.split(index, Descent { past, ceiling, merging_to: None });
+                self.fit(index, side, seam);
                 true
             }
         }

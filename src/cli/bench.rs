@@ -1,0 +1,155 @@
+//! `terrabit bench`.
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use anyhow::Result;
+use glam::{DVec2, UVec2};
+use indicatif::ProgressBar;
+use serde::Serialize;
+use terrabit::hierarchy::Pyramid;
+use terrabit::lod::{Algorithm, Camera, Instance, Settings, Still, View};
+use terrabit::measure::{Flight, Lens, Surface};
+use terrabit::terrain::Terrain;
+
+use crate::{arguments, input::Reading, output};
+
+/// The true error is measured on this many frames of a flight, as it takes far longer than selecting.
+const MEASURED_FRAMES: u32 = 4;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// An elevation file or a packed folder
+    input: PathBuf,
+    /// The algorithms to fly [default: all]
+    #[arg(long, value_delimiter = ',', value_parser = arguments::algorithms())]
+    algorithm: Vec<Algorithm>,
+    /// The flights [default: both]
+    #[arg(long, value_delimiter = ',', value_parser = arguments::named(&Flight::NAMES))]
+    flight: Vec<Flight>,
+    /// Frames in a flight; the papers fly 2500 and 6000
+    #[arg(long, default_value_t = 200, value_parser = clap::value_parser!(u32).range(1..))]
+    frames: u32,
+    /// The tolerances to fly at
+    #[arg(long, value_name = "PIXELS", value_delimiter = ',', default_value = "1", value_parser = arguments::not_negative)]
+    pixel_error: Vec<f64>,
+    /// Instead of a tolerance, a budget
+    #[arg(long, value_name = "N", conflicts_with = "pixel_error", value_parser = clap::value_parser!(u64).range(2..))]
+    max_triangles: Option<u64>,
+    /// In pixels
+    #[arg(long, value_name = "WxH", default_value = "1024x768", value_parser = arguments::size)]
+    viewport: UVec2,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+/// One algorithm on one flight. Counts are means over the frames.
+#[derive(Default, Serialize)]
+struct Row {
+    algorithm: &'static str,
+    flight: &'static str,
+    pixel_error: Option<f64>,
+    select_ms_median: f64,
+    select_ms_p99: f64,
+    triangles: f64,
+    draws: f64,
+    bytes_uploaded: f64,
+    measured_pixel_error: f64,
+    /// With a budget: the share of frames within 5% of it.
+    frames_on_budget: Option<f64>,
+    /// For split zones: the share of queued nodes that a frame looks at.
+    nodes_reevaluated: Option<f64>,
+}
+
+fn fly(still: &mut Still, terrain: &Terrain, views: &[View], settings: &Settings) -> Row {
+    // A first lap leaves out what is only done once, such as measuring a triangle's error.
+    views.iter().step_by(views.len().div_ceil(12)).for_each(|view| _ = still.step(view, settings));
+    while !still.step(&views[0], settings).is_settled() {}
+
+    let (mut row, mut times, each) = (Row::default(), Vec::new(), 1.0 / views.len() as f64);
+    let mut kept = (still.frame().draws.generation, still.frame().draws.kept.bytes());
+    for (index, view) in views.iter().enumerate() {
+        let start = Instant::now();
+        let frame = still.step(view, settings);
+        times.push(start.elapsed().as_secs_f64() * 1e3);
+        let (draws, triangles) = (&frame.draws, frame.draws.triangle_count() as f64);
+        let added = draws.kept.bytes() - if kept.0 == draws.generation { kept.1 } else { 0 };
+        kept = (draws.generation, draws.kept.bytes());
+        row.triangles += triangles * each;
+        row.draws += draws.batches.len() as f64 * each;
+        row.bytes_uploaded +=
+            (added + draws.fresh.bytes() + draws.instances.len() * size_of::<Instance>()) as f64 * each;
+        if let Some(budget) = settings.max_triangles {
+            *row.frames_on_budget.get_or_insert(0.0) +=
+                f64::from((triangles / budget as f64 - 1.0).abs() <= 0.05) * each;
+        }
+        if let Some([looked_at, queued]) = frame.evaluations {
+            *row.nodes_reevaluated.get_or_insert(0.0) += looked_at as f64 / queued.max(1) as f64 * each;
+        }
+        if (index + 1).is_multiple_of(views.len().div_ceil(MEASURED_FRAMES as usize)) {
+            let fit = Surface::new(terrain, &still.mesh(view, settings)).in_pixels(&Lens::new(&view.camera));
+            row.measured_pixel_error = row.measured_pixel_error.max(fit.error);
+        }
+    }
+    times.sort_by(f64::total_cmp);
+    Row { select_ms_median: times[times.len() / 2], select_ms_p99: times[times.len() * 99 / 100], ..row }
+}
+
+fn views(terrain: &Terrain, flight: Flight, frames: u32, viewport: UVec2) -> Result<Vec<View>> {
+    let extent = (terrain.size() - 1).as_dvec2() * terrain.spacing();
+    let ground = |place: DVec2| terrain.height((place / terrain.spacing()).round().as_uvec2()).into();
+    let view = |frame| {
+        let [eye, target] =
+            flight.pose(f64::from(frame) / f64::from(frames), extent, terrain.range(), ground);
+        Ok(View::new(Camera { eye, target, fov: 45.0, viewport, exaggeration: 1.0 })?)
+    };
+    (0..frames).map(view).collect()
+}
+
+pub fn run(arguments: Arguments) -> Result<()> {
+    let terrain = arguments.reading.terrain(&arguments.input)?;
+    let pyramid = Pyramid::new(&terrain, None);
+    let algorithms = if arguments.algorithm.is_empty() { Algorithm::ALL } else { &arguments.algorithm };
+    let is_chosen =
+        |flight: &&(&str, Flight)| arguments.flight.is_empty() || arguments.flight.contains(&flight.1);
+    let (mut rows, progress) = (Vec::new(), ProgressBar::new(algorithms.len() as u64));
+    for &algorithm in progress.wrap_iter(algorithms.iter()) {
+        let Ok(mut still) =
+            Still::new(&terrain, &pyramid, algorithm).inspect_err(|cause| eprintln!("warning: {cause}"))
+        else {
+            continue;
+        };
+        still.load_all();
+        for &(name, flight) in Flight::NAMES.iter().filter(is_chosen) {
+            let views = views(&terrain, flight, arguments.frames, arguments.viewport)?;
+            for &tolerance in &arguments.pixel_error {
+                let settings =
+                    Settings { max_triangles: arguments.max_triangles, ..Settings::within(tolerance) };
+                let pixel_error = settings.max_triangles.is_none().then_some(tolerance);
+                rows.push(Row {
+                    algorithm: algorithm.name,
+                    flight: name,
+                    pixel_error,
+                    ..fly(&mut still, &terrain, &views, &settings)
+                });
+            }
+        }
+    }
+    progress.finish_and_clear();
+    if arguments.json {
+        return output::print(serde_json::to_string(&rows)?);
+    }
+    output::print(
+        "algorithm            flight   asked  measured   median ms     p99 ms  triangles   draws  bytes/frame",
+    )?;
+    rows.iter().try_for_each(|row| {
+        let Row { algorithm, flight, measured_pixel_error: measured, select_ms_median: median, select_ms_p99: p99, triangles, draws, .. } = row;
+        let percent = |share: Option<f64>, what| share.map(|share| format!("  {:.1}% {what}", 100.0 * share)).unwrap_or_default();
+        let asked = row.pixel_error.map_or("-".into(), |pixels| pixels.to_string());
+        let notes = percent(row.frames_on_budget, "on budget") + &percent(row.nodes_reevaluated, "re-evaluated");
+        output::print(format!("{algorithm:20} {flight:7} {asked:>6} {measured:9.2} {median:11.3} {p99:10.3} {triangles:10.0} {draws:7.0} {:12.0}{notes}", row.bytes_uploaded))
+    })
+}

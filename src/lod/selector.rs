@@ -1,0 +1,163 @@
+//! Runs one algorithm on one terrain, frame after frame.
+
+use super::{Algorithm, Context, DrawList, DrawOrder, Motion, Requests, Select, View, budget, demand};
+use crate::stream::TileCache;
+
+/// What is asked of a frame. An algorithm passes over the options that are not its own.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Settings {
+    /// The tolerance.
+    pub pixel_error: f64,
+    /// Instead of the tolerance: the least error that this many triangles allow.
+    pub max_triangles: Option<u64>,
+    /// Geomorphing: the share of a level that may change in this frame. A moving view then lags its tolerance.
+    pub morph_step: Option<f32>,
+    /// For tiled blocks.
+    pub order: DrawOrder,
+    /// For tiled blocks: heights from a second vertex stream, not from a texture.
+    pub second_stream: bool,
+    /// For the bitree and the restricted quadtree: less detail away from the centre of the view and on ground that
+    /// is turned from it. This gives up the bound.
+    pub weighted: bool,
+}
+
+impl Settings {
+    pub fn within(pixel_error: f64) -> Self {
+        Self {
+            pixel_error,
+            max_triangles: None,
+            morph_step: None,
+            order: DrawOrder::ZBuffer,
+            second_stream: false,
+            weighted: false,
+        }
+    }
+}
+
+/// What an algorithm made of one view.
+#[derive(Default)]
+pub struct Frame {
+    pub draws: DrawList,
+    /// The tiles that the view still needs.
+    pub requests: Requests,
+    /// A bound on the error in pixels. Above the tolerance only until the frame has settled, or if `weighted`.
+    pub pixel_error: f64,
+    /// Whether the next frame would differ even with the same view and data.
+    pub is_moving: bool,
+    /// For split zones: how many nodes were looked at in this frame, and how many are queued.
+    pub evaluations: Option<[usize; 2]>,
+}
+
+impl Frame {
+    pub(super) fn clear(&mut self) {
+        self.draws.clear();
+        self.requests.clear();
+        (self.pixel_error, self.is_moving, self.evaluations) = (0.0, false, None);
+    }
+
+    pub fn is_settled(&self) -> bool {
+        self.requests.is_empty() && !self.is_moving
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error(
+    "{name} takes terrains of up to {side} by {side} samples, as its cost follows the terrain; hyper-block and chunked-quadtree take any"
+)]
+pub struct TooLarge {
+    name: &'static str,
+    side: u64,
+}
+
+/// An algorithm at work on one terrain.
+pub struct Selector {
+    algorithm: Algorithm,
+    select: Box<dyn Select>,
+    frame: Frame,
+    /// Where the search for a budget's tolerance starts.
+    tolerance: f64,
+}
+
+impl Selector {
+    pub fn new(algorithm: Algorithm, cache: &TileCache) -> Result<Self, TooLarge> {
+        let samples = (cache.layout().last() + 1).as_u64vec2().element_product();
+        if let Some(most) = algorithm.max_samples.filter(|&most| samples > most) {
+            return Err(TooLarge { name: algorithm.name, side: most.isqrt() });
+        }
+        Ok(Self {
+            algorithm,
+            select: (algorithm.create)(cache),
+            frame: Frame::default(),
+            tolerance: budget::FIRST_TOLERANCE,
+        })
+    }
+
+    pub fn algorithm(&self) -> Algorithm {
+        self.algorithm
+    }
+
+    /// Empties the frame. Returns whether there is anything to select from.
+    fn begin(&mut self, cache: &TileCache) -> bool {
+        self.frame.clear();
+        let has_root = cache.arrived(cache.layout().root()).is_some();
+        if !has_root {
+            self.frame.requests.add(cache.layout().root(), f64::INFINITY);
+            self.frame.pixel_error = f64::INFINITY;
+        }
+        has_root
+    }
+
+    /// The tiles that `view` needs, without the cost of a frame. The last frame is lost.
+    pub fn plan(&mut self, cache: &TileCache, view: &View, settings: &Settings) -> &Requests {
+        if self.begin(cache) {
+            let tolerance =
+                if settings.max_triangles.is_some() { self.tolerance } else { settings.pixel_error };
+            self.select.request(
+                Context { cache, view, settings, tolerance, motion: Motion::Trial },
+                &mut self.frame,
+            );
+            demand::for_shading(cache, view, &mut self.frame.requests);
+            self.frame.requests.sort();
+        }
+        &self.frame.requests
+    }
+
+    /// Selects for `view`, as well as the cache allows.
+    pub fn update(&mut self, cache: &TileCache, view: &View, settings: &Settings) -> &Frame {
+        if !self.begin(cache) {
+            return &self.frame;
+        }
+        let Self { select, frame, .. } = self;
+        let motion = settings.morph_step.map_or(Motion::Jump, |step| Motion::Morph(step.max(1.0 / 64.0)));
+        let mut context = Context { cache, view, settings, tolerance: settings.pixel_error, motion };
+        let mut tried = None;
+        if let Some(most) = settings.max_triangles.filter(|_| !select.keeps_budget()) {
+            self.tolerance = budget::search(self.tolerance, most, |tolerance| {
+                frame.clear();
+                select.select(
+                    Context {
+                        tolerance,
+                        motion: if motion == Motion::Jump { motion } else { Motion::Trial },
+                        ..context
+                    },
+                    frame,
+                );
+                tried = Some(tolerance).filter(|_| motion == Motion::Jump);
+                frame.draws.triangle_count()
+            });
+            context.tolerance = self.tolerance;
+        }
+        if tried != Some(context.tolerance) {
+            frame.clear();
+            select.select(context, frame);
+        }
+        demand::for_shading(cache, view, &mut frame.requests);
+        frame.requests.sort();
+        frame
+    }
+
+    /// The last update's result.
+    pub fn frame(&self) -> &Frame {
+        &self.frame
+    }
+}
