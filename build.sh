@@ -58,6 +58,7 @@ case ${1:-} in
         ;;
     test)
         build
+        [[ -z ${TERRABIT_CORPUS:-} ]] || has gdal_translate || apt_install gdal-bin || fail "the tests on TERRABIT_CORPUS need GDAL's gdal_translate"
         cargo test --locked --release -- ${TERRABIT_CORPUS:+--include-ignored}
         need_browser
         node --test --test-concurrency=1 --test-reporter=spec tests/browser/*.test.js

@@ -12,6 +12,7 @@ pub mod measure;
 pub mod mesh;
 pub mod mesher;
 mod parallel;
+pub mod quadtin;
 #[cfg(all(target_arch = "wasm32", feature = "viewer"))]
 mod render;
 pub mod stream;

@@ -31,7 +31,7 @@ pub(crate) struct MeshBuilder {
 }
 
 impl MeshBuilder {
-    /// The vertex at `point`, whose x and y are in samples. Places a millionth of a sample apart count as one.
+    /// The vertex at `point`, whose x and y are in samples. Places a ten-millionth of a sample apart count as one.
     pub fn vertex_over(&mut self, point: DVec3) -> u32 {
         self.find(point, 0)
     }
@@ -42,8 +42,8 @@ impl MeshBuilder {
     }
 
     fn find(&mut self, point: DVec3, height: i64) -> u32 {
-        // The odd factor spreads whole numbers over the hash's low bits.
-        let place = (point.truncate() * 1_000_003.0).round().as_i64vec2();
+        // The odd offset keeps simple fractions away from where rounding tips over.
+        let place = (point.truncate() * 16_777_216.0 + 0.137).round().as_i64vec2();
         *self.indices.entry([height, place.x, place.y]).or_insert_with(|| {
             self.mesh.vertices.push(point);
             self.mesh.vertices.len() as u32 - 1

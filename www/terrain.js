@@ -7,7 +7,13 @@ import { Landscape } from './pkg/terrabit.js';
 /** @import { Screen } from './pkg/terrabit.js' */
 /** @import { Manifest, Options, Report, Vector } from './types.js' */
 
+/** How long a level takes to morph in. */
+const MORPH_MS = 300;
+const FRAME_MS = 16;
+
 export class Terrain {
+  /** @type {number | undefined} When the last frame was drawn, if it was on the move. */
+  #lastMorph;
   #landscape;
   #exaggeration;
 
@@ -48,17 +54,22 @@ export class Terrain {
     this.#exaggeration = exaggeration;
   }
 
-  /**
-   * Selects for the current view, fetches what it needs and, given a screen, draws it.
-   * @param {Options} options
-   * @param {[number, number]} viewport
-   * @param {Screen} [screen]
-   * @returns {Report}
-   */
-  update(options, viewport, screen) {
-    const settings = JSON.stringify({ ...options, ...this.orbit.pose, fov: FIELD_OF_VIEW, viewport });
+  /** @type {(options: Options, viewport: [number, number]) => string} */
+  #request(options, viewport) {
+    const step = (performance.now() - (this.#lastMorph ?? performance.now() - FRAME_MS)) / MORPH_MS;
+    return JSON.stringify({ ...options, ...this.orbit.pose, fov: FIELD_OF_VIEW, viewport, morphStep: options.geomorph ? step : null });
+  }
+
+  /** @type {(options: Options, viewport: [number, number]) => void} Fetches what the current view needs. */
+  plan(options, viewport) {
+    this.loader.want(this.#landscape.plan(this.#request(options, viewport)));
+  }
+
+  /** @type {(options: Options, viewport: [number, number], screen: Screen) => Report} Draws it, and fetches too. */
+  draw(options, viewport, screen) {
     /** @type {Report} */
-    const report = JSON.parse(screen ? this.#landscape.draw(settings, screen) : this.#landscape.plan(settings));
+    const report = JSON.parse(this.#landscape.draw(this.#request(options, viewport), screen));
+    this.#lastMorph = report.isMoving ? performance.now() : undefined;
     this.loader.want(report.wanted);
     return report;
   }

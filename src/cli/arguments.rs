@@ -70,3 +70,11 @@ pub fn named<T: Copy + Send + Sync + 'static>(
 pub fn algorithms() -> impl TypedValueParser<Value = Algorithm> {
     named(&Algorithm::ALL.iter().map(|&algorithm| (algorithm.name, algorithm)).collect::<Vec<_>>())
 }
+
+pub fn columns(text: &str) -> Result<[usize; 3], String> {
+    let numbers: Option<Vec<usize>> =
+        text.split(',').map(|number| number.trim().parse().ok().filter(|&number| number > 0)).collect();
+    numbers
+        .and_then(|numbers| numbers.try_into().ok())
+        .ok_or_else(|| "write three column numbers, such as 3,2,4".into())
+}

@@ -1,6 +1,7 @@
 //! `terrabit bench`.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Instant;
 
 use anyhow::Result;
@@ -8,8 +9,10 @@ use glam::{DVec2, UVec2};
 use indicatif::ProgressBar;
 use serde::Serialize;
 use terrabit::hierarchy::Pyramid;
-use terrabit::lod::{Algorithm, Camera, Instance, Settings, Still, View};
-use terrabit::measure::{Flight, Lens, Surface};
+use terrabit::lod::{Algorithm, Camera, Flight, Instance, Settings, Still, View, modelled_cost};
+use terrabit::measure::{Lens, Surface};
+use terrabit::mesher::tin;
+use terrabit::quadtin::{Census, Network, Thinning};
 use terrabit::terrain::Terrain;
 
 use crate::{arguments, input::Reading, output};
@@ -36,6 +39,12 @@ pub struct Arguments {
     /// Instead of a tolerance, a budget
     #[arg(long, value_name = "N", conflicts_with = "pixel_error", value_parser = clap::value_parser!(u64).range(2..))]
     max_triangles: Option<u64>,
+    /// For hyper-block-tin: the quadtree levels to cut blocks at [default: the cheapest]
+    #[arg(long, value_name = "LEVELS", value_delimiter = ',')]
+    hyper_level: Vec<u32>,
+    /// For quadtin and hyper-block-tin: thin a grid to this many metres [default: to 150,000 points]
+    #[arg(long, value_name = "M", value_parser = arguments::not_negative)]
+    thin: Option<f64>,
     /// In pixels
     #[arg(long, value_name = "WxH", default_value = "1024x768", value_parser = arguments::size)]
     viewport: UVec2,
@@ -62,6 +71,9 @@ struct Row {
     frames_on_budget: Option<f64>,
     /// For split zones: the share of queued nodes that a frame looks at.
     nodes_reevaluated: Option<f64>,
+    /// For hyper-block-tin: its level, and a frame's time by the model that chooses it.
+    hyper_level: Option<u32>,
+    modelled_ms: Option<f64>,
 }
 
 fn fly(still: &mut Still, terrain: &Terrain, views: &[View], settings: &Settings) -> Row {
@@ -95,6 +107,8 @@ fn fly(still: &mut Still, terrain: &Terrain, views: &[View], settings: &Settings
         }
     }
     times.sort_by(f64::total_cmp);
+    row.hyper_level = settings.hyper_level;
+    row.modelled_ms = settings.hyper_level.map(|_| 1e3 * modelled_cost(row.draws, row.triangles));
     Row { select_ms_median: times[times.len() / 2], select_ms_p99: times[times.len() * 99 / 100], ..row }
 }
 
@@ -109,13 +123,42 @@ fn views(terrain: &Terrain, flight: Flight, frames: u32, viewport: UVec2) -> Res
     (0..frames).map(view).collect()
 }
 
+/// Builds the network, and tells what it is made of and how long that took.
+fn build_network(terrain: &Terrain, thin: Option<f64>) -> Arc<Network> {
+    let (start, limits) = (
+        Instant::now(),
+        thin.map_or(Thinning::DEFAULT.limits, |max_error| tin::Limits {
+            max_error,
+            max_triangles: usize::MAX,
+        }),
+    );
+    let thinned = terrain
+        .points()
+        .is_none()
+        .then(|| tin::triangulate_measured(terrain, limits))
+        .map(|(mesh, error)| (mesh.samples, error));
+    let thinning_time = start.elapsed();
+    let (network, Census { input, steiner, restored, thinning_error }) =
+        Network::from_thinned(terrain, thinned, None, &mut |_| {});
+    let share = 100.0 * steiner as f64 / (input + restored) as f64;
+    eprintln!(
+        "QuadTIN: {input} points, thinned to {thinning_error:.2} m in {thinning_time:.2?}; {restored} restored to hold that"
+    );
+    eprintln!(
+        "QuadTIN: {steiner} Steiner points, {share:.1}% of those; built in {:.2?}; hyper-level {}",
+        start.elapsed() - thinning_time,
+        network.hyper_level
+    );
+    Arc::new(network)
+}
+
 pub fn run(arguments: Arguments) -> Result<()> {
     let terrain = arguments.reading.terrain(&arguments.input)?;
     let pyramid = Pyramid::new(&terrain, None);
     let algorithms = if arguments.algorithm.is_empty() { Algorithm::ALL } else { &arguments.algorithm };
     let is_chosen =
         |flight: &&(&str, Flight)| arguments.flight.is_empty() || arguments.flight.contains(&flight.1);
-    let (mut rows, progress) = (Vec::new(), ProgressBar::new(algorithms.len() as u64));
+    let (mut rows, mut network, progress) = (Vec::new(), None, ProgressBar::new(algorithms.len() as u64));
     for &algorithm in progress.wrap_iter(algorithms.iter()) {
         let Ok(mut still) =
             Still::new(&terrain, &pyramid, algorithm).inspect_err(|cause| eprintln!("warning: {cause}"))
@@ -123,11 +166,26 @@ pub fn run(arguments: Arguments) -> Result<()> {
             continue;
         };
         still.load_all();
+        let network = algorithm
+            .needs_network()
+            .then(|| &*network.get_or_insert_with(|| build_network(&terrain, arguments.thin)));
+        network.inspect(|network| still.set_network(network));
+        let hyper_levels: Vec<Option<u32>> = match network.filter(|_| algorithm.name == "hyper-block-tin") {
+            Some(network) if arguments.hyper_level.is_empty() => vec![Some(network.hyper_level)],
+            Some(_) => arguments.hyper_level.iter().copied().map(Some).collect(),
+            None => vec![None],
+        };
         for &(name, flight) in Flight::NAMES.iter().filter(is_chosen) {
             let views = views(&terrain, flight, arguments.frames, arguments.viewport)?;
-            for &tolerance in &arguments.pixel_error {
-                let settings =
-                    Settings { max_triangles: arguments.max_triangles, ..Settings::within(tolerance) };
+            for (&hyper_level, &tolerance) in hyper_levels
+                .iter()
+                .flat_map(|level| arguments.pixel_error.iter().map(move |pixels| (level, pixels)))
+            {
+                let settings = Settings {
+                    max_triangles: arguments.max_triangles,
+                    hyper_level,
+                    ..Settings::within(tolerance)
+                };
                 let pixel_error = settings.max_triangles.is_none().then_some(tolerance);
                 rows.push(Row {
                     algorithm: algorithm.name,
@@ -149,7 +207,8 @@ pub fn run(arguments: Arguments) -> Result<()> {
         let Row { algorithm, flight, measured_pixel_error: measured, select_ms_median: median, select_ms_p99: p99, triangles, draws, .. } = row;
         let percent = |share: Option<f64>, what| share.map(|share| format!("  {:.1}% {what}", 100.0 * share)).unwrap_or_default();
         let asked = row.pixel_error.map_or("-".into(), |pixels| pixels.to_string());
-        let notes = percent(row.frames_on_budget, "on budget") + &percent(row.nodes_reevaluated, "re-evaluated");
+        let notes = percent(row.frames_on_budget, "on budget") + &percent(row.nodes_reevaluated, "re-evaluated")
+            + &row.hyper_level.zip(row.modelled_ms).map(|(level, ms)| format!("  hyper-level {level}, modelled {ms:.2} ms")).unwrap_or_default();
         output::print(format!("{algorithm:20} {flight:7} {asked:>6} {measured:9.2} {median:11.3} {p99:10.3} {triangles:10.0} {draws:7.0} {:12.0}{notes}", row.bytes_uploaded))
     })
 }

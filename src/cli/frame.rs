@@ -37,9 +37,13 @@ pub struct Arguments {
     /// For full, geomipmap and chunked-quadtree
     #[arg(long, default_value = "z-buffer", value_parser = arguments::named(&DrawOrder::NAMES))]
     draw_order: DrawOrder,
-    /// For bitree and restricted-quadtree: less detail off the centre and on inclined ground. Gives up the bound
+    /// For bitree and restricted-quadtree: less detail off the centre and on inclined ground; for quadtin: none on
+    /// ground that faces away. Gives up the bound
     #[arg(long)]
     weighted: bool,
+    /// For hyper-block-tin: the quadtree level to cut blocks at [default: the cheapest]
+    #[arg(long, value_name = "LEVEL")]
+    hyper_level: Option<u32>,
     /// The OBJ file to write
     #[arg(short, long, value_name = "OUT.obj")]
     output: PathBuf,
@@ -49,7 +53,16 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> Result<()> {
     let Arguments {
-        algorithm, eye, target, fov, viewport, max_triangles, draw_order: order, weighted, ..
+        algorithm,
+        eye,
+        target,
+        fov,
+        viewport,
+        max_triangles,
+        draw_order: order,
+        weighted,
+        hyper_level,
+        ..
     } = arguments;
     if order != DrawOrder::ZBuffer && !algorithm.is_tiled {
         bail!(BadUsage(format!(
@@ -60,7 +73,8 @@ pub fn run(arguments: Arguments) -> Result<()> {
     let view = View::new(Camera { eye, target, fov, viewport, exaggeration: 1.0 })
         .map_err(|cause| BadUsage(cause.to_string()))?;
     let terrain = arguments.reading.terrain(&arguments.input)?;
-    let settings = Settings { max_triangles, order, weighted, ..Settings::within(arguments.pixel_error) };
+    let settings =
+        Settings { max_triangles, order, weighted, hyper_level, ..Settings::within(arguments.pixel_error) };
     let mesh = Still::new(&terrain, &Pyramid::new(&terrain, None), algorithm)?.settle(&view, &settings);
     if max_triangles.is_some_and(|most| mesh.triangles.len() as u64 > most) {
         eprintln!(

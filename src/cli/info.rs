@@ -26,6 +26,8 @@ struct Info<'a> {
     min: f32,
     max: f32,
     nodata_count: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    points: Option<usize>,
     credit: &'a str,
 }
 
@@ -34,6 +36,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
     let ([width, height], [min, max]) = (terrain.size().into(), terrain.range());
     let (spacing, nodata_count, credit) =
         (terrain.spacing().into(), terrain.nodata_count(), terrain.credit.as_str());
+    let points = terrain.points().map(<[_]>::len);
     if arguments.json {
         return output::print(serde_json::to_string(&Info {
             width,
@@ -42,8 +45,12 @@ pub fn run(arguments: Arguments) -> Result<()> {
             min,
             max,
             nodata_count,
+            points,
             credit,
         })?);
+    }
+    if let Some(points) = points {
+        output::print(format!("points   {points}, sampled on this grid"))?;
     }
     output::print(format!("size     {width} x {height} samples"))?;
     output::print(format!("spacing  {:.3} x {:.3} m", spacing[0], spacing[1]))?;

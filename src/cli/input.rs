@@ -1,13 +1,14 @@
 //! INPUT: an elevation file or a packed folder, with the flags that say how to read it.
 
 use std::fs;
+use std::io::BufReader;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use glam::{DVec2, UVec2};
-use terrabit::import::{self, File, Options};
+use terrabit::import::{self, Encoding, File, Imported, Options, TiffRows};
 use terrabit::stream::{self, MANIFEST_NAME, Manifest};
-use terrabit::terrain::Terrain;
+use terrabit::terrain::{Terrain, Texture};
 
 use crate::arguments::{self, BadUsage};
 
@@ -29,25 +30,68 @@ pub struct Reading {
     /// The size of a grid that does not state its own
     #[arg(long, value_name = "WxH", value_parser = arguments::size)]
     size: Option<UVec2>,
+    /// How a colour picture holds heights
+    #[arg(long, value_parser = arguments::named(&Encoding::NAMES))]
+    encoding: Option<Encoding>,
+    /// The columns of x, y and z in a table, counted from one
+    #[arg(long, value_name = "X,Y,Z", value_parser = arguments::columns)]
+    columns: Option<[usize; 3]>,
     /// Keep only this many samples, starting X east and Y north of the south-west one
     #[arg(long, value_name = "WxH+X+Y", value_parser = arguments::window)]
     crop: Option<(UVec2, UVec2)>,
 }
 
+/// A TIFF with more samples than this is packed without being held in memory.
+const MOST_SAMPLES_IN_MEMORY: u32 = 1 << 24;
+
+pub fn warn(paths: &[PathBuf], notes: &[String]) {
+    let name = if let [path] = paths { format!("{}: ", path.display()) } else { String::new() };
+    notes.iter().for_each(|note| eprintln!("warning: {name}{note}"));
+}
+
+/// The header and projection files beside `path`, in either letter case.
+fn sidecars(path: &Path) -> impl Iterator<Item = PathBuf> {
+    let stem = if path.extension().is_some_and(|extension| extension == "gz") {
+        path.with_extension("")
+    } else {
+        path.into()
+    };
+    let candidates = move |extension: &str| {
+        [
+            stem.with_extension(extension),
+            stem.with_extension(extension.to_uppercase()),
+            stem.with_added_extension(extension),
+        ]
+    };
+    import::SIDECARS
+        .into_iter()
+        .filter_map(move |extension| candidates(extension).into_iter().find(|path| path.is_file()))
+}
+
 impl Reading {
+    pub fn options(&self) -> Options {
+        let Self { spacing, z_scale, z_offset, nodata, size, encoding, columns, .. } = *self;
+        Options { spacing, z_scale, z_offset, nodata, size, encoding, columns }
+    }
+
     pub fn terrain(&self, path: &Path) -> Result<Terrain> {
-        let terrain = if let Some(packed) = Packed::open(path)? {
-            if *self != (Self { crop: self.crop, ..Self::default() }) {
+        self.joined(&[path.into()]).map(|imported| imported.terrain)
+    }
+
+    /// One packed folder, or any number of adjoining files. What was assumed is printed too.
+    pub fn joined(&self, paths: &[PathBuf]) -> Result<Imported> {
+        let imported = match Packed::open(&paths[0])? {
+            Some(_) if paths.len() > 1 || self.options() != Options::default() => {
                 bail!(BadUsage(format!(
-                    "{} is already packed, so of the reading flags only --crop applies",
-                    path.display()
-                )));
+                    "{} is already packed, so it cannot be joined, and of the reading flags only --crop applies",
+                    paths[0].display()
+                )))
             }
-            packed.terrain(u32::MAX)?
-        } else {
-            self.import(path).with_context(|| path.display().to_string())?
+            Some(packed) => Imported { terrain: packed.terrain(u32::MAX)?, notes: Vec::new() },
+            None => self.import(paths)?,
         };
-        let Some((size, origin)) = self.crop else { return Ok(terrain) };
+        warn(paths, &imported.notes);
+        let (Some((size, origin)), terrain) = (self.crop, &imported.terrain) else { return Ok(imported) };
         let outside = || {
             BadUsage(format!(
                 "--crop reaches outside the grid, which is {}x{}",
@@ -55,19 +99,35 @@ impl Reading {
                 terrain.size().y
             ))
         };
-        terrain.crop(origin, size).ok_or_else(outside)?.context("after --crop")
+        Ok(Imported {
+            terrain: terrain.crop(origin, size).ok_or_else(outside)?.context("after --crop")?,
+            notes: imported.notes,
+        })
     }
 
-    fn import(&self, path: &Path) -> Result<Terrain> {
-        let Self { spacing, z_scale, z_offset, nodata, size, .. } = *self;
-        let name = path.file_name().unwrap_or_default().to_string_lossy();
-        let imported = import::read(
-            File { name: &name, bytes: &fs::read(path)? },
-            &Options { spacing, z_scale, z_offset, nodata, size },
-        )?;
-        imported.notes.iter().for_each(|note| eprintln!("warning: {}: {note}", path.display()));
-        Ok(imported.terrain)
+    fn import(&self, paths: &[PathBuf]) -> Result<Imported> {
+        let read = |path: PathBuf| {
+            Ok((path.display().to_string(), fs::read(&path).with_context(|| path.display().to_string())?))
+        };
+        let all = paths.iter().cloned().chain(paths.iter().flat_map(|path| sidecars(path)));
+        let loaded: Vec<(String, Vec<u8>)> = all.map(read).collect::<Result<_>>()?;
+        Ok(import::read(
+            &loaded.iter().map(|(name, bytes)| File { name, bytes }).collect::<Vec<_>>(),
+            &self.options(),
+        )?)
     }
+
+    /// The input, if it is one large TIFF that is wanted whole.
+    pub fn large_tiff(&self, paths: &[PathBuf]) -> Option<TiffRows<BufReader<fs::File>>> {
+        let ([path], None) = (paths, self.crop) else { return None };
+        let rows = TiffRows::new(BufReader::new(fs::File::open(path).ok()?), &self.options()).ok()?;
+        (rows.size().element_product() > MOST_SAMPLES_IN_MEMORY).then_some(rows)
+    }
+}
+
+pub fn texture(path: Option<&Path>) -> Result<Option<Texture>> {
+    let read = |path: &Path| Ok(import::read_texture(&fs::read(path)?)?);
+    path.map(|path| Result::<_>::context(read(path), path.display().to_string())).transpose()
 }
 
 /// A packed terrain on disk.

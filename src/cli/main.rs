@@ -11,6 +11,7 @@ mod output;
 mod pack;
 mod serve;
 mod site;
+mod spill;
 mod unpack;
 
 use std::process::ExitCode;

@@ -9,17 +9,19 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 use indicatif::{ProgressBar, ProgressStyle};
 use rayon::prelude::*;
-use terrabit::stream::{MANIFEST_NAME, Manifest, Order, Packer, default_quantum};
-use terrabit::terrain::Quantum;
+use terrabit::stream::{MANIFEST_NAME, Manifest, Order, Packer, Packing, StreamError};
+use terrabit::terrain::Facts;
 
 use crate::arguments::{self, BadUsage};
-use crate::input::{Packed, Reading};
+use crate::input::{self, Packed, Reading};
+use crate::spill::Spill;
 use crate::{output, site};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// An elevation file or a packed folder
-    input: PathBuf,
+    /// Elevation files that adjoin, or a packed folder
+    #[arg(required = true)]
+    input: Vec<PathBuf>,
     /// The folder to write
     #[arg(short, long, value_name = "DIR")]
     output: PathBuf,
@@ -29,6 +31,9 @@ pub struct Arguments {
     /// What is sent first: the coarsest levels, or the points that remove the largest errors
     #[arg(long, default_value = "level", value_parser = arguments::named(&[("level", Order::Level), ("error", Order::Error)]))]
     order: Order,
+    /// A PNG, JPEG or WebP to drape over the terrain, from corner to corner
+    #[arg(long, value_name = "IMG")]
+    texture: Option<PathBuf>,
     /// The source, as the page shows it
     #[arg(long, value_name = "TEXT")]
     credit: Option<String>,
@@ -39,6 +44,42 @@ pub struct Arguments {
     reading: Reading,
 }
 
+/// The packer, and where it reads its bands from if the terrain is not in memory.
+fn prepare(arguments: &Arguments, progress: &ProgressBar) -> Result<(Packer, Option<Spill>)> {
+    let Arguments { input, reading, order, .. } = arguments;
+    let texture = input::texture(arguments.texture.as_deref())?;
+    let packing = |terrain: &Facts| {
+        let mut packing = Packing { order: *order, texture, ..Packing::usual(terrain) };
+        packing.quantum.step = arguments.step.unwrap_or(packing.quantum.step);
+        packing
+    };
+    let Some(tiff) = reading.large_tiff(input).filter(|_| *order == Order::Level) else {
+        let mut terrain = progress.suspend(|| reading.joined(input))?.terrain;
+        terrain.credit = arguments.credit.clone().unwrap_or(terrain.credit);
+        return Ok((Packer::new(&terrain, packing(&terrain.facts()))?, None));
+    };
+    let no_room = || format!("cannot write a temporary file in {}", arguments.output.display());
+    let mut spill = fs::create_dir_all(&arguments.output)
+        .and_then(|()| Spill::new(&arguments.output, tiff.size().x))
+        .with_context(no_room)?;
+    // The rows are read from the file once, and from the spill twice before any tile is coded.
+    progress.set_length(3 * u64::from(tiff.size().y));
+    let mut written = Ok(());
+    let read = tiff.read_metres(&reading.options(), |y, row| {
+        progress.inc(1);
+        written = std::mem::replace(&mut written, Ok(())).and_then(|()| spill.write(y, row));
+    });
+    written.with_context(no_room)?;
+    let (mut terrain, notes) = read.with_context(|| input[0].display().to_string())?;
+    progress.suspend(|| input::warn(input, &notes));
+    terrain.credit = arguments.credit.clone().unwrap_or(terrain.credit);
+    let packer = Packer::in_bands(terrain.clone(), packing(&terrain), &mut |rows| {
+        progress.inc(rows.len() as u64);
+        anyhow::Ok(spill.read(rows)?)
+    })?;
+    Ok((packer, Some(spill)))
+}
+
 pub fn run(arguments: Arguments) -> Result<()> {
     let folder = &arguments.output;
     let earlier = if folder.join(MANIFEST_NAME).exists() {
@@ -46,39 +87,44 @@ pub fn run(arguments: Arguments) -> Result<()> {
     } else {
         None
     };
-    let page = if arguments.site { page_files(folder, &arguments.input)? } else { Vec::new() };
+    let page = if arguments.site { page_files(folder, &arguments.input[0])? } else { Vec::new() };
+    let progress = ProgressBar::new(1)
+        .with_style(ProgressStyle::with_template("{msg} {wide_bar} {eta}")?)
+        .with_message("measuring");
+    let (mut packer, mut spill) =
+        prepare(&arguments, &progress).map_err(|error| match error.downcast_ref() {
+            Some(cause @ StreamError::BadStep { .. }) => BadUsage(format!("{cause}; set --step")).into(),
+            _ => error,
+        })?;
 
-    let mut terrain = arguments.reading.terrain(&arguments.input)?;
-    if let Some(credit) = arguments.credit {
-        terrain.credit = credit;
+    let (manifest, json) = (packer.manifest().clone(), packer.manifest().to_json());
+    let (layout, mut files, mut bytes) = (manifest.layout(), 0, json.len());
+    progress.reset();
+    progress.set_message("packing");
+    progress
+        .set_length((0..=layout.top()).map(|level| u64::from(layout.tiles(level).element_product())).sum());
+    for band in 0..packer.bands() {
+        let paths = packer.load(band, &mut |rows| {
+            anyhow::Ok(spill.as_mut().context("the heights are gone")?.read(rows)?)
+        })?;
+        let write = |path: &String| {
+            let file = packer.file(path).unwrap_or_default();
+            progress.inc(1);
+            output::write_bytes(&folder.join(path), &file).map(|()| file.len())
+        };
+        (files, bytes) = (files + paths.len(), bytes + paths.par_iter().map(write).sum::<Result<usize>>()?);
     }
-    let usual = default_quantum(&terrain);
-    let quantum = Quantum { step: arguments.step.unwrap_or(usual.step), ..usual };
-    let packer = Packer::new(&terrain, quantum, arguments.order)
-        .map_err(|cause| BadUsage(format!("{cause}; set --step")))?;
-    let (manifest, keys) = (packer.manifest(), packer.keys());
-
-    let progress = ProgressBar::new(keys.len() as u64)
-        .with_style(ProgressStyle::with_template("packing {wide_bar} {eta}")?);
-    let write_tile = |&key| {
-        let file = packer.encode(key);
-        progress.inc(1);
-        output::write_bytes(&folder.join(manifest.tile_path(key)), &file).map(|()| file.len())
-    };
-    let json = manifest.to_json();
-    let bytes = json.len() + keys.par_iter().map(write_tile).sum::<Result<usize>>()?;
     page.iter().try_for_each(|(path, bytes)| output::write_bytes(&folder.join(path), bytes))?;
     output::write_bytes(&folder.join(MANIFEST_NAME), json.as_bytes())?;
     if let Some(earlier) = earlier.filter(|earlier| earlier.manifest.id != manifest.id) {
         remove_tiles(folder, &earlier.manifest);
     }
     progress.finish_and_clear();
-    let bits = 8.0 * bytes as f64 / terrain.heights().len() as f64;
+    let bits = 8.0 * bytes as f64 / f64::from(manifest.size().element_product());
     eprintln!(
-        "{}: {} tiles, {bytes} bytes, {bits:.2} bits a sample at a step of {} m",
+        "{}: {files} files, {bytes} bytes, {bits:.2} bits a sample at a step of {} m",
         folder.display(),
-        keys.len(),
-        quantum.step
+        manifest.step
     );
     if !manifest.layers.is_empty() {
         eprintln!("layers within {:?} m", manifest.layers);
@@ -91,14 +137,19 @@ fn page_files(folder: &Path, input: &Path) -> Result<Vec<(String, Vec<u8>)>> {
     if fs::read(&index).is_ok_and(|page| !String::from_utf8_lossy(&page).contains(site::PAGE_MARK)) {
         bail!("refusing to overwrite {}, which terrabit did not write", index.display());
     }
-    site::files(&[site::Listing { name: site::name_of(input), url: "./".into(), camera: None }])
+    site::files(&[site::Listing {
+        name: site::name_of(input),
+        url: "./".into(),
+        camera: None,
+        notes: Vec::new(),
+    }])
 }
 
 /// Removes an earlier version's tiles and nothing else. Any that stay behind do no harm.
 fn remove_tiles(folder: &Path, earlier: &Manifest) {
     let tiles = folder.join(&earlier.id);
     for entry in fs::read_dir(&tiles).into_iter().flatten().flatten() {
-        if earlier.tile_key(&format!("{}/{}", earlier.id, entry.file_name().display())).is_some() {
+        if earlier.lists(&format!("{}/{}", earlier.id, entry.file_name().display())) {
             let _ = fs::remove_file(entry.path());
         }
     }

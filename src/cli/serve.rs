@@ -2,24 +2,25 @@
 
 use std::collections::HashMap;
 use std::net::Ipv4Addr;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::LazyLock;
 use std::{fs, thread};
 
 use anyhow::{Result, anyhow};
 use glam::UVec2;
 use include_dir::{Dir, include_dir};
-use terrabit::stream::{MANIFEST_NAME, Order, Packer, default_quantum};
-use terrabit::terrain::{Terrain, synthetic};
+use terrabit::import::Imported;
+use terrabit::stream::{MANIFEST_NAME, Packer, Packing};
+use terrabit::terrain::{Terrain, Texture, synthetic};
 use tiny_http::{Header, Method, Request, Response, Server};
 
-use crate::input::{Packed, Reading};
+use crate::input::{self, Packed, Reading};
 use crate::output;
 use crate::site::{self, Listing, Pose};
 
 static NEW_MEXICO: Dir = include_dir!("$CARGO_MANIFEST_DIR/samples/new-mexico");
 static MOUNTAINS: LazyLock<Option<Packer>> =
-    LazyLock::new(|| packer(&synthetic::mountains(UVec2::splat(2049), 1).ok()?).ok());
+    LazyLock::new(|| packer(&synthetic::mountains(UVec2::splat(2049), 1).ok()?, None).ok());
 
 const USUAL_PORT: u16 = 8080;
 /// A browser opens six connections to a host.
@@ -27,8 +28,11 @@ const THREADS: usize = 6;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// An elevation file or a packed folder [default: the samples]
-    input: Option<PathBuf>,
+    /// Elevation files that adjoin, or a packed folder [default: the samples]
+    input: Vec<PathBuf>,
+    /// A PNG, JPEG or WebP to drape over the terrain
+    #[arg(long, value_name = "IMG", requires = "input")]
+    texture: Option<PathBuf>,
     /// The port on 127.0.0.1; 0 takes any free one [default: 8080, or a free one if that is taken]
     #[arg(long)]
     port: Option<u16>,
@@ -39,39 +43,39 @@ pub struct Arguments {
 /// Gives a terrain's file by its path relative to the manifest.
 type Source = Box<dyn Fn(&str) -> Option<Vec<u8>> + Sync>;
 
-fn packer(terrain: &Terrain) -> Result<Packer> {
-    Ok(Packer::new(terrain, default_quantum(terrain), Order::Level)?)
-}
-
 /// Tiles are coded when asked for, so a large file opens as soon as it has been read.
-fn file_of(packer: &Packer, path: &str) -> Option<Vec<u8>> {
-    if path == MANIFEST_NAME {
-        return Some(packer.manifest().to_json().into());
-    }
-    packer.manifest().tile_key(path).map(|key| packer.encode(key))
+fn packer(terrain: &Terrain, texture: Option<Texture>) -> Result<Packer> {
+    Ok(Packer::new(terrain, Packing { texture, ..Packing::usual(&terrain.facts()) })?)
 }
 
-fn open(input: &Path, reading: &Reading) -> Result<Source> {
-    let Some(Packed { folder, .. }) = Packed::open(input)?.filter(|_| *reading == Reading::default()) else {
-        let packer = packer(&reading.terrain(input)?)?;
-        return Ok(Box::new(move |path| file_of(&packer, path)));
+/// The source, and what was assumed in reading it.
+fn open(Arguments { input, texture, reading, .. }: &Arguments) -> Result<(Source, Vec<String>)> {
+    let is_as_it_stands = input.len() == 1 && texture.is_none() && *reading == Reading::default();
+    let Some(Packed { folder, .. }) = Packed::open(&input[0])?.filter(|_| is_as_it_stands) else {
+        let Imported { terrain, notes } = reading.joined(input)?;
+        let packer = packer(&terrain, input::texture(texture.as_deref())?)?;
+        return Ok((Box::new(move |path| packer.file(path)), notes));
     };
-    Ok(Box::new(move |path| {
+    let read = move |path: &str| {
         // Read afresh, since the folder may be packed again while it is served.
-        let is_listed =
-            path == MANIFEST_NAME || Packed::open(&folder).ok()??.manifest.tile_key(path).is_some();
+        let is_listed = path == MANIFEST_NAME || Packed::open(&folder).ok()??.manifest.lists(path);
         is_listed.then(|| fs::read(folder.join(path)).ok())?
-    }))
+    };
+    Ok((Box::new(read), Vec::new()))
 }
 
-pub fn run(Arguments { input, port, reading }: Arguments) -> Result<()> {
+pub fn run(arguments: Arguments) -> Result<()> {
     let mut terrains: Vec<(Listing, Source)> = Vec::new();
-    let mut offer = |name: &str, url: &str, camera, source| {
-        terrains.push((Listing { name: name.into(), url: url.into(), camera }, source));
-    };
-    if let Some(input) = &input {
-        offer(&site::name_of(input), "terrain/", None, open(input, &reading)?);
+    if let Some(first) = arguments.input.first() {
+        let (source, notes) = open(&arguments)?;
+        terrains.push((
+            Listing { name: site::name_of(first), url: "terrain/".into(), camera: None, notes },
+            source,
+        ));
     }
+    let mut offer = |name: &str, url: &str, camera, source| {
+        terrains.push((Listing { name: name.into(), url: url.into(), camera, notes: Vec::new() }, source))
+    };
     let up_the_canyon = Pose { eye: [5600.0, 8300.0, 3350.0], target: [7000.0, 12800.0, 2000.0] };
     let shipped = |path: &str| Some(NEW_MEXICO.get_file(path)?.contents().into());
     offer("New Mexico mesas", "samples/new-mexico/", Some(up_the_canyon), Box::new(shipped));
@@ -79,7 +83,7 @@ pub fn run(Arguments { input, port, reading }: Arguments) -> Result<()> {
         "Mountains (synthetic)",
         "samples/mountains/",
         None,
-        Box::new(|path| file_of(MOUNTAINS.as_ref()?, path)),
+        Box::new(|path| MOUNTAINS.as_ref()?.file(path)),
     );
     let (listings, sources): (Vec<_>, Vec<_>) = terrains.into_iter().unzip();
     let page: HashMap<_, _> = site::files(&listings)?.into_iter().collect();
@@ -97,7 +101,7 @@ pub fn run(Arguments { input, port, reading }: Arguments) -> Result<()> {
         Server::http((Ipv4Addr::LOCALHOST, port))
             .map_err(|cause| anyhow!("cannot listen on port {port}: {cause}"))
     };
-    let server = port.map_or_else(|| bind(USUAL_PORT).or_else(|_| bind(0)), bind)?;
+    let server = arguments.port.map_or_else(|| bind(USUAL_PORT).or_else(|_| bind(0)), bind)?;
     output::print(format!("http://{}/", server.server_addr()))?;
     eprintln!("Open that address in a browser. Ctrl-C stops the server.");
     thread::scope(|scope| {

@@ -19,6 +19,9 @@ pub struct Listing {
     /// Where the camera starts, if not where it would by itself.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub camera: Option<Pose>,
+    /// What was assumed in reading it.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub notes: Vec<String>,
 }
 
 #[derive(Serialize)]

@@ -2,10 +2,10 @@
 
 use glam::UVec2;
 
-use super::Layout;
 use super::block::{BLOCK_CELLS, BORDER_CASES, Diagonals, FINEST_LEVEL, LevelErrors, Shape};
-use super::raster::triangle_error;
-use crate::{parallel, terrain::Terrain};
+use super::raster::{Rows, triangle_error};
+use super::{Layout, points_within};
+use crate::parallel;
 
 /// One pyramid level's blocks, row by row.
 pub struct ErrorGrid {
@@ -34,45 +34,68 @@ fn all_cases(diagonals: Diagonals, level: u32) -> Vec<[UVec2; 3]> {
     triangles
 }
 
-/// The errors of each pyramid level, finest first, when vertices stand at `vertex_height`.
-pub fn measure(
-    terrain: &Terrain,
-    diagonals: Diagonals,
-    vertex_height: impl Fn(UVec2) -> f32 + Sync,
-) -> Vec<ErrorGrid> {
-    let layout = Layout::new(terrain.size());
-    let shapes: Vec<_> = (0..FINEST_LEVEL).map(|level| all_cases(diagonals, level)).collect();
-    let mut grids: Vec<ErrorGrid> = Vec::new();
-    for level in 0..=layout.top() {
-        let blocks = (layout.cells(level) + (BLOCK_CELLS - 1)) / BLOCK_CELLS;
-        let errors = parallel::map(blocks.element_product() as usize, |index| {
-            let position = UVec2::new(index as u32 % blocks.x, index as u32 / blocks.x);
-            let place = |vertex: UVec2| {
-                (((position * BLOCK_CELLS) << level) + ((vertex << level) >> 1u32)).min(layout.last())
-            };
-            let error_of = |shape: &Vec<[UVec2; 3]>| {
-                let placed = shape.iter().map(|triangle| triangle.map(place));
-                placed
-                    .map(|corners| triangle_error(terrain, corners, corners.map(&vertex_height)))
-                    .fold(0.0, f32::max)
-            };
-            let mut errors = LevelErrors::default();
-            if let Some(finer) = grids.last() {
-                // Level n here is level n - 1 of the four children, so only the coarsest is new.
-                errors[0] = error_of(&shapes[0]);
-                for quadrant in [UVec2::ZERO, UVec2::X, UVec2::Y, UVec2::ONE] {
-                    let child = finer.get(position * 2 + quadrant);
+/// Each pyramid level's errors with one kind of diagonals, finest first.
+pub struct BlockErrors {
+    layout: Layout,
+    shapes: Vec<Vec<[UVec2; 3]>>,
+    pub grids: Vec<ErrorGrid>,
+}
+
+impl BlockErrors {
+    pub fn new(layout: Layout, diagonals: Diagonals) -> Self {
+        let grid = |level| {
+            let blocks = (layout.cells(level) + (BLOCK_CELLS - 1)) / BLOCK_CELLS;
+            ErrorGrid { blocks, errors: vec![LevelErrors::default(); blocks.element_product() as usize] }
+        };
+        Self {
+            layout,
+            shapes: (0..FINEST_LEVEL).map(|level| all_cases(diagonals, level)).collect(),
+            grids: (0..=layout.top()).map(grid).collect(),
+        }
+    }
+
+    /// Takes in some rows of samples. A block's level n is its four children's level n - 1, so above the smallest
+    /// blocks only the coarsest level is measured. The rows start and end on the smallest blocks' borders.
+    pub fn measure(&mut self, rows: Rows, vertex_height: impl Fn(UVec2) -> f32 + Sync) {
+        for (level, grid) in (0u32..).zip(&mut self.grids) {
+            let [first, last] = [rows.first, rows.range().end - 2].map(|y| (y >> level) / BLOCK_CELLS);
+            let (start, shapes) = (
+                (first * grid.blocks.x) as usize,
+                &self.shapes[..if level == 0 { self.shapes.len() } else { 1 }],
+            );
+            let measured = parallel::map(((last + 1 - first) * grid.blocks.x) as usize, |index| {
+                let position = UVec2::new(index as u32 % grid.blocks.x, first + index as u32 / grid.blocks.x);
+                let place = |vertex: UVec2| {
+                    (((position * BLOCK_CELLS) << level) + ((vertex << level) >> 1u32))
+                        .min(self.layout.last())
+                };
+                let mut errors = grid.errors[start + index];
+                for (error, shape) in errors.iter_mut().zip(shapes) {
+                    let placed = shape.iter().map(|triangle| triangle.map(place));
+                    *error = placed
+                        .map(|corners| triangle_error(rows, corners, corners.map(&vertex_height)))
+                        .fold(*error, f32::max);
+                }
+                errors
+            });
+            grid.errors[start..][..measured.len()].copy_from_slice(&measured);
+        }
+    }
+
+    /// After all the rows: passes errors up from children to parents, and from finer levels to coarser.
+    pub fn finish(&mut self) {
+        for level in 0..self.grids.len() {
+            let (finer, [grid, ..]) = self.grids.split_at_mut(level) else { continue };
+            for (errors, position) in grid.errors.iter_mut().zip(points_within(grid.blocks - 1)) {
+                for child in finer.last().into_iter().flat_map(|finer| {
+                    points_within(UVec2::ONE).map(move |step| finer.get(position * 2 + step))
+                }) {
                     errors[1..].iter_mut().zip(child).for_each(|(error, child)| *error = error.max(child));
                 }
-            } else {
-                errors.iter_mut().zip(&shapes).for_each(|(error, shape)| *error = error_of(shape));
+                (0..FINEST_LEVEL as usize)
+                    .rev()
+                    .for_each(|coarser| errors[coarser] = errors[coarser].max(errors[coarser + 1]));
             }
-            for coarser in (0..FINEST_LEVEL as usize).rev() {
-                errors[coarser] = errors[coarser].max(errors[coarser + 1]);
-            }
-            errors
-        });
-        grids.push(ErrorGrid { blocks, errors });
+        }
     }
-    grids
 }

@@ -4,8 +4,9 @@ pub mod bitree;
 pub mod block;
 mod block_errors;
 mod layout;
+mod level;
 mod pyramid;
-pub mod raster;
+mod raster;
 pub mod strip;
 mod tile;
 

@@ -1,104 +1,202 @@
 //! A terrain cut into tiles: every level's lattice with its holes filled, and its blocks' errors.
+//!
+//! The finest levels, which are nearly all of the data, can be held a band of rows at a time.
+
+use std::borrow::Cow;
+use std::convert::Infallible;
+use std::ops::Range;
 
 use glam::UVec2;
 
 use super::block::Diagonals;
-use super::block_errors::{self, ErrorGrid};
-use super::{BLOCKS_PER_SIDE, Child, Layout, Tile, TileKey, anchor, lattice_index, points_within};
+use super::block_errors::BlockErrors;
+use super::level::{Level, mean};
+use super::raster::Rows;
+use super::{BLOCKS_PER_SIDE, Child, Layout, TILE_CELLS, Tile, TileKey, lattice_index, points_within};
 use crate::terrain::{Quantum, Terrain};
 
-struct Level {
-    cells: UVec2,
-    heights: Vec<f32>,
-    near_data: Vec<bool>,
-}
-
-impl Level {
-    /// NaN in `heights` marks a point with no data near it.
-    fn new(cells: UVec2, heights: Vec<f32>) -> Self {
-        Self { cells, near_data: heights.iter().map(|height| !height.is_nan()).collect(), heights }
-    }
-
-    fn index(&self, point: UVec2) -> usize {
-        point.y as usize * (self.cells.x as usize + 1) + point.x as usize
-    }
-
-    /// The next level. A point without a height takes the mean of its neighbours that have one, so the
-    /// filler continues the nearest ground and a hole's outline does not look like a cliff to the errors.
-    fn coarsen(&self, snap: impl Fn(f32) -> f32) -> Self {
-        let cells = (self.cells + 1) / 2;
-        let height = |point: UVec2| {
-            let centre = (point * 2).min(self.cells);
-            if self.near_data[self.index(centre)] {
-                return self.heights[self.index(centre)];
-            }
-            let (low, high) = (centre.saturating_sub(UVec2::ONE), (centre + 1).min(self.cells));
-            snap(mean(points_within(high - low).map(|step| self.heights[self.index(low + step)])))
-        };
-        Self::new(cells, points_within(cells).map(height).collect())
-    }
-
-    /// Takes over the coarser level's filler. Points far from any data copy their anchor, as a decoder does.
-    fn fill_from(&mut self, coarser: &Self) {
-        for point in points_within(self.cells) {
-            let (index, anchor) = (self.index(point), anchor(point, self.cells));
-            if !self.near_data[index] {
-                self.heights[index] = coarser.heights[coarser.index((anchor + 1) / 2)];
-            }
-        }
-    }
-}
-
-/// The mean of the values that are not NaN; NaN if there are none.
-fn mean(values: impl Iterator<Item = f32>) -> f32 {
-    let (sum, count) =
-        values.filter(|v| !v.is_nan()).fold((0.0, 0.0), |(sum, count), v| (sum + f64::from(v), count + 1.0));
-    (sum / count) as f32
-}
+/// The levels that are held by bands. Coarser blocks' vertices are all on the first level that is held whole.
+const BANDED_LEVELS: u32 = 3;
+/// The rows of cells in a band of a terrain that is not held whole.
+const BAND_CELLS: u32 = TILE_CELLS << BANDED_LEVELS;
+/// The rows beyond a band that its filler depends on.
+const HALO: u32 = 2 << BANDED_LEVELS;
 
 pub struct Pyramid {
     layout: Layout,
+    quantum: Option<Quantum>,
     levels: Vec<Level>,
-    errors: [Vec<ErrorGrid>; 2],
+    errors: [BlockErrors; 2],
     /// For each level and tile, row by row.
     contents: Vec<Vec<Child>>,
+    band_cells: u32,
 }
 
 impl Pyramid {
     /// With a `quantum`, heights are rounded to it; errors are measured against the unrounded samples.
     pub fn new(terrain: &Terrain, quantum: Option<Quantum>) -> Self {
-        let layout = Layout::new(terrain.size());
-        let snap = |height: f32| match quantum {
-            Some(quantum) if !height.is_nan() => quantum.metres(quantum.units(height)),
-            _ => height,
-        };
-        let mut levels =
-            vec![Level::new(layout.last(), terrain.heights().iter().map(|&h| snap(h)).collect())];
-        for finer in 0..layout.top() as usize {
-            levels.push(levels[finer].coarsen(snap));
-        }
-        if terrain.nodata_count() > 0 {
-            let root = &mut levels[layout.top() as usize].heights;
-            let filler = snap(mean(root.iter().copied()));
-            root.iter_mut().filter(|height| height.is_nan()).for_each(|height| *height = filler);
-            for coarser in (1..levels.len()).rev() {
-                let (finer, coarser) = levels.split_at_mut(coarser);
-                finer[finer.len() - 1].fill_from(&coarser[0]);
-            }
-        }
-        let errors = [Diagonals::Alternating, Diagonals::Uniform].map(|diagonals| {
-            block_errors::measure(terrain, diagonals, |sample| levels[0].heights[levels[0].index(sample)])
+        let Ok(pyramid) = Self::build(terrain.size(), quantum, terrain.size().y, &mut |_| {
+            Ok::<_, Infallible>(terrain.heights().into())
         });
-        let contents = classify(layout, &levels[0]);
-        Self { layout, levels, errors, contents }
+        pyramid
+    }
+
+    /// For a terrain that does not fit in memory. `read` gives rows of heights; it goes through them twice.
+    /// Fine tiles are only there for the band that was last [loaded](Self::load).
+    pub fn in_bands<'a, E>(
+        size: UVec2,
+        quantum: Quantum,
+        read: &mut impl FnMut(Range<u32>) -> Result<Cow<'a, [f32]>, E>,
+    ) -> Result<Self, E> {
+        Self::build(size, Some(quantum), BAND_CELLS, read)
+    }
+
+    fn build<'a, E>(
+        size: UVec2,
+        quantum: Option<Quantum>,
+        band_cells: u32,
+        read: &mut impl FnMut(Range<u32>) -> Result<Cow<'a, [f32]>, E>,
+    ) -> Result<Self, E> {
+        let layout = Layout::new(size);
+        let errors =
+            [Diagonals::Alternating, Diagonals::Uniform].map(|diagonals| BlockErrors::new(layout, diagonals));
+        let levels = (0..=layout.top()).map(|_| Level::default()).collect();
+        let mut this = Self { layout, quantum, levels, errors, contents: vec![Vec::new()], band_cells };
+
+        let (banded, mut overview) = (this.banded(), Vec::new());
+        for band in 0..this.bands() {
+            let (rows, wide) = (this.rows(band, 0), this.rows(band, HALO));
+            let coarse = this.hold(wide.start, &read(wide)?);
+            let width = coarse.cells.x as usize + 1;
+            let end = if rows.end == size.y { coarse.rows.end } else { (rows.end - 1) >> banded };
+            overview.extend(
+                &coarse.heights[overview.len() - coarse.rows.start as usize * width
+                    ..(end - coarse.rows.start) as usize * width],
+            );
+        }
+        this.complete_overview(Level::new(layout.cells(banded as u32), 0, overview));
+
+        for band in 0..this.bands() {
+            let (rows, wide) = (this.rows(band, 0), this.rows(band, HALO));
+            let (heights, width) = (read(wide.clone())?, size.x as usize);
+            this.hold_filled(wide.start, &heights);
+            this.measure(Rows {
+                first: rows.start,
+                width,
+                heights: &heights[(rows.start - wide.start) as usize * width..][..rows.len() * width],
+            });
+        }
+        this.errors.iter_mut().for_each(BlockErrors::finish);
+        (1..=layout.top()).for_each(|level| this.classify_by_children(level));
+        Ok(this)
     }
 
     pub fn layout(&self) -> Layout {
         self.layout
     }
 
+    fn banded(&self) -> usize {
+        BANDED_LEVELS.min(self.layout.top()) as usize
+    }
+
+    pub fn bands(&self) -> u32 {
+        self.layout.last().y.div_ceil(self.band_cells)
+    }
+
+    fn rows(&self, band: u32, halo: u32) -> Range<u32> {
+        (band * self.band_cells).saturating_sub(halo)
+            ..((band + 1) * self.band_cells + halo).min(self.layout.last().y) + 1
+    }
+
+    fn snap(&self) -> impl Fn(f32) -> f32 + Copy + use<> {
+        let quantum = self.quantum;
+        move |height| {
+            quantum
+                .filter(|_| !height.is_nan())
+                .map_or(height, |quantum| quantum.metres(quantum.units(height)))
+        }
+    }
+
+    /// Makes the banded levels from some rows, and returns what those give of the next level.
+    fn hold(&mut self, first_row: u32, heights: &[f32]) -> Level {
+        let banded = self.banded();
+        self.levels[..banded].fill_with(Level::default);
+        let mut level =
+            Level::new(self.layout.last(), first_row, heights.iter().copied().map(self.snap()).collect());
+        for index in 0..banded {
+            let coarser = level.coarsen(self.snap());
+            self.levels[index] = std::mem::replace(&mut level, coarser);
+        }
+        level
+    }
+
+    fn hold_filled(&mut self, first_row: u32, heights: &[f32]) {
+        self.hold(first_row, heights);
+        self.fill(0..self.banded());
+    }
+
+    fn fill(&mut self, levels: Range<usize>) {
+        for level in levels.rev() {
+            let (finer, coarser) = self.levels.split_at_mut(level + 1);
+            finer[level].fill_from(&coarser[0]);
+        }
+    }
+
+    fn complete_overview(&mut self, finest: Level) {
+        let (banded, top, snap) = (self.banded(), self.layout.top() as usize, self.snap());
+        self.levels[banded] = finest;
+        (banded..top).for_each(|finer| self.levels[finer + 1] = self.levels[finer].coarsen(snap));
+        let root = &mut self.levels[top].heights;
+        let filler = snap(mean(root.iter().copied()));
+        root.iter_mut().filter(|height| height.is_nan()).for_each(|height| *height = filler);
+        self.fill(banded..top);
+    }
+
+    /// Takes a band's errors, and notes whether all, some or none of the samples under its finest tiles have data.
+    fn measure(&mut self, rows: Rows) {
+        let (layout, banded) = (self.layout, self.banded());
+        let (grid, overview) = (&self.levels[0], &self.levels[banded]);
+        let vertex_height = |sample: UVec2| match rows.range().contains(&sample.y) {
+            true => grid.heights[grid.index(sample)],
+            false => overview.heights[overview.index((sample + ((1 << banded) - 1)) >> banded as u32)],
+        };
+        self.errors.iter_mut().for_each(|errors| errors.measure(rows, vertex_height));
+        for y in rows.first / TILE_CELLS..=(rows.range().end - 2) / TILE_CELLS {
+            for key in (0..layout.tiles(0).x).map(|x| TileKey { level: 0, position: UVec2::new(x, y) }) {
+                let cells = layout.tile_cells(key);
+                let has = |value| {
+                    (0..=cells.y).any(|y| {
+                        grid.near_data[grid.index(key.origin() + UVec2::Y * y)..][..=cells.x as usize]
+                            .contains(&value)
+                    })
+                };
+                self.contents[0].push(Child::with(has(true), has(false)));
+            }
+        }
+    }
+
+    fn classify_by_children(&mut self, level: u32) {
+        let content = |position| {
+            let children = || {
+                (0..4)
+                    .map(move |quadrant| TileKey { level, position }.child(quadrant))
+                    .filter(|&child| self.layout.contains(child))
+            };
+            Child::with(
+                children().any(|child| self.content(child) != Child::Absent),
+                children().any(|child| self.content(child) != Child::Solid),
+            )
+        };
+        self.contents.push(points_within(self.layout.tiles(level) - 1).map(content).collect());
+    }
+
     fn content(&self, key: TileKey) -> Child {
-        content_of(self.layout, &self.contents, key)
+        let index = key.position.y * self.layout.tiles(key.level).x + key.position.x;
+        if self.layout.contains(key) {
+            self.contents[key.level as usize][index as usize]
+        } else {
+            Child::Absent
+        }
     }
 
     /// Every tile with data, parents before their children.
@@ -113,6 +211,23 @@ impl Pyramid {
             .collect()
     }
 
+    /// Holds another band, and returns the tiles with data that start in it.
+    pub fn load<'a, E>(
+        &mut self,
+        band: u32,
+        read: &mut impl FnMut(Range<u32>) -> Result<Cow<'a, [f32]>, E>,
+    ) -> Result<Vec<TileKey>, E> {
+        let wide = self.rows(band, HALO);
+        if self.bands() > 1 {
+            self.hold_filled(wide.start, &read(wide)?);
+        }
+        Ok(self
+            .keys()
+            .into_iter()
+            .filter(|key| (key.origin().y << key.level) / self.band_cells == band)
+            .collect())
+    }
+
     pub fn tile(&self, key: TileKey) -> Tile {
         let mut tile = Tile::blank(key, self.layout.tile_cells(key));
         let (level, width) = (&self.levels[key.level as usize], tile.cells.x as usize + 1);
@@ -125,50 +240,11 @@ impl Pyramid {
             *errors = self
                 .errors
                 .each_ref()
-                .map(|grids| grids[key.level as usize].get(key.position * BLOCKS_PER_SIDE + block));
+                .map(|errors| errors.grids[key.level as usize].get(key.position * BLOCKS_PER_SIDE + block));
         }
         if key.level > 0 {
             tile.children = std::array::from_fn(|quadrant| self.content(key.child(quadrant)));
         }
         tile
     }
-}
-
-fn content_of(layout: Layout, contents: &[Vec<Child>], key: TileKey) -> Child {
-    let index = key.position.y * layout.tiles(key.level).x + key.position.x;
-    if layout.contains(key) { contents[key.level as usize][index as usize] } else { Child::Absent }
-}
-
-/// Whether all, some or none of the samples under each tile have data.
-fn classify(layout: Layout, grid: &Level) -> Vec<Vec<Child>> {
-    let mut contents = Vec::new();
-    for level in 0..=layout.top() {
-        let content = |position| {
-            let key = TileKey { level, position };
-            let (mut some, mut all) = (false, true);
-            if level == 0 {
-                let cells = layout.tile_cells(key);
-                for y in 0..=cells.y {
-                    let row =
-                        &grid.near_data[grid.index(key.origin() + UVec2::new(0, y))..][..=cells.x as usize];
-                    (some, all) = (some || row.contains(&true), all && !row.contains(&false));
-                }
-            } else {
-                for child in
-                    (0..4).map(|quadrant| key.child(quadrant)).filter(|&child| layout.contains(child))
-                {
-                    let content = content_of(layout, &contents, child);
-                    (some, all) = (some || content != Child::Absent, all && content == Child::Solid);
-                }
-            }
-            match (some, all) {
-                (false, _) => Child::Absent,
-                (true, true) => Child::Solid,
-                (true, false) => Child::Holed,
-            }
-        };
-        let tiles = points_within(layout.tiles(level) - 1).map(content).collect();
-        contents.push(tiles);
-    }
-    contents
 }

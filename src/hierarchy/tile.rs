@@ -19,6 +19,16 @@ pub enum Child {
     Holed,
 }
 
+impl Child {
+    pub(super) fn with(data: bool, nodata: bool) -> Self {
+        match (data, nodata) {
+            (false, _) => Self::Absent,
+            (true, false) => Self::Solid,
+            (true, true) => Self::Holed,
+        }
+    }
+}
+
 /// How much of a tile the error order has sent so far.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Layer {

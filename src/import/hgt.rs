@@ -2,14 +2,15 @@
 
 use glam::UVec2;
 
-use super::{File, Format, ImportError, Options, Raster};
+use super::{Content, Format, ImportError, Input, Raster};
 use crate::terrain::{GeoKeys, Georeference, checked_size};
 
 pub const FORMAT: Format = Format { name: "SRTM .hgt", recognises, read };
 
-fn recognises(file: File) -> bool {
+fn recognises(Input { file, .. }: Input) -> bool {
     file.name.to_lowercase().ends_with(".hgt")
-        || [1201, 3601].iter().any(|side| file.bytes.len() == 2 * side * side)
+        || corner(file.base_name()).is_some()
+            && [1201, 3601].iter().any(|side| file.bytes.len() == 2 * side * side)
 }
 
 /// The south-west corner in a name that holds something like `N36W113`.
@@ -26,7 +27,7 @@ fn corner(name: &str) -> Option<[f64; 2]> {
         .find_map(|text| Some([degrees(&text[3..], b"EW", 180.0)?, degrees(&text[..3], b"NS", 90.0)?]))
 }
 
-fn read(file: File, options: &Options) -> Result<Raster, ImportError> {
+fn read(Input { file, options, .. }: Input) -> Result<Content, ImportError> {
     let samples = file.bytes.len() as u64 / 2;
     // Some one-second tiles above 50 degrees have half as many columns.
     let usual =
@@ -44,11 +45,11 @@ fn read(file: File, options: &Options) -> Result<Raster, ImportError> {
     raster.nodata = Some(i16::MIN.into());
     let cell = (size - 1).as_dvec2().recip().into();
     raster.georeference =
-        corner(file.name).map(|origin| Georeference { origin, cell, keys: GeoKeys::wgs84() });
+        corner(file.base_name()).map(|origin| Georeference { origin, cell, keys: GeoKeys::wgs84() });
     if raster.georeference.is_none() && options.spacing.is_none() {
         return Err(ImportError::Invalid(
             "the name does not say where this tile lies; name it like N36W113.hgt, or give --spacing".into(),
         ));
     }
-    Ok(raster)
+    Ok(Content::Grid(raster))
 }

@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
+use crate::terrain::Point;
+
 /// Where a block strip is drawn. Mirrored by `Instance` in `shaders/terrain.wgsl`.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
@@ -29,8 +31,7 @@ impl Instance {
 #[repr(C)]
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
 pub struct Vertex {
-    /// x and y in samples, z in metres.
-    pub position: [f32; 3],
+    pub point: Point,
     /// The bitree levels between its finest triangle and full resolution.
     pub coarseness: u16,
     /// One of the constants below.
@@ -40,6 +41,7 @@ pub struct Vertex {
 impl Vertex {
     pub const REAL: u16 = 0;
     pub const FICTITIOUS: u16 = 1;
+    pub const STEINER: u16 = 2;
 }
 
 /// Triangle strips, and what their indices refer to.
@@ -102,6 +104,8 @@ pub struct DrawList {
     pub batches: Vec<Batch>,
     /// Whether the triangles come in an order that needs no depth test.
     pub is_painted: bool,
+    /// Whether its own outline is the terrain's, so that the grid's holes must not be cut out of it.
+    pub has_own_outline: bool,
     triangles: u64,
 }
 

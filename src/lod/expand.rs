@@ -1,12 +1,13 @@
 //! A draw list as plain triangles, placed as `shaders/terrain.wgsl` places them.
 
-use glam::{UVec2, Vec3};
+use glam::UVec2;
 
 use super::{DrawList, Instance, Source};
 use crate::hierarchy::block::{self, BLOCK_SPAN, FINEST_LEVEL};
 use crate::hierarchy::{height_in_cell, rises_eastward, strip};
 use crate::mesh::{Mesh, MeshBuilder};
 use crate::stream::TileCache;
+use crate::terrain::ticks_per_sample;
 
 impl Instance {
     /// The sample under a canonical vertex.
@@ -51,7 +52,9 @@ impl DrawList {
             let geometry = self.geometry(batch);
             let point = |index: u32| {
                 if batch.source == Source::Vertices {
-                    return Vec3::from(geometry.vertices[index as usize].position);
+                    let point = geometry.vertices[index as usize].point;
+                    return (point.at().as_dvec2() / ticks_per_sample(cache.layout().last()))
+                        .extend(point.height.into());
                 }
                 let (instance, vertex) = (&self.instances[instance as usize], block::vertex_position(index));
                 let (sample, (_, slack)) =
@@ -61,11 +64,10 @@ impl DrawList {
                     _ if slack == 0 => [cache.height(sample.as_dvec2()); 2],
                     _ => instance.heights(vertex, cache),
                 };
-                sample.as_vec2().extend(height + (coarser - height) * f32::from(slack) / 255.0)
+                sample.as_vec2().extend(height + (coarser - height) * f32::from(slack) / 255.0).as_dvec3()
             };
             let strip = &geometry.indices[batch.indices.start as usize..batch.indices.end as usize];
-            let placed: Vec<u32> =
-                strip.iter().map(|&index| mesh.vertex_at(point(index).as_dvec3())).collect();
+            let placed: Vec<u32> = strip.iter().map(|&index| mesh.vertex_at(point(index))).collect();
             mesh.extend(strip::triangles(&placed));
         }
         mesh.finish()

@@ -3,29 +3,42 @@
 mod blocks;
 mod budget;
 mod chunked_quadtree;
+#[cfg(feature = "build")]
 mod clip;
 mod demand;
 mod draw_list;
 mod expand;
+mod flight;
 mod full;
 mod geomipmap;
 mod hyper_block;
+mod hyper_block_tin;
 mod order;
 mod per_vertex;
+mod quadtin;
 mod selector;
 mod split_zone;
+#[cfg(feature = "build")]
 mod still;
 mod vertices;
 mod view;
 
 pub use demand::Requests;
 pub use draw_list::{Batch, DrawList, Geometry, Instance, Source, Vertex};
+pub use flight::Flight;
+#[cfg(feature = "build")]
+pub(crate) use hyper_block_tin::cheapest_hyper_level;
+pub use hyper_block_tin::modelled_cost;
 pub use order::DrawOrder;
 pub use selector::{Frame, Selector, Settings, TooLarge};
+#[cfg(feature = "build")]
 pub use still::Still;
-pub use view::{Camera, View, ViewError};
+pub use view::{Bounds, Camera, View, ViewError};
+
+use std::sync::Arc;
 
 use crate::mesher::bitree::Scheme;
+use crate::quadtin::Network;
 use crate::stream::TileCache;
 use blocks::BlockTree;
 use per_vertex::PerVertex;
@@ -76,7 +89,13 @@ pub struct Algorithm {
     pub max_samples: Option<u64>,
     /// Whether it draws tiled blocks, which take a [`DrawOrder`] and a second stream of heights.
     pub is_tiled: bool,
-    create: fn(&TileCache) -> Box<dyn Select>,
+    create: Create,
+}
+
+#[derive(Clone, Copy)]
+enum Create {
+    OnGrid(fn(&TileCache) -> Box<dyn Select>),
+    OnNetwork(fn(Arc<Network>) -> Box<dyn Select>),
 }
 
 impl Algorithm {
@@ -93,11 +112,27 @@ impl Algorithm {
             .tiled()
             .up_to(geomipmap::MAX_SAMPLES),
         Self::new("chunked-quadtree", |_| Box::new(BlockTree::new(chunked_quadtree::POLICY))).tiled(),
+        Self::on_network("quadtin", |network| Box::new(quadtin::QuadTin::new(network))),
+        Self::on_network("hyper-block-tin", |network| Box::new(hyper_block_tin::HyperBlockTin::new(network))),
         Self::new("full", |_| Box::new(BlockTree::new(full::POLICY))).tiled().up_to(full::MAX_SAMPLES),
     ];
 
     const fn new(name: &'static str, create: fn(&TileCache) -> Box<dyn Select>) -> Self {
-        Self { name, max_samples: None, is_tiled: false, create }
+        Self { name, max_samples: None, is_tiled: false, create: Create::OnGrid(create) }
+    }
+
+    const fn on_network(name: &'static str, create: fn(Arc<Network>) -> Box<dyn Select>) -> Self {
+        Self {
+            name,
+            max_samples: Some(vertices::MAX_SAMPLES),
+            is_tiled: false,
+            create: Create::OnNetwork(create),
+        }
+    }
+
+    /// Whether it draws a [`Network`], which must be built from the whole terrain first.
+    pub fn needs_network(&self) -> bool {
+        matches!(self.create, Create::OnNetwork(_))
     }
 
     const fn up_to(self, samples: u64) -> Self {

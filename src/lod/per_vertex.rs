@@ -66,10 +66,10 @@ impl Select for PerVertex {
                 Verdict::Unsure(allowed)
             }
         });
-        let state = |triangle: &Triangle| match (mesh.is_culled(triangle), mesh.is_split(triangle)) {
-            (true, _) => State::Culled,
-            (false, true) => State::Split,
-            (false, false) => State::Leaf,
+        // Only leaves are judged again when a corner moves, so only their marks are sure to be current.
+        let state = |triangle: &Triangle| {
+            let is_split = mesh.is_split(triangle);
+            State { is_split, is_culled: !is_split && mesh.is_culled(triangle) }
         };
         let is_used = (self.scheme == Scheme::Bitree).then_some(|vertex| mesh.is_used(vertex));
         draw_tree(

@@ -1,6 +1,12 @@
 //! Runs one algorithm on one terrain, frame after frame.
 
-use super::{Algorithm, Context, DrawList, DrawOrder, Motion, Requests, Select, View, budget, demand};
+use std::sync::Arc;
+
+use super::{
+    Algorithm, BlockTree, Context, Create, DrawList, DrawOrder, Motion, Requests, Select, View, budget,
+    demand, hyper_block,
+};
+use crate::quadtin::Network;
 use crate::stream::TileCache;
 
 /// What is asked of a frame. An algorithm passes over the options that are not its own.
@@ -17,8 +23,10 @@ pub struct Settings {
     /// For tiled blocks: heights from a second vertex stream, not from a texture.
     pub second_stream: bool,
     /// For the bitree and the restricted quadtree: less detail away from the centre of the view and on ground that
-    /// is turned from it. This gives up the bound.
+    /// is turned from it. For QuadTIN: none on ground that faces away. This gives up the bound.
     pub weighted: bool,
+    /// For hyper-blocks over QuadTIN: the quadtree level to cut at, instead of the cheapest.
+    pub hyper_level: Option<u32>,
 }
 
 impl Settings {
@@ -30,6 +38,7 @@ impl Settings {
             order: DrawOrder::ZBuffer,
             second_stream: false,
             weighted: false,
+            hyper_level: None,
         }
     }
 }
@@ -44,6 +53,8 @@ pub struct Frame {
     pub pixel_error: f64,
     /// Whether the next frame would differ even with the same view and data.
     pub is_moving: bool,
+    /// Whether a grid has been thinned too far for this view, so that no selection can meet the tolerance.
+    pub is_limited_by_thinning: bool,
     /// For split zones: how many nodes were looked at in this frame, and how many are queued.
     pub evaluations: Option<[usize; 2]>,
 }
@@ -52,6 +63,7 @@ impl Frame {
     pub(super) fn clear(&mut self) {
         self.draws.clear();
         self.requests.clear();
+        self.is_limited_by_thinning = false;
         (self.pixel_error, self.is_moving, self.evaluations) = (0.0, false, None);
     }
 
@@ -79,17 +91,26 @@ pub struct Selector {
 }
 
 impl Selector {
+    /// One that needs a network draws hyper-blocks until it is given one.
     pub fn new(algorithm: Algorithm, cache: &TileCache) -> Result<Self, TooLarge> {
         let samples = (cache.layout().last() + 1).as_u64vec2().element_product();
         if let Some(most) = algorithm.max_samples.filter(|&most| samples > most) {
             return Err(TooLarge { name: algorithm.name, side: most.isqrt() });
         }
-        Ok(Self {
-            algorithm,
-            select: (algorithm.create)(cache),
-            frame: Frame::default(),
-            tolerance: budget::FIRST_TOLERANCE,
-        })
+        let select = match algorithm.create {
+            Create::OnGrid(create) => create(cache),
+            Create::OnNetwork(_) => Box::new(BlockTree::new(hyper_block::POLICY)),
+        };
+        Ok(Self { algorithm, select, frame: Frame::default(), tolerance: budget::FIRST_TOLERANCE })
+    }
+
+    /// Does nothing if the algorithm needs none. A network `of_points` has its own outline.
+    pub fn set_network(&mut self, network: &Arc<Network>, of_points: bool) {
+        if let Create::OnNetwork(create) = self.algorithm.create {
+            self.select = create(Arc::clone(network));
+            self.frame.draws.discard_kept();
+            self.frame.draws.has_own_outline = of_points;
+        }
     }
 
     pub fn algorithm(&self) -> Algorithm {

@@ -1,9 +1,12 @@
 //! The viewer's own loop of selecting and fetching, without a browser.
 
+use std::sync::Arc;
+
 use super::order::Painter;
 use super::{Algorithm, Frame, Selector, Settings, TooLarge, View, clip};
 use crate::hierarchy::Pyramid;
 use crate::mesh::Mesh;
+use crate::quadtin::{Network, Thinning};
 use crate::stream::TileCache;
 use crate::terrain::Terrain;
 
@@ -13,13 +16,27 @@ pub struct Still<'a> {
     pyramid: &'a Pyramid,
     cache: TileCache,
     selector: Selector,
+    /// Whether the algorithm waits for a network that the caller has not given.
+    builds_network: bool,
 }
 
 impl<'a> Still<'a> {
     /// `pyramid` is the terrain's.
     pub fn new(terrain: &'a Terrain, pyramid: &'a Pyramid, algorithm: Algorithm) -> Result<Self, TooLarge> {
         let cache = TileCache::new(pyramid.layout(), terrain.spacing());
-        Ok(Self { terrain, pyramid, selector: Selector::new(algorithm, &cache)?, cache })
+        Ok(Self {
+            terrain,
+            pyramid,
+            selector: Selector::new(algorithm, &cache)?,
+            cache,
+            builds_network: algorithm.needs_network(),
+        })
+    }
+
+    /// Without one, an algorithm that needs a network gets it when it settles, thinned finely enough for that view.
+    pub fn set_network(&mut self, network: &Arc<Network>) {
+        self.selector.set_network(network, self.terrain.points().is_some());
+        self.builds_network = false;
     }
 
     /// Lets every tile arrive.
@@ -35,6 +52,12 @@ impl<'a> Still<'a> {
 
     /// Runs frames until one has settled, and returns its triangles.
     pub fn settle(&mut self, view: &View, settings: &Settings) -> Mesh {
+        if self.builds_network {
+            let view = settings.max_triangles.is_none().then_some((view, settings.pixel_error));
+            let (network, _) =
+                Network::build(self.terrain, Thinning { view, ..Thinning::DEFAULT }, &mut |_| {});
+            self.selector.set_network(&Arc::new(network), self.terrain.points().is_some());
+        }
         while !self.step(view, settings).is_settled() {}
         self.mesh(view, settings)
     }
@@ -46,7 +69,8 @@ impl<'a> Still<'a> {
     /// The last frame's triangles in metres and in draw order, with the holes cut out.
     pub fn mesh(&self, view: &View, settings: &Settings) -> Mesh {
         let painter = Painter::new(settings.order, view, &self.cache);
-        clip::to_ground(self.frame().draws.mesh(&self.cache), self.terrain, painter)
+        let (draws, mesh) = (&self.frame().draws, self.frame().draws.mesh(&self.cache));
+        if draws.has_own_outline { mesh } else { clip::to_ground(mesh, self.terrain, painter) }
             .scaled(self.terrain.spacing())
     }
 }

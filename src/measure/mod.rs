@@ -1,12 +1,10 @@
 //! Independent checks of a mesh against its terrain. Nothing here shares code with what it measures:
 //! it takes plain triangles in metres, and finds everything else out for itself.
 
-mod flight;
 mod lens;
 mod seams;
 mod surface;
 
-pub use flight::Flight;
 pub use lens::Lens;
 pub use seams::{OpenEdge, open_edges};
 pub use surface::{Fit, Surface};

@@ -76,6 +76,15 @@ impl<'a> Surface<'a> {
         self.fit(|sample| lens.sees(sample), distance)
     }
 
+    /// A sample with data is still not drawn if all four cells around it are holes.
+    fn is_on_ground(&self, sample: UVec2) -> bool {
+        let cell = |step| sample.saturating_sub(step).min(self.terrain.size() - 2);
+        self.terrain.nodata_count() == 0
+            || [UVec2::ZERO, UVec2::X, UVec2::Y, UVec2::ONE]
+                .into_iter()
+                .any(|step| self.terrain.is_ground(cell(step)))
+    }
+
     fn fit(&self, counts: impl Fn(DVec3) -> bool, distance: impl Fn(DVec3, DVec3) -> f64) -> Fit {
         let (mut fit, size) = (Fit::default(), self.terrain.size());
         for (index, (&truth, &drawn)) in self.terrain.heights().iter().zip(&self.drawn).enumerate() {
@@ -83,12 +92,10 @@ impl<'a> Surface<'a> {
             let ground: DVec2 = at.as_dvec2() * self.terrain.spacing();
             if truth.is_nan() {
                 fit.covered_nodata += u64::from(!drawn.is_nan());
-            } else if counts(ground.extend(truth.into())) {
+            } else if counts(ground.extend(truth.into())) && self.is_on_ground(at) {
                 fit.samples += 1;
                 if drawn.is_nan() {
-                    let cells = [UVec2::ZERO, UVec2::X, UVec2::Y, UVec2::ONE]
-                        .map(|step| at.saturating_sub(step).min(size - 2));
-                    fit.uncovered += u64::from(cells.iter().any(|&cell| self.terrain.is_ground(cell)));
+                    fit.uncovered += 1;
                 } else {
                     fit.error = fit.error.max(distance(ground.extend(truth.into()), ground.extend(drawn)));
                 }

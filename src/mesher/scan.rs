@@ -1,6 +1,6 @@
 //! The sample that is furthest from a triangle. The meshers spend most of their time here.
 
-use glam::{IVec2, UVec2};
+use glam::{DVec2, IVec2, UVec2};
 
 use crate::terrain::Terrain;
 
@@ -17,26 +17,26 @@ pub struct Furthest {
 #[inline]
 pub fn furthest(
     terrain: &Terrain,
-    corners: [UVec2; 3],
+    corners: [DVec2; 3],
     heights: [f64; 3],
     floor: f64,
     enough: f64,
 ) -> Option<Furthest> {
-    let [a, b, c] = corners.map(|corner| corner.as_ivec2());
-    let (ab, ac) = ((b - a).as_dvec2(), (c - a).as_dvec2());
+    let [a, b, c] = corners;
+    let (ab, ac) = (b - a, c - a);
     let slope =
         (ab.perp() * (heights[2] - heights[0]) - ac.perp() * (heights[1] - heights[0])) / ab.perp_dot(ac);
     let (mut found, mut worst) = (None, floor);
     for (y, first, last) in Rows::new([a, b, c]) {
         let row = &terrain.row(y as u32)[first as usize..=last as usize];
-        let mut plane = heights[0] + slope.dot((IVec2::new(first, y) - a).as_dvec2());
+        let mut plane = heights[0] + slope.dot(IVec2::new(first, y).as_dvec2() - a);
         if row.len() >= 12 && is_surely_within(row, plane, slope.x, worst) {
             continue;
         }
         for (x, &height) in (first as u32..).zip(row) {
             // Nodata compares false, and so is passed over.
             let distance = (f64::from(height) - plane).abs();
-            if distance > worst && !corners.contains(&UVec2::new(x, y as u32)) {
+            if distance > worst && !corners.contains(&UVec2::new(x, y as u32).as_dvec2()) {
                 (found, worst) = (Some(UVec2::new(x, y as u32)), distance);
             }
             plane += slope.x;
@@ -63,20 +63,21 @@ fn is_surely_within(row: &[f32], start: f64, slope: f64, limit: f64) -> bool {
 struct Rows {
     y: i32,
     /// By rising y.
-    corners: [IVec2; 3],
+    corners: [DVec2; 3],
     /// Run over rise of the long side, the lower short side and the upper one.
     slants: [f64; 3],
 }
 
 impl Rows {
     #[inline]
-    fn new([a, b, c]: [IVec2; 3]) -> Self {
-        let ordered = |p: IVec2, q: IVec2| if p.y <= q.y { (p, q) } else { (q, p) };
+    fn new([a, b, c]: [DVec2; 3]) -> Self {
+        let ordered = |p: DVec2, q: DVec2| if p.y <= q.y { (p, q) } else { (q, p) };
         let (a, b) = ordered(a, b);
         let (b, c) = ordered(b, c);
         let (a, b) = ordered(a, b);
-        let slant = |from: IVec2, to: IVec2| f64::from(to.x - from.x) / f64::from((to.y - from.y).max(1));
-        Self { y: a.y, corners: [a, b, c], slants: [slant(a, c), slant(a, b), slant(b, c)] }
+        let slant =
+            |from: DVec2, to: DVec2| if to.y > from.y { (to.x - from.x) / (to.y - from.y) } else { 0.0 };
+        Self { y: a.y.ceil() as i32, corners: [a, b, c], slants: [slant(a, c), slant(a, b), slant(b, c)] }
     }
 }
 
@@ -85,14 +86,14 @@ impl Iterator for Rows {
 
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
-        // A side misses a sample by 2^-18 or more, or not at all; rounding is far smaller.
+        // A side between samples misses another by 2^-18 or more, or not at all; rounding is far smaller.
         const NUDGE: f64 = 1.0 / (1 << 20) as f64;
         let [a, b, c] = self.corners;
-        while self.y <= c.y {
+        while f64::from(self.y) <= c.y {
             let y = self.y;
             self.y += 1;
-            let long = f64::from(a.x) + self.slants[0] * f64::from(y - a.y);
-            let short = f64::from(b.x) + self.slants[if y < b.y { 1 } else { 2 }] * f64::from(y - b.y);
+            let long = a.x + self.slants[0] * (f64::from(y) - a.y);
+            let short = b.x + self.slants[if f64::from(y) < b.y { 1 } else { 2 }] * (f64::from(y) - b.y);
             let (left, right) = if long < short { (long, short) } else { (short, long) };
             let (first, last) = ((left + (1.0 - NUDGE)) as i32, (right + NUDGE) as i32);
             if first <= last {

@@ -68,7 +68,7 @@ impl Decoder {
 
     /// Takes a file, and returns the tiles that can now be decoded, parents first.
     pub fn receive(&mut self, key: TileKey, file: &[u8]) -> Result<Vec<Tile>, StreamError> {
-        self.early.insert(key, self.manifest.unseal(key, file)?.to_vec());
+        self.early.insert(key, self.manifest.payload(key, file)?.to_vec());
         let (mut decoded, mut ready) = (Vec::new(), vec![key]);
         while let Some(key) = ready.pop() {
             let parent = self.contexts.get(&key.parent());

@@ -28,6 +28,12 @@ pub struct Manifest {
     /// In the error order, each layer's tolerance in metres, one for each level from the top; else empty.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub layers: Vec<f64>,
+    /// How many scattered points the grid was sampled from, if it was. They are in a file of their own.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub points: Option<u32>,
+    /// Whether each tile's file has imagery too.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub textured: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub georeference: Option<Georeference>,
     #[serde(default)]
@@ -100,6 +106,15 @@ impl Manifest {
         format!("{}/{}-{}-{}.tbt", self.id, key.level, key.position.x, key.position.y)
     }
 
+    pub fn points_path(&self) -> String {
+        format!("{}/points.tbp", self.id)
+    }
+
+    /// Whether `path` names one of this terrain's files, the manifest aside.
+    pub fn lists(&self, path: &str) -> bool {
+        self.tile_key(path).is_some() || self.points.is_some() && path == self.points_path()
+    }
+
     /// The tile that `path` names, if it is one of this terrain's.
     pub fn tile_key(&self, path: &str) -> Option<TileKey> {
         let name = path.strip_prefix(&self.id)?.strip_prefix('/')?.strip_suffix(".tbt")?;
@@ -109,25 +124,34 @@ impl Manifest {
         (self.layout().contains(key) && self.tile_path(key) == path).then_some(key)
     }
 
-    /// Covers the path too, so that a tile of another place or version is never taken for this one.
-    fn checksum(&self, key: TileKey, payload: &[u8]) -> [u8; 4] {
-        let mut crc = crc32fast::Hasher::new();
-        crc.update(self.tile_path(key).as_bytes());
-        crc.update(payload);
-        crc.finalize().to_le_bytes()
+    /// The coded heights in a tile's file.
+    pub(super) fn payload<'a>(&self, key: TileKey, file: &'a [u8]) -> Result<&'a [u8], StreamError> {
+        let path = self.tile_path(key);
+        let content = unseal(&path, file)?;
+        let without_picture = |(rest, length): (&'a [u8], &[u8; 4])| {
+            rest.get(..rest.len().checked_sub(u32::from_le_bytes(*length) as usize)?)
+        };
+        if self.textured { content.split_last_chunk().and_then(without_picture) } else { Some(content) }
+            .ok_or(StreamError::BadTile(path))
     }
+}
 
-    /// Turns a tile's payload into its file.
-    pub(super) fn seal(&self, key: TileKey, mut payload: Vec<u8>) -> Vec<u8> {
-        payload.extend(self.checksum(key, &payload));
-        payload
-    }
+/// Covers the path too, so that a file of another place or version is never taken for this one.
+fn checksum(path: &str, content: &[u8]) -> [u8; 4] {
+    let mut crc = crc32fast::Hasher::new();
+    crc.update(path.as_bytes());
+    crc.update(content);
+    crc.finalize().to_le_bytes()
+}
 
-    /// The payload of a tile's file.
-    pub(super) fn unseal<'a>(&self, key: TileKey, file: &'a [u8]) -> Result<&'a [u8], StreamError> {
-        match file.split_last_chunk() {
-            Some((payload, checksum)) if *checksum == self.checksum(key, payload) => Ok(payload),
-            _ => Err(StreamError::BadTile(self.tile_path(key))),
-        }
+pub(super) fn seal(path: &str, mut content: Vec<u8>) -> Vec<u8> {
+    content.extend(checksum(path, &content));
+    content
+}
+
+pub(super) fn unseal<'a>(path: &str, file: &'a [u8]) -> Result<&'a [u8], StreamError> {
+    match file.split_last_chunk() {
+        Some((content, sum)) if *sum == checksum(path, content) => Ok(content),
+        _ => Err(StreamError::BadTile(path.into())),
     }
 }

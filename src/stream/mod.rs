@@ -6,14 +6,17 @@ mod codec;
 mod decoder;
 mod layers;
 mod manifest;
+#[cfg(feature = "files")]
 mod pack;
+mod points;
 mod probe;
 mod unpack;
 
 pub use cache::{Block, Lattice, TileCache};
 pub use decoder::Decoder;
 pub use manifest::{MANIFEST_NAME, Manifest};
-pub use pack::{Order, Packer, default_quantum};
+#[cfg(feature = "files")]
+pub use pack::{Order, Packer, Packing, default_quantum};
 pub use unpack::{unpack, unpack_layers};
 
 use crate::terrain::TerrainError;
@@ -24,9 +27,9 @@ pub enum StreamError {
     BadManifest(String),
     #[error("the terrain is in format version {0}, and this terrabit reads version {v}", v = manifest::VERSION)]
     UnknownVersion(u64),
-    #[error("tile {0} is damaged or belongs to another terrain")]
+    #[error("{0} is damaged or belongs to another terrain")]
     BadTile(String),
-    #[error("tile {0} cannot be read: {1}")]
+    #[error("{0} cannot be read: {1}")]
     UnreadableTile(String, String),
     #[error("a step of {step} m is unusable for heights of up to {reach} m; it must be at least {least} m")]
     BadStep { step: f64, reach: f64, least: f64 },

@@ -3,7 +3,8 @@
 use glam::UVec2;
 
 use super::decoder::{self, Context};
-use super::{Manifest, StreamError};
+use super::manifest::unseal;
+use super::{Manifest, StreamError, points};
 use crate::hierarchy::{Child, Tile, TileKey, lattice_index};
 use crate::terrain::Terrain;
 
@@ -27,6 +28,14 @@ pub fn unpack_layers(
     let mut unpacker = Unpacker { manifest, read, last_level, heights };
     unpacker.descend(manifest.layout().root(), None)?;
     let mut terrain = Terrain::new(manifest.size(), manifest.spacing(), unpacker.heights)?;
+    if let Some(count) = manifest.points {
+        let path = manifest.points_path();
+        let file =
+            (unpacker.read)(&path).map_err(|cause| StreamError::UnreadableTile(path.clone(), cause))?;
+        let points = points::decode(unseal(&path, &file)?, manifest.layout())
+            .filter(|points| points.len() == count as usize);
+        terrain.set_points(points.ok_or(StreamError::BadTile(path))?);
+    }
     terrain.quantum = (last_level == 0).then(|| manifest.quantum());
     terrain.georeference.clone_from(&manifest.georeference);
     terrain.credit.clone_from(&manifest.credit);
@@ -45,7 +54,7 @@ impl<R: FnMut(&str) -> Result<Vec<u8>, String>> Unpacker<'_, R> {
         let path = self.manifest.tile_path(key);
         let file = (self.read)(&path).map_err(|cause| StreamError::UnreadableTile(path, cause))?;
         let (tiles, context) =
-            decoder::decode(self.manifest, key, self.manifest.unseal(key, &file)?, parent)?;
+            decoder::decode(self.manifest, key, self.manifest.payload(key, &file)?, parent)?;
         if key.level == self.last_level {
             self.paint(&tiles[0], &tiles, true);
             return Ok(());

@@ -13,11 +13,14 @@ const SEMI_MAJOR_AXIS: u16 = 2057;
 const SEMI_MINOR_AXIS: u16 = 2058;
 const INVERSE_FLATTENING: u16 = 2059;
 const PROJECTED_CRS: u16 = 3072;
+const PROJECTED_CITATION: u16 = 3073;
 const LINEAR_UNIT: u16 = 3076;
 const LINEAR_UNIT_SIZE: u16 = 3077;
 const VERTICAL_CRS: u16 = 4096;
 const VERTICAL_UNIT: u16 = 4099;
 const DOUBLES_TAG: u16 = 34736;
+const ASCII_TAG: u16 = 34737;
+const USER_DEFINED: u16 = 32767;
 
 const GEOGRAPHIC: u16 = 2;
 const PIXEL_IS_POINT: u16 = 2;
@@ -36,13 +39,88 @@ pub struct GeoKeys {
 impl GeoKeys {
     /// Longitude and latitude on WGS 84, with samples as points.
     pub fn wgs84() -> Self {
-        let keys = [
-            [1, 1, 0, 3],
-            [MODEL_TYPE, 0, 1, GEOGRAPHIC],
-            [RASTER_TYPE, 0, 1, PIXEL_IS_POINT],
-            [GEODETIC_CRS, 0, 1, 4326],
-        ];
-        Self { directory: keys.concat(), ..Self::default() }
+        Self::geographic(Some(4326))
+    }
+
+    /// Longitude and latitude, in the EPSG system `code` if it is known, with samples as points.
+    pub fn geographic(code: Option<u16>) -> Self {
+        Self::default()
+            .with(MODEL_TYPE, GEOGRAPHIC)
+            .with(RASTER_TYPE, PIXEL_IS_POINT)
+            .with(GEODETIC_CRS, code.unwrap_or(USER_DEFINED))
+    }
+
+    /// A map projection whose unit is `unit` metres, with samples as points.
+    pub fn projected(code: Option<u16>, unit: f64) -> Self {
+        let keys = Self::default()
+            .with(MODEL_TYPE, 1)
+            .with(RASTER_TYPE, PIXEL_IS_POINT)
+            .with(PROJECTED_CRS, code.unwrap_or(USER_DEFINED));
+        match unit_code(unit) {
+            Some(code) => keys.with(LINEAR_UNIT, code),
+            None => Self {
+                doubles: vec![unit],
+                ..keys.with(LINEAR_UNIT, USER_DEFINED).with_entry([LINEAR_UNIT_SIZE, DOUBLES_TAG, 1, 0])
+            },
+        }
+    }
+
+    fn with(self, key: u16, code: u16) -> Self {
+        self.with_entry([key, 0, 1, code])
+    }
+
+    fn with_entry(self, entry: [u16; 4]) -> Self {
+        let entries =
+            self.entries().iter().copied().filter(|other| other[0] != entry[0]).chain([entry]).collect();
+        self.with_entries(entries)
+    }
+
+    fn with_entries(self, mut entries: Vec<[u16; 4]>) -> Self {
+        entries.sort_unstable();
+        Self { directory: [&[1, 1, 0, entries.len() as u16], entries.as_flattened()].concat(), ..self }
+    }
+
+    pub fn with_vertical_unit(self, metres: f64) -> Self {
+        unit_code(metres).into_iter().fold(self, |keys, code| keys.with(VERTICAL_UNIT, code))
+    }
+
+    /// For a system without a code: its well-known text, in the form that GDAL and ArcGIS read back.
+    pub fn with_description(self, wkt: &str) -> Self {
+        let ascii = format!("ESRI PE String = {wkt}|");
+        match (self.system_code(), u16::try_from(ascii.len())) {
+            (None, Ok(length)) => {
+                Self { ascii, ..self.with_entry([PROJECTED_CITATION, ASCII_TAG, length, 0]) }
+            }
+            _ => self,
+        }
+    }
+
+    /// The EPSG code of the horizontal system.
+    pub fn system_code(&self) -> Option<u16> {
+        self.code(if self.is_geographic() { GEODETIC_CRS } else { PROJECTED_CRS })
+            .filter(|code| (1..USER_DEFINED).contains(code))
+    }
+
+    /// As far as the keys tell.
+    pub fn is_same_system(&self, other: &Self) -> bool {
+        let codes_differ = self.system_code().zip(other.system_code()).is_some_and(|(a, b)| a != b);
+        !codes_differ
+            && self.is_geographic() == other.is_geographic()
+            && self.linear_unit() == other.linear_unit()
+    }
+
+    /// Metres in the unit of a projected system.
+    pub fn linear_unit(&self) -> f64 {
+        let stated = self.code(LINEAR_UNIT).and_then(length_of).or(self.number(LINEAR_UNIT_SIZE));
+        stated.or_else(|| foot_of(self.code(PROJECTED_CRS)?)).unwrap_or(1.0)
+    }
+
+    /// A warning, if the heights may well be in feet.
+    pub fn unit_note(&self) -> Option<&'static str> {
+        let is_doubtful = !self.is_geographic()
+            && (self.linear_unit() - FOOT).abs() < 1e-3
+            && self.vertical_unit().is_none();
+        is_doubtful.then_some("x and y are in feet, and the file gives no unit for heights, so they are taken as metres; for feet, set --z-scale 0.3048")
     }
 
     fn entries(&self) -> &[[u16; 4]] {
@@ -81,16 +159,12 @@ impl GeoKeys {
     }
 
     /// The same system for heights that have been turned into metres.
-    pub fn with_heights_in_metres(mut self) -> Self {
-        if self.vertical_unit().is_some_and(|unit| unit != 1.0) {
-            let mut kept: Vec<[u16; 4]> =
-                self.entries().iter().filter(|entry| entry[0] < VERTICAL_CRS).copied().collect();
-            kept.push([VERTICAL_UNIT, 0, 1, METRE]);
-            self.directory.truncate(3);
-            self.directory.push(kept.len() as u16);
-            self.directory.extend(kept.concat());
+    pub fn with_heights_in_metres(self) -> Self {
+        if self.vertical_unit().is_none_or(|unit| unit == 1.0) {
+            return self;
         }
-        self
+        let horizontal = self.entries().iter().copied().filter(|entry| entry[0] < VERTICAL_CRS).collect();
+        self.with_entries(horizontal).with(VERTICAL_UNIT, METRE)
     }
 
     /// Metres east and north in one radian of longitude and latitude, at `latitude` radians.
@@ -106,6 +180,12 @@ impl GeoKeys {
         let w = (1.0 - eccentricity_squared * latitude.sin().powi(2)).sqrt();
         DVec2::new(radius * latitude.cos() / w, radius * (1.0 - eccentricity_squared) / w.powi(3))
     }
+}
+
+fn unit_code(metres: f64) -> Option<u16> {
+    [METRE, 9002, 9003]
+        .into_iter()
+        .find(|&code| length_of(code).is_some_and(|length| (length - metres).abs() < 1e-8))
 }
 
 fn length_of(unit: u16) -> Option<f64> {
@@ -146,8 +226,7 @@ impl Georeference {
             let latitude = (northing / WGS84_RADIUS).sinh().atan();
             cell / WGS84_RADIUS * DVec2::new(1.0, latitude.cos()) * keys.metres_per_radian(latitude)
         } else {
-            let stated = keys.code(LINEAR_UNIT).and_then(length_of).or(keys.number(LINEAR_UNIT_SIZE));
-            cell * stated.or_else(|| foot_of(keys.code(PROJECTED_CRS)?)).unwrap_or(1.0)
+            cell * keys.linear_unit()
         }
     }
 

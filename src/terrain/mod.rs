@@ -1,10 +1,18 @@
 //! A grid of heights with holes, and where it lies on the Earth.
 
 pub(crate) mod epsg_feet;
+mod facts;
 mod georeference;
+mod points;
+#[cfg(feature = "build")]
+pub(crate) mod scatter;
 pub mod synthetic;
+mod texture;
 
+pub use facts::{Facts, Survey};
 pub use georeference::{GeoKeys, Georeference};
+pub use points::{Point, ticks_per_sample, to_ticks};
+pub use texture::Texture;
 
 use glam::{DVec2, UVec2};
 use serde::{Deserialize, Serialize};
@@ -26,6 +34,8 @@ pub enum TerrainError {
     WrongLength { expected: usize, found: usize },
     #[error("the spacing is {0} by {1} m; it must be between a micrometre and 10,000 km")]
     BadSpacing(f64, f64),
+    #[error("a surface needs at least three points that are not in one line")]
+    TooFewPoints,
     #[error("every sample is nodata")]
     AllNodata,
     #[error("a height of {0:e} m is out of range; if it marks missing data, name it with --nodata")]
@@ -59,6 +69,7 @@ pub struct Terrain {
     heights: Vec<f32>,
     range: [f32; 2],
     nodata_count: u64,
+    points: Option<Vec<Point>>,
     /// The source's own step, if it stored whole numbers.
     pub quantum: Option<Quantum>,
     pub georeference: Option<Georeference>,
@@ -84,21 +95,27 @@ pub(crate) fn checked_spacing(spacing: DVec2) -> Result<DVec2, TerrainError> {
 impl Terrain {
     /// `size` is in samples and `spacing` in metres between them.
     pub fn new(size: UVec2, spacing: DVec2, heights: Vec<f32>) -> Result<Self, TerrainError> {
-        checked_size(size.x.into(), size.y.into())?;
-        checked_spacing(spacing)?;
-        let expected = size.x as usize * size.y as usize;
+        let (expected, mut survey) = (size.as_u64vec2().element_product() as usize, Survey::default());
         if heights.len() != expected {
             return Err(TerrainError::WrongLength { expected, found: heights.len() });
         }
-        let (range, nodata_count) = survey(&heights);
-        if nodata_count == expected as u64 {
-            return Err(TerrainError::AllNodata);
+        survey.add(&heights);
+        let Facts { range, nodata_count, quantum, georeference, credit, .. } =
+            Facts::new(size, spacing, &survey)?;
+        Ok(Self { size, spacing, heights, range, nodata_count, points: None, quantum, georeference, credit })
+    }
+
+    pub fn facts(&self) -> Facts {
+        let Self { size, spacing, range, nodata_count, quantum, .. } = *self;
+        Facts {
+            size,
+            spacing,
+            range,
+            nodata_count,
+            quantum,
+            georeference: self.georeference.clone(),
+            credit: self.credit.clone(),
         }
-        if let Some(&wild) = range.iter().find(|height| height.abs() > MAX_HEIGHT) {
-            return Err(TerrainError::HeightOutOfRange(wild));
-        }
-        let credit = String::new();
-        Ok(Self { size, spacing, heights, range, nodata_count, quantum: None, georeference: None, credit })
     }
 
     pub fn size(&self) -> UVec2 {
@@ -120,6 +137,18 @@ impl Terrain {
 
     pub fn nodata_count(&self) -> u64 {
         self.nodata_count
+    }
+
+    /// The scattered points that the grid was sampled from, if it was.
+    pub fn points(&self) -> Option<&[Point]> {
+        self.points.as_deref()
+    }
+
+    pub(crate) fn set_points(&mut self, points: Vec<Point>) {
+        self.range = points
+            .iter()
+            .fold(self.range, |[low, high], point| [low.min(point.height), high.max(point.height)]);
+        self.points = Some(points);
     }
 
     /// For a working surface: the range and the nodata count stay as they were.
@@ -153,24 +182,4 @@ impl Terrain {
             })
         })
     }
-}
-
-/// The range and the nodata count, in independent lanes so that the loop vectorises.
-fn survey(heights: &[f32]) -> ([f32; 2], u64) {
-    const LANES: usize = 16;
-    let (mut low, mut high, mut missing) =
-        ([f32::INFINITY; LANES], [f32::NEG_INFINITY; LANES], [0u32; LANES]);
-    let mut take = |chunk: &[f32]| {
-        for (lane, &height) in chunk.iter().enumerate() {
-            low[lane] = if height < low[lane] { height } else { low[lane] };
-            high[lane] = if height > high[lane] { height } else { high[lane] };
-            missing[lane] += u32::from(height.is_nan());
-        }
-    };
-    let (chunks, rest) = heights.as_chunks::<LANES>();
-    chunks.iter().for_each(|chunk| take(chunk));
-    take(rest);
-    let range =
-        [low.into_iter().fold(f32::INFINITY, f32::min), high.into_iter().fold(f32::NEG_INFINITY, f32::max)];
-    (range, missing.into_iter().map(u64::from).sum())
 }

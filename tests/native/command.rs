@@ -22,7 +22,7 @@ pub fn with_mountains() -> TempDir {
 
 pub fn read_terrain(path: &Path, options: &Options) -> Terrain {
     import::read(
-        File { name: path.file_name().unwrap().to_str().unwrap(), bytes: &fs::read(path).unwrap() },
+        &[File { name: path.file_name().unwrap().to_str().unwrap(), bytes: &fs::read(path).unwrap() }],
         options,
     )
     .unwrap()

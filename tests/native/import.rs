@@ -9,12 +9,12 @@ use terrabit::terrain::{GeoKeys, Georeference};
 
 use crate::support::{assert_same_heights, random_terrain, seeds, terrain_from};
 
-fn read(name: &str, bytes: &[u8]) -> Result<Imported, ImportError> {
-    import::read(File { name, bytes }, &Options::default())
+pub fn read(name: &str, bytes: &[u8]) -> Result<Imported, ImportError> {
+    import::read(&[File { name, bytes }], &Options::default())
 }
 
 /// Rows north to south, with one void.
-fn hgt() -> Vec<u8> {
+pub fn hgt() -> Vec<u8> {
     [10i16, 20, 30, 40, i16::MIN, 60, -70, 80, 90].iter().flat_map(|height| height.to_be_bytes()).collect()
 }
 
@@ -30,7 +30,7 @@ pub fn png16(size: UVec2, values: &[u16]) -> Vec<u8> {
     file
 }
 
-fn zip(members: &[(&str, &[u8])]) -> Vec<u8> {
+pub fn zip(members: &[(&str, &[u8])]) -> Vec<u8> {
     let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for (name, bytes) in members {
         zip.start_file(*name, zip::write::SimpleFileOptions::default()).unwrap();
@@ -39,7 +39,7 @@ fn zip(members: &[(&str, &[u8])]) -> Vec<u8> {
     zip.finish().unwrap().into_inner()
 }
 
-fn tiff(terrain: &terrabit::terrain::Terrain) -> Vec<u8> {
+pub fn tiff(terrain: &terrabit::terrain::Terrain) -> Vec<u8> {
     let mut file = Cursor::new(Vec::new());
     geotiff::write(terrain, &mut file).unwrap();
     file.into_inner()
@@ -66,16 +66,16 @@ fn hgt_runs_south_to_north_in_metres_whether_zipped_or_not() {
 #[test]
 fn png_takes_its_units_from_the_options_and_says_what_it_assumed() {
     let bytes = png16(UVec2::splat(2), &[65535, 7, 0, 300]);
-    assert!(read("a.png", &bytes).unwrap().notes[0].contains("--spacing"));
+    assert!(read("a.png", &bytes).unwrap().notes.concat().contains("--spacing"));
     let options = Options {
         spacing: Some(DVec2::splat(5.0)),
         z_scale: Some(0.5),
         z_offset: Some(-10.0),
         nodata: Some(7.0),
-        size: None,
+        ..Options::default()
     };
     let Imported { terrain, notes } =
-        import::read(File { name: "misnamed.tif", bytes: &bytes }, &options).unwrap();
+        import::read(&[File { name: "misnamed.tif", bytes: &bytes }], &options).unwrap();
     assert_eq!(
         (&terrain.heights()[..3], terrain.nodata_count(), notes.len()),
         (&[-10.0, 140.0, 32757.5][..], 1, 0)
@@ -119,27 +119,8 @@ fn bad_files_name_their_fault() {
         ("N00E000.hgt", void, "every sample is nodata"),
         ("a.png", png16(UVec2::new(1, 3), &[1, 2, 3]), "at least 2 by 2"),
         ("a.zip", zip(&[("a.txt", b"text")]), "no elevation file"),
-        ("a.zip", zip(&[("N00E000.hgt", &hgt()), ("N00E001.hgt", &hgt())]), "N00E000.hgt, N00E001.hgt"),
     ] {
         let message = read(name, &bytes).err().expect(cause).to_string();
         assert!(message.contains(cause), "{message}");
     }
-}
-
-#[test]
-fn mutated_files_never_panic() {
-    let hills = terrain_from(UVec2::splat(12), DVec2::ONE, |point| (point.x * point.y) as f32);
-    let originals = [tiff(&hills), png16(UVec2::splat(3), &[9; 9]), zip(&[("N00E000.hgt", &hgt())]), hgt()];
-    let mut refused = 0;
-    for (_, mut rng) in seeds(3000) {
-        let mut bytes = rng.choice(&originals).unwrap().clone();
-        let at = rng.usize(..bytes.len());
-        if rng.u8(..4) == 0 {
-            bytes.truncate(at)
-        } else {
-            bytes[at] = rng.u8(..)
-        }
-        refused += usize::from(read("N00E000.hgt", &bytes).is_err());
-    }
-    assert!(refused > 1000, "only {refused} were refused");
 }

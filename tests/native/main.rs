@@ -2,12 +2,16 @@
 
 mod command;
 mod corpus;
+mod formats;
 mod import;
+mod memory;
 mod meshes;
 mod motion;
 mod oracle;
 mod ordering;
+mod points;
 mod shaders;
 mod stream;
 mod support;
+mod tables;
 mod views;

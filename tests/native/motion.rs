@@ -4,6 +4,7 @@ use glam::{DVec3, UVec2};
 use terrabit::hierarchy::Pyramid;
 use terrabit::lod::{Algorithm, Camera, Settings, Still, View};
 use terrabit::measure::{Lens, Surface};
+use terrabit::quadtin::{Network, Thinning};
 use terrabit::terrain::{Terrain, synthetic};
 
 use crate::support::{between, random_camera, random_terrain, seeds};
@@ -13,6 +14,19 @@ fn mountains(side: u32) -> (Terrain, Pyramid) {
     let terrain = synthetic::mountains(UVec2::splat(side), 7).unwrap();
     let pyramid = Pyramid::new(&terrain, None);
     (terrain, pyramid)
+}
+
+/// With a network, if the algorithm needs one, that nothing has been thinned from.
+fn start<'a>(terrain: &'a Terrain, pyramid: &'a Pyramid, algorithm: Algorithm) -> Still<'a> {
+    let mut still = Still::new(terrain, pyramid, algorithm).unwrap();
+    if algorithm.needs_network() {
+        let whole = Thinning {
+            limits: terrabit::mesher::tin::Limits { max_error: 0.0, max_triangles: usize::MAX },
+            view: None,
+        };
+        still.set_network(&Network::build(terrain, whole, &mut |_| {}).0.into());
+    }
+    still
 }
 
 /// Looks at the middle of a terrain from `distance` times its width away.
@@ -28,7 +42,7 @@ fn every_frame_of_a_flight_is_closed_and_as_good_as_it_says() {
         let terrain = random_terrain(&mut rng, 170);
         let pyramid = Pyramid::new(&terrain, None);
         for &algorithm in Algorithm::ALL {
-            let mut still = Still::new(&terrain, &pyramid, algorithm).unwrap();
+            let mut still = start(&terrain, &pyramid, algorithm);
             let morph_step = (seed % 2 == 0).then(|| between(&mut rng, 0.15, 0.6) as f32);
             let settings = Settings {
                 morph_step,
@@ -72,8 +86,7 @@ fn every_frame_of_a_flight_is_closed_and_as_good_as_it_says() {
 
 /// The most that any sample's drawn height changes in one frame, as tiles arrive and the tolerance falls and rises.
 fn largest_pop(terrain: &Terrain, pyramid: &Pyramid, algorithm: Algorithm, morph_step: Option<f32>) -> f64 {
-    let (mut still, view) =
-        (Still::new(terrain, pyramid, algorithm).unwrap(), overlooking(terrain, 1.0, 2.0));
+    let (mut still, view) = (start(terrain, pyramid, algorithm), overlooking(terrain, 1.0, 2.0));
     let (mut last, mut pop) = (Vec::new(), 0.0f64);
     for tolerance in [3.0, 0.3, 3.0] {
         let settings = Settings { morph_step, ..Settings::within(tolerance) };
@@ -98,7 +111,12 @@ fn geomorphing_takes_the_pop_out_of_refining_coarsening_and_arriving_data() {
         let [sudden, gradual] =
             [None, Some(0.1)].map(|step| largest_pop(&terrain, &pyramid, algorithm, step));
         // A block's stitching fan has a crease that the next level lacks, which can move by half its vertex's offset.
-        let share = if algorithm.is_tiled || algorithm.name == "hyper-block" { 0.5 } else { 0.2 };
+        // In a network, a vertex also slides over the ground.
+        let share = if algorithm.is_tiled || algorithm.name == "hyper-block" || algorithm.needs_network() {
+            0.5
+        } else {
+            0.2
+        };
         assert!(
             sudden > 1.0 && gradual < sudden * share,
             "{}: {gradual} m against {sudden} m",
@@ -112,7 +130,7 @@ fn every_algorithm_simplifies_and_keeps_a_budget() {
     let (terrain, pyramid) = mountains(513);
     let view = overlooking(&terrain, 2.0, 0.9);
     for &algorithm in Algorithm::ALL {
-        let mut still = Still::new(&terrain, &pyramid, algorithm).unwrap();
+        let mut still = start(&terrain, &pyramid, algorithm);
         let mut triangles = |settings| still.settle(&view, &settings).triangles.len();
         let (fine, coarse) = (triangles(Settings::within(1.0)), triangles(Settings::within(6.0)));
         assert!(

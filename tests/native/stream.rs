@@ -2,10 +2,12 @@
 
 use glam::{DVec2, DVec3, UVec2};
 use terrabit::hierarchy::{Pyramid, points_within};
-use terrabit::stream::{Decoder, Manifest, Order, StreamError, TileCache, default_quantum, unpack_layers};
+use terrabit::stream::{Decoder, Manifest, Order, Packer, Packing, StreamError, TileCache, unpack_layers};
 use terrabit::terrain::{Quantum, synthetic};
 
-use crate::support::{Stream, assert_same_heights, random_order, random_terrain, seeds, terrain_from};
+use crate::support::{
+    Stream, assert_same_heights, default_quantum, random_order, random_terrain, rows_of, seeds, terrain_from,
+};
 
 const METRES: Quantum = Quantum { step: 1.0, offset: 0.0 };
 
@@ -64,6 +66,32 @@ fn the_error_order_sends_a_spike_at_once_and_flat_ground_never() {
         (500.0, 5),
         "the spike and the four corners"
     );
+}
+
+#[test]
+fn packing_in_bands_gives_the_same_files() {
+    for (seed, mut rng) in seeds(6) {
+        let (size, lake) = (
+            UVec2::new(rng.u32(20..150), [1024, 1025, 1026, 2049, 2100, 2071][seed as usize % 6]),
+            rng.u32(1000..1050),
+        );
+        let terrain = terrain_from(size, DVec2::ONE, |point| {
+            if point.y.abs_diff(lake) < point.x / 3 || rng.u8(..) == 0 {
+                f32::NAN
+            } else {
+                (point.x * point.y % 97) as f32
+            }
+        });
+        let packer = Packer::in_bands(
+            terrain.facts(),
+            Packing { quantum: METRES, order: Order::Level, texture: None },
+            &mut rows_of(&terrain),
+        );
+        assert!(
+            Stream::from(packer.unwrap(), &terrain).files == Stream::of(&terrain, METRES).files,
+            "seed {seed}"
+        );
+    }
 }
 
 #[test]

@@ -9,7 +9,7 @@ use glam::{DVec2, DVec3, UVec2};
 use terrabit::hierarchy::points_within;
 use terrabit::lod::Camera;
 use terrabit::mesh::Mesh;
-use terrabit::stream::{Manifest, Order, Packer};
+use terrabit::stream::{Manifest, Order, Packer, Packing, StreamError};
 use terrabit::terrain::{Quantum, Terrain};
 
 pub fn between(rng: &mut Rng, low: f64, high: f64) -> f64 {
@@ -95,6 +95,14 @@ pub fn random_order(rng: &mut Rng) -> Order {
     if rng.bool() { Order::Level } else { Order::Error }
 }
 
+pub fn rows_of(terrain: &Terrain) -> impl FnMut(std::ops::Range<u32>) -> Result<Vec<f32>, StreamError> {
+    |rows| Ok(rows.flat_map(|y| terrain.row(y)).copied().collect())
+}
+
+pub fn default_quantum(terrain: &Terrain) -> Quantum {
+    terrabit::stream::default_quantum(&terrain.facts())
+}
+
 pub struct Stream {
     pub manifest: Manifest,
     pub files: HashMap<String, Vec<u8>>,
@@ -106,14 +114,25 @@ impl Stream {
     }
 
     pub fn in_order(terrain: &Terrain, quantum: Quantum, order: Order) -> Self {
-        let packer = Packer::new(terrain, quantum, order).unwrap();
+        Self::from(Packer::new(terrain, Packing { quantum, order, texture: None }).unwrap(), terrain)
+    }
+
+    pub fn from(mut packer: Packer, terrain: &Terrain) -> Self {
         let manifest = Manifest::parse(packer.manifest().to_json().as_bytes()).unwrap();
-        let files =
-            packer.keys().into_iter().map(|key| (manifest.tile_path(key), packer.encode(key))).collect();
+        let mut files = HashMap::new();
+        for band in 0..packer.bands() {
+            let paths = packer.load(band, &mut rows_of(terrain)).unwrap();
+            files.extend(
+                paths
+                    .into_iter()
+                    .map(|path| (packer.file(&path).unwrap(), path))
+                    .map(|(file, path)| (path, file)),
+            );
+        }
         Self { manifest, files }
     }
 
-    pub fn unpack(&self) -> Result<Terrain, terrabit::stream::StreamError> {
+    pub fn unpack(&self) -> Result<Terrain, StreamError> {
         terrabit::stream::unpack(&self.manifest, |path| self.files.get(path).cloned().ok_or("missing".into()))
     }
 

@@ -7,10 +7,12 @@ use terrabit::hierarchy::Pyramid;
 use terrabit::lod::{Algorithm, Camera, Selector, Settings, Still, View};
 use terrabit::measure::{Lens, Surface, open_edges};
 use terrabit::mesh::Mesh;
-use terrabit::stream::{Decoder, TileCache, default_quantum};
+use terrabit::stream::{Decoder, TileCache};
 use terrabit::terrain::{Terrain, synthetic};
 
-use crate::support::{Stream, between, random_camera, random_order, random_terrain, seeds, terrain_from};
+use crate::support::{
+    Stream, between, default_quantum, random_camera, random_order, random_terrain, seeds, terrain_from,
+};
 
 /// Outside the frustum a mesh may end where it likes.
 pub fn assert_closed(mesh: &Mesh, terrain: &Terrain, lens: &Lens, case: &str) {
@@ -81,7 +83,7 @@ fn no_order_of_arrival_opens_a_crack_or_hides_an_error() {
                 assert_eq!(fit.uncovered, 0, "{case}");
                 // Errors were measured against the source, which is up to half a step from what was unpacked.
                 let fit = Surface::new(&source, &mesh).in_pixels(&lens);
-                let rounding = Surface::new(&source, &exact_mesh(&terrain)).in_pixels(&lens).error;
+                let rounding = rounding(&source, &terrain, &lens);
                 assert!(
                     fit.error <= frame.pixel_error + rounding + 1e-6,
                     "{case}: {} shown as {}",
@@ -121,20 +123,14 @@ fn a_client_that_fetches_what_is_asked_for_settles_in_either_order() {
     }
 }
 
-/// Two triangles for every cell of ground.
-fn exact_mesh(terrain: &Terrain) -> Mesh {
-    let (size, points) = (terrain.size(), terrabit::hierarchy::points_within);
-    let vertices = points(size - 1)
-        .map(|point| (point.as_dvec2() * terrain.spacing()).extend(terrain.height(point).into()))
-        .collect();
-    let corners =
-        points(size - 2).filter(|&cell| terrain.is_ground(cell)).map(|cell| cell.y * size.x + cell.x);
-    Mesh {
-        vertices,
-        triangles: corners
-            .flat_map(|at| [[at, at + 1, at + size.x + 1], [at, at + size.x + 1, at + size.x]])
-            .collect(),
-    }
+/// The most pixels by which packing has moved a sample in view.
+fn rounding(source: &Terrain, packed: &Terrain, lens: &Lens) -> f64 {
+    let moved = |point: UVec2| {
+        let [before, after] = [source, packed]
+            .map(|terrain| (point.as_dvec2() * terrain.spacing()).extend(terrain.height(point).into()));
+        lens.sees(before).then(|| Some(lens.project(before)?.distance(lens.project(after)?)))?
+    };
+    terrabit::hierarchy::points_within(source.size() - 1).filter_map(moved).fold(0.0, f64::max)
 }
 
 pub fn camera(eye: DVec3, target: DVec3) -> View {

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::nodes::Nodes;
 use crate::hierarchy::bitree::{Diamond, Triangle};
-use crate::lod::vertices::{GridTree, State, VertexTree, draw_triangle};
+use crate::lod::vertices::{GridTree, State, VertexTree, draw_triangles};
 use crate::lod::view::{Bounds, Overlap};
 use crate::lod::{DrawList, View};
 
@@ -42,10 +42,9 @@ pub fn tree(
     nodes: &Nodes,
     culled: impl Fn(&Triangle) -> bool,
 ) -> impl VertexTree<Triangle = Triangle, Vertex = IVec2> {
-    let state = move |triangle: &Triangle| match (culled(triangle), nodes.is_split(triangle.middle())) {
-        (true, _) => State::Culled,
-        (false, true) => State::Split,
-        (false, false) => State::Leaf,
+    let state = move |triangle: &Triangle| State {
+        is_split: nodes.is_split(triangle.middle()),
+        is_culled: culled(triangle),
     };
     GridTree {
         grid: &nodes.field.grid,
@@ -142,10 +141,15 @@ impl Patches {
             self.patches.remove(&key(&triangle));
             return unbuilt.extend(triangle.children().into_iter().filter(|half| bitree.has(half)));
         }
-        let depth =
-            bitree.ranks() - if triangle.is_finest() { 0 } else { Diamond::at(triangle.middle()).rank() + 1 };
-        let strip = (overlap != Overlap::Outside)
-            .then(|| draw_triangle(&tree(nodes, |_| false), &triangle, depth as u16, &mut draws.kept));
+        let coarseness =
+            if triangle.is_finest() { 0 } else { Diamond::at(triangle.middle()).rank() as u16 + 1 };
+        let anticlockwise = (triangle.apex - triangle.entry)
+            .as_i64vec2()
+            .perp_dot((triangle.exit - triangle.entry).as_i64vec2())
+            > 0;
+        let strip = (overlap != Overlap::Outside).then(|| {
+            draw_triangles(&tree(nodes, |_| false), [(triangle, anticlockwise, coarseness)], &mut draws.kept)
+        });
         strip.iter().for_each(|(indices, triangles)| draws.push_mesh(true, indices.clone(), *triangles));
         self.patches.insert(key(&triangle), Patch { triangle, bounds: Some(bounds), strip });
     }

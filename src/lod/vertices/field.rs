@@ -69,8 +69,9 @@ pub struct Errors {
 impl Field {
     pub fn new(cache: &TileCache) -> Self {
         let (size, columns) = (cache.layout().last() + 1, cache.layout().last() / BLOCK_CELLS + 1);
-        let grid = Terrain::new(size, cache.spacing(), vec![0.0; size.element_product() as usize])
+        let mut grid = Terrain::new(size, cache.spacing(), vec![0.0; size.element_product() as usize])
             .expect("the cache is of a terrain");
+        (0..size.y).for_each(|y| grid.row_mut(y).fill(f32::NAN));
         let (tree, patches) = (
             Bitree::new(size),
             vec![Patch { residual: 0.0, range: [0.0; 2] }; columns.element_product() as usize],
@@ -208,7 +209,7 @@ impl Errors {
 
     fn measure(&mut self, grid: &Terrain, triangle: &Triangle, index: usize) {
         let (samples, heights) = (
-            triangle.corners().map(|c| self.tree.sample(c)),
+            triangle.corners().map(|c| self.tree.sample(c).as_dvec2()),
             triangle.corners().map(|c| self.tree.height(grid, c)),
         );
         let furthest = scan::furthest(grid, samples, heights, scan::tolerance(0.0), f64::INFINITY);

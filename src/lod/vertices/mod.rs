@@ -6,7 +6,7 @@ mod walk;
 
 pub use field::Field;
 pub use morph::Morph;
-pub use walk::{GridTree, State, VertexTree, draw_tree, draw_triangle};
+pub use walk::{GridTree, State, VertexTree, draw_tree, draw_triangles};
 
 /// They keep 11 bytes for every sample of the terrain.
 pub const MAX_SAMPLES: u64 = 4097 * 4097;

@@ -6,14 +6,14 @@
 
 use std::hash::Hash;
 
-use glam::Vec3;
+use glam::DVec3;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::VertexTree;
 
 struct Motion {
-    offset: Vec3,
-    target: Vec3,
+    offset: DVec3,
+    target: DVec3,
     /// The share of a whole morph that is still to come.
     left: f32,
     /// The frame that last moved it.
@@ -46,7 +46,7 @@ impl<V: Copy + Eq + Hash> Morph<V> {
         self.unseen[1].clear();
         self.lingering.clear();
         let is_sinking = |(&vertex, motion): (&V, &Motion)| {
-            (motion.offset != Vec3::ZERO && tree.position(vertex).is_none()).then_some(vertex)
+            (motion.offset != DVec3::ZERO && tree.position(vertex).is_none()).then_some(vertex)
         };
         let mut needed: Vec<V> = self.motions.iter().filter_map(is_sinking).collect();
         while let Some(vertex) = needed.pop() {
@@ -80,8 +80,8 @@ impl<V: Copy + Eq + Hash> Morph<V> {
     }
 
     /// A vertex's offset in this frame. One that is new starts at zero, unless it `snaps`.
-    pub(super) fn offset(&mut self, vertex: V, target: Vec3, snaps: bool) -> Vec3 {
-        let start = if snaps { target } else { Vec3::ZERO };
+    pub(super) fn offset(&mut self, vertex: V, target: DVec3, snaps: bool) -> DVec3 {
+        let start = if snaps { target } else { DVec3::ZERO };
         let motion = self.motions.entry(vertex).or_insert(Motion {
             offset: start,
             target: start,
@@ -90,7 +90,8 @@ impl<V: Copy + Eq + Hash> Morph<V> {
         });
         if motion.frame != self.frame {
             let left = if motion.target == target { motion.left } else { 1.0 };
-            let offset = if left > self.step { motion.offset.lerp(target, self.step / left) } else { target };
+            let offset =
+                if left > self.step { motion.offset.lerp(target, (self.step / left).into()) } else { target };
             *motion = Motion { offset, target, left: (left - self.step).max(0.0), frame: self.frame };
             self.is_moving |= offset != target;
         }

@@ -6,19 +6,18 @@
 use std::hash::Hash;
 use std::ops::Range;
 
-use glam::{IVec2, Vec2, Vec3};
+use glam::{DVec2, DVec3, IVec2};
 
 use super::Morph;
 use crate::hierarchy::bitree::{Bitree, Diamond, Triangle};
 use crate::hierarchy::strip::StripBuilder;
 use crate::lod::{Frame, Geometry, Motion, Vertex};
-use crate::terrain::Terrain;
+use crate::terrain::{Point, Terrain, ticks_per_sample, to_ticks};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum State {
-    Leaf,
-    Split,
-    Culled,
+#[derive(Clone, Copy)]
+pub struct State {
+    pub is_split: bool,
+    pub is_culled: bool,
 }
 
 /// A selection from a hierarchy of triangles that are split at their hypotenuses.
@@ -30,6 +29,7 @@ pub trait VertexTree {
     fn roots(&self) -> [Self::Triangle; 2];
     /// The levels under a root.
     fn depth(&self) -> u16;
+    fn ticks_per_sample(&self) -> f64;
     /// Entry, apex and exit.
     fn corners(&self, triangle: &Self::Triangle) -> [Self::Vertex; 3];
     /// The vertex that would split it, and its state; `None` if it is as fine as it can be.
@@ -37,7 +37,7 @@ pub trait VertexTree {
     /// In order; `None` for a half that is never drawn.
     fn halves(&self, triangle: &Self::Triangle) -> [Option<Self::Triangle>; 2];
     /// x and y in samples, z in metres; `None` if the vertex is fictitious or not selected.
-    fn position(&self, vertex: Self::Vertex) -> Option<Vec3>;
+    fn position(&self, vertex: Self::Vertex) -> Option<DVec3>;
     /// The vertices that must be there for both of a vertex's triangles to be.
     fn parents(&self, vertex: Self::Vertex) -> [Option<Self::Vertex>; 2];
 
@@ -47,7 +47,7 @@ pub trait VertexTree {
     }
 
     /// Where on the ground a vertex stays even as it sinks, if it does not follow its hypotenuse.
-    fn anchor(&self, _vertex: Self::Vertex) -> Option<Vec2> {
+    fn anchor(&self, _vertex: Self::Vertex) -> Option<DVec2> {
         None
     }
 
@@ -80,6 +80,10 @@ impl<S: Fn(&Triangle) -> State, R: Fn(IVec2) -> bool, U: Fn(IVec2) -> bool> Vert
         self.tree.ranks() as u16
     }
 
+    fn ticks_per_sample(&self) -> f64 {
+        ticks_per_sample(self.tree.last().as_uvec2())
+    }
+
     #[inline]
     fn corners(&self, triangle: &Triangle) -> [IVec2; 3] {
         triangle.corners()
@@ -96,9 +100,9 @@ impl<S: Fn(&Triangle) -> State, R: Fn(IVec2) -> bool, U: Fn(IVec2) -> bool> Vert
     }
 
     #[inline]
-    fn position(&self, vertex: IVec2) -> Option<Vec3> {
+    fn position(&self, vertex: IVec2) -> Option<DVec3> {
         let is_real = self.tree.is_corner(vertex) || (self.is_real)(vertex);
-        is_real.then(|| self.tree.sample(vertex).as_vec2().extend(self.tree.height(self.grid, vertex) as f32))
+        is_real.then(|| self.tree.sample(vertex).as_dvec2().extend(self.tree.height(self.grid, vertex)))
     }
 
     fn parents(&self, vertex: IVec2) -> [Option<IVec2>; 2] {
@@ -110,8 +114,8 @@ impl<S: Fn(&Triangle) -> State, R: Fn(IVec2) -> bool, U: Fn(IVec2) -> bool> Vert
 
     /// A vertex that the grid's edge has moved must not leave it.
     #[inline]
-    fn anchor(&self, vertex: IVec2) -> Option<Vec2> {
-        Some(self.tree.sample(vertex).as_vec2())
+    fn anchor(&self, vertex: IVec2) -> Option<DVec2> {
+        Some(self.tree.sample(vertex).as_dvec2())
     }
 
     #[inline]
@@ -128,7 +132,8 @@ struct Corner<V> {
     vertex: V,
     number: u32,
     /// Where it will be when any morph has ended.
-    settled: Vec3,
+    settled: DVec3,
+    shown: DVec3,
 }
 
 struct Walk<'a, T: VertexTree> {
@@ -158,24 +163,26 @@ impl<T: VertexTree> Walk<'_, T> {
         snaps: bool,
     ) -> Corner<T::Vertex> {
         let (real, between) =
-            (self.tree.position(vertex), ends.map_or(Vec3::ZERO, |[a, b]| (a.settled + b.settled) / 2.0));
+            (self.tree.position(vertex), ends.map_or(DVec3::ZERO, |[a, b]| (a.settled + b.settled) / 2.0));
         let settled = real.unwrap_or(between);
         let mut position = settled;
         if let Some(morph) = &mut self.morph {
-            let shown = ends.map_or(Vec3::ZERO, |ends| {
-                ends.map(|end| Vec3::from(self.vertices[end.number as usize].position))
-                    .into_iter()
-                    .sum::<Vec3>()
-                    / 2.0
-            });
+            let shown = ends.map_or(DVec3::ZERO, |[a, b]| (a.shown + b.shown) / 2.0);
             let offset = morph.offset(vertex, settled - between, snaps || ends.is_none());
             // In this form, a vertex at rest is exactly where it would be without a morph.
             position += (shown - between) + (offset - (settled - between));
         }
         let position = self.tree.anchor(vertex).map_or(position, |ground| ground.extend(position.z));
         let kind = if real.is_some() { self.tree.kind(vertex) } else { Vertex::FICTITIOUS };
-        self.vertices.push(Vertex { position: position.into(), coarseness: u16::MAX, kind });
-        Corner { vertex, number: self.vertices.len() as u32 - 1, settled }
+        self.vertices.push(Vertex {
+            point: Point {
+                place: to_ticks(position.truncate(), self.tree.ticks_per_sample()).into(),
+                height: position.z as f32,
+            },
+            coarseness: u16::MAX,
+            kind,
+        });
+        Corner { vertex, number: self.vertices.len() as u32 - 1, settled, shown: position }
     }
 
     fn start(&mut self, triangle: &T::Triangle, place: Place) {
@@ -194,15 +201,20 @@ impl<T: VertexTree> Walk<'_, T> {
         };
         if let Some(morph) = &mut self.morph {
             place.snaps |= morph.was_unseen(vertex);
-            match state {
-                State::Culled => morph.note_unseen(vertex),
-                State::Leaf if morph.lingers(vertex) => state = State::Split,
-                _ => {}
+            state.is_split |= morph.lingers(vertex);
+            if state.is_culled {
+                morph.note_unseen(vertex);
+                // It was culled where it will be. A corner that is still on its way may be in view.
+                let is_at_rest = |corner: &&Corner<T::Vertex>| corner.shown == corner.settled;
+                state.is_culled = !morph.lingers(vertex) && [entry, apex, exit].iter().all(is_at_rest);
             }
         }
-        if state == State::Leaf {
+        if state.is_culled {
+            return;
+        }
+        if !state.is_split {
             self.leaf([entry, apex, exit], [true; 3], place);
-        } else if state == State::Split {
+        } else {
             let middle = self.corner(vertex, Some([entry, exit]), place.snaps);
             let place = Place {
                 coarseness: place.coarseness.saturating_sub(1),
@@ -269,12 +281,11 @@ pub fn draw_tree<T: VertexTree>(tree: &T, morph: &mut Morph<T::Vertex>, motion: 
     frame.is_moving |= morph.is_some_and(Morph::end);
 }
 
-/// Adds the strip of what lies under one triangle, `depth` levels below a root, whose corners are real.
-/// Returns its place and its triangles.
-pub fn draw_triangle<T: VertexTree>(
+/// Adds one strip of what lies under some triangles with real corners, each given with whether it is anticlockwise
+/// and its coarseness. Returns the strip's place and its triangles.
+pub fn draw_triangles<T: VertexTree>(
     tree: &T,
-    triangle: &T::Triangle,
-    depth: u16,
+    roots: impl IntoIterator<Item = (T::Triangle, bool, u16)>,
     geometry: &mut Geometry,
 ) -> (Range<u32>, u32) {
     let mut walk = Walk {
@@ -284,10 +295,9 @@ pub fn draw_triangle<T: VertexTree>(
         strip: StripBuilder::default(),
         triangles: 0,
     };
-    walk.start(
-        triangle,
-        Place { coarseness: tree.depth() - depth, anticlockwise: depth.is_multiple_of(2), snaps: true },
-    );
+    roots.into_iter().for_each(|(triangle, anticlockwise, coarseness)| {
+        walk.start(&triangle, Place { coarseness, anticlockwise, snaps: true })
+    });
     let (strip, triangles) = (walk.strip.finish(), walk.triangles);
     (geometry.add_strip(&strip), triangles)
 }

@@ -38,10 +38,16 @@ impl Triangulation<'_> {
         let mut mend = |mesh: &mut Triangulation, face: &Face| {
             let corner_error = if mesh.scheme == Scheme::Bitree { mesh.worst_corner(face).1 } else { 0.0 };
             let is_finest = face.triangle.is_finest();
-            match if is_finest && corner_error == 0.0 { Verdict::Passes } else { judge(face, corner_error) } {
-                Verdict::Culled if !is_finest => {
-                    mesh.flags[mesh.tree.index(face.triangle.middle())] |= CULLED << face.triangle.side()
-                }
+            let verdict =
+                if is_finest && corner_error == 0.0 { Verdict::Passes } else { judge(face, corner_error) };
+            if !is_finest {
+                let (flags, mark) = (
+                    &mut mesh.flags[mesh.tree.index(face.triangle.middle())],
+                    CULLED << face.triangle.side(),
+                );
+                *flags = if matches!(verdict, Verdict::Culled) { *flags | mark } else { *flags & !mark };
+            }
+            match verdict {
                 Verdict::Fails(tolerance) => mesh.split(face, tolerance),
                 Verdict::Unsure(tolerance) => mesh.mend(face, tolerance),
                 _ => {}
@@ -150,7 +156,13 @@ impl Triangulation<'_> {
                 _ => {}
             }
         }
-        scan::furthest(self.terrain, self.samples(&face.triangle), face.heights, tolerance, tolerance)
-            .is_some()
+        scan::furthest(
+            self.terrain,
+            self.samples(&face.triangle).map(|sample| sample.as_dvec2()),
+            face.heights,
+            tolerance,
+            tolerance,
+        )
+        .is_some()
     }
 }

@@ -20,7 +20,7 @@ impl Criterion for TriangleBudget {
             let at_corner = mesh.worst_corner(face).1;
             let within = scan::furthest(
                 mesh.terrain,
-                mesh.samples(&face.triangle),
+                mesh.samples(&face.triangle).map(|sample| sample.as_dvec2()),
                 face.heights,
                 at_corner,
                 f64::INFINITY,

@@ -97,7 +97,15 @@ impl Greedy<'_> {
         self.ground_triangles = self.ground_triangles + usize::from(is_ground) - usize::from(was_ground);
         let heights = self.mesh.triangle(triangle).map(|vertex| self.heights[vertex as usize]);
         let furthest = is_ground
-            .then(|| scan::furthest(self.terrain, corners, heights, self.tolerance, f64::INFINITY))
+            .then(|| {
+                scan::furthest(
+                    self.terrain,
+                    corners.map(|corner| corner.as_dvec2()),
+                    heights,
+                    self.tolerance,
+                    f64::INFINITY,
+                )
+            })
             .flatten();
         if let Some(furthest) = furthest {
             let bucket = ((furthest.error as f32).to_bits() >> BUCKET_SHIFT) as usize;
@@ -163,6 +171,11 @@ impl Greedy<'_> {
 
 /// Meshes `terrain` to `limits`. The mesh is Delaunay when measured in samples.
 pub fn triangulate(terrain: &Terrain, limits: Limits) -> GridMesh {
+    triangulate_measured(terrain, limits).0
+}
+
+/// The same, with a bound on its error in metres.
+pub fn triangulate_measured(terrain: &Terrain, limits: Limits) -> (GridMesh, f64) {
     let mesh = Delaunay::new(terrain.size() - 1);
     let side = if limits.max_triangles == usize::MAX { REGION } else { u32::MAX };
     let regions = (terrain.size() - 1) / side + 1;
@@ -189,5 +202,14 @@ pub fn triangulate(terrain: &Terrain, limits: Limits) -> GridMesh {
             break;
         }
     }
-    greedy.into_mesh()
+    let left = greedy
+        .buckets
+        .iter()
+        .chain(&greedy.waiting)
+        .flatten()
+        .filter(|candidate| greedy.is_current(candidate));
+    let worst = left
+        .map(|candidate| f32::from_bits((candidate.bucket as u32 + 1) << BUCKET_SHIFT).into())
+        .reduce(f64::max);
+    (greedy.into_mesh(), worst.unwrap_or(limits.max_error))
 }

@@ -1,0 +1,78 @@
+//! All of a terrain but its heights.
+
+use glam::{DVec2, UVec2};
+
+use super::{Georeference, MAX_HEIGHT, Quantum, TerrainError, checked_size, checked_spacing};
+
+const LANES: usize = 16;
+
+/// The range of some heights and how many are nodata, kept in independent lanes so that the loop vectorises.
+pub struct Survey {
+    low: [f32; LANES],
+    high: [f32; LANES],
+    missing: [u32; LANES],
+}
+
+impl Default for Survey {
+    fn default() -> Self {
+        Self { low: [f32::INFINITY; LANES], high: [f32::NEG_INFINITY; LANES], missing: [0; LANES] }
+    }
+}
+
+impl Survey {
+    pub fn add(&mut self, heights: &[f32]) {
+        let Self { mut low, mut high, mut missing } = *self;
+        let mut take = |chunk: &[f32]| {
+            for (lane, &height) in chunk.iter().enumerate() {
+                low[lane] = if height < low[lane] { height } else { low[lane] };
+                high[lane] = if height > high[lane] { height } else { high[lane] };
+                missing[lane] += u32::from(height.is_nan());
+            }
+        };
+        let (chunks, rest) = heights.as_chunks::<LANES>();
+        chunks.iter().for_each(|chunk| take(chunk));
+        take(rest);
+        *self = Self { low, high, missing };
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Facts {
+    /// In samples.
+    pub size: UVec2,
+    /// Metres between samples.
+    pub spacing: DVec2,
+    /// The lowest and the highest sample.
+    pub range: [f32; 2],
+    pub nodata_count: u64,
+    /// The source's own step, if it stored whole numbers.
+    pub quantum: Option<Quantum>,
+    pub georeference: Option<Georeference>,
+    pub credit: String,
+}
+
+impl Facts {
+    /// Checks that a grid whose heights have been surveyed is a terrain.
+    pub fn new(size: UVec2, spacing: DVec2, survey: &Survey) -> Result<Self, TerrainError> {
+        let range = [
+            survey.low.into_iter().fold(f32::INFINITY, f32::min),
+            survey.high.into_iter().fold(f32::NEG_INFINITY, f32::max),
+        ];
+        let (size, spacing) = (checked_size(size.x.into(), size.y.into())?, checked_spacing(spacing)?);
+        if range[0] > range[1] {
+            return Err(TerrainError::AllNodata);
+        } else if let Some(&wild) = range.iter().find(|height| height.abs() > MAX_HEIGHT) {
+            return Err(TerrainError::HeightOutOfRange(wild));
+        }
+        let nodata_count = survey.missing.into_iter().map(u64::from).sum();
+        Ok(Self {
+            size,
+            spacing,
+            range,
+            nodata_count,
+            quantum: None,
+            georeference: None,
+            credit: String::new(),
+        })
+    }
+}

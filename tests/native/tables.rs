@@ -1,0 +1,167 @@
+//! Text as people save it gives the clean file's terrain, or a message that names the cause.
+
+use terrabit::import::{self, File, Options};
+use terrabit::terrain::Terrain;
+
+use crate::import::read;
+use crate::support::assert_same_heights;
+
+const POINTS: [[f64; 3]; 5] = [
+    [1200.5, 3400.25, 10.5],
+    [1290.0, 3410.0, 12.0],
+    [1280.75, 3490.5, -3.25],
+    [1210.0, 3480.0, 8.0],
+    [1250.0, 3450.0, 20.125],
+];
+
+fn table(heading: &str, line: impl Fn(usize, [f64; 3]) -> String) -> String {
+    POINTS
+        .iter()
+        .enumerate()
+        .fold(heading.into(), |text, (index, &point)| text + &line(index + 1, point) + "\n")
+}
+
+fn utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    text.encode_utf16().flat_map(to_bytes).collect()
+}
+
+fn savings(clean: &str) -> Vec<Vec<u8>> {
+    let (marked, titled) = (format!("\u{feff}{clean}"), format!("Survey of the hill\n\n{clean}\n\n"));
+    let legacy = [b"H\xf6henmodell\r\n", clean.as_bytes()].concat();
+    let texts = [
+        marked.clone(),
+        titled,
+        clean.replace('\n', "\r\n"),
+        clean.replace('\n', "\r"),
+        clean.replace('\n', "\n\n"),
+        clean.to_uppercase(),
+    ];
+    texts
+        .into_iter()
+        .map(Vec::from)
+        .chain([
+            utf16(&marked, u16::to_le_bytes),
+            utf16(&marked, u16::to_be_bytes),
+            utf16(clean, u16::to_le_bytes),
+            legacy,
+        ])
+        .collect()
+}
+
+fn assert_same(clean: &Terrain, bytes: &[u8]) {
+    let terrain = read("data.txt", bytes)
+        .unwrap_or_else(|error| panic!("{error}\n{}", String::from_utf8_lossy(bytes)))
+        .terrain;
+    assert_eq!(
+        (terrain.points(), terrain.spacing()),
+        (clean.points(), clean.spacing()),
+        "{}",
+        String::from_utf8_lossy(bytes)
+    );
+    assert_same_heights(clean, &terrain);
+}
+
+#[test]
+fn every_way_of_writing_points_gives_the_same_terrain() {
+    let plain = table("", |_, [x, y, z]| format!("{x} {y} {z}"));
+    let clean = read("a", plain.as_bytes()).unwrap().terrain;
+    assert_eq!(
+        (clean.points().unwrap().len(), clean.range(), clean.georeference.as_ref().unwrap().origin),
+        (5, [-3.25, 20.125], [1200.5, 3400.25])
+    );
+    for text in [
+        plain,
+        table("x,y,z\n", |_, [x, y, z]| format!("{x}, {y}, {z}")),
+        table("# X\tY\tZ\n", |_, [x, y, z]| format!("{x}\t{y}\t{z}")),
+        table("X;Y;Z\n", |_, [x, y, z]| format!("{x};{y};{z}").replace('.', ",")),
+        table("", |_, [x, y, z]| format!("  {x}   {y}  {z} ").replace('.', ",")),
+        table("\"Elevation (m)\",\"Note\",\"Northing\",\"Easting\"\n", |_, [x, y, z]| {
+            format!("\"{z}\",\"a, b\",\"{y}\",\"{x}\"")
+        }),
+        table("", |id, [x, y, z]| format!("{id},{y},{x},{z},tree {id}")),
+        table("", |id, [x, y, z]| format!("P{id} {y} {x} {z} GND")),
+        table("id,POINT_X,POINT_Y,POINT_Z,\n", |id, [x, y, z]| format!("{id},{x:e},{y:e},{z},"))
+            + "6,1255,3455,,\n,,,,\n",
+        table("x\ty\tz\n", |_, [x, y, z]| format!("1,{:.2}\t3,{:.2}\t{z}", x - 1000.0, y - 3000.0)),
+    ] {
+        savings(&text).iter().for_each(|bytes| assert_same(&clean, bytes));
+    }
+}
+
+#[test]
+fn every_way_of_writing_a_grid_gives_the_same_terrain() {
+    let plain = "ncols 4\nnrows 3\nxllcorner 1000\nyllcorner 2000\ncellsize 2.5\nNODATA_value -1\n1.5 2 3 4\n5 -1 7 8\n9 10 11 -12.25\n";
+    let clean = read("a", plain.as_bytes()).unwrap().terrain;
+    assert_eq!(
+        (clean.row(0), clean.nodata_count(), clean.spacing().x),
+        (&[9.0, 10.0, 11.0, -12.25][..], 1, 2.5)
+    );
+    let cells =
+        || terrabit::hierarchy::points_within(clean.size() - 1).filter(|&at| !clean.height(at).is_nan());
+    let xyz: String = cells()
+        .map(|at| {
+            format!(
+                "{} {} {}\n",
+                1001.25 + 2.5 * f64::from(at.x),
+                2001.25 + 2.5 * f64::from(at.y),
+                clean.height(at)
+            )
+        })
+        .collect();
+    let spreadsheet = plain.replace(' ', ";").replace('.', ",");
+    for text in [
+        plain.into(),
+        plain.replace(' ', "\t"),
+        plain.replace(' ', ","),
+        plain.replace('.', ","),
+        spreadsheet,
+        plain.replace(" 7 ", "\n7 "),
+        xyz,
+    ] {
+        savings(&text).iter().for_each(|bytes| assert_same(&clean, bytes));
+    }
+}
+
+#[test]
+fn units_come_from_the_heading_or_are_told_from_the_numbers() {
+    let extent = |terrain: &Terrain| f64::from(terrain.size().x - 1) * terrain.spacing().x;
+    let feet = read("a", table("x_ft,y_ft,z_ft\n", |_, [x, y, z]| format!("{x},{y},{z}")).as_bytes())
+        .unwrap()
+        .terrain;
+    assert!((extent(&feet) - 89.5 * 0.3048).abs() < 1e-6 && (feet.range()[1] - 20.125 * 0.3048).abs() < 1e-5);
+    for heading in ["lon,lat,h\n", ""] {
+        let degrees = read(
+            "a",
+            table(heading, |_, [x, y, z]| format!("{},{},{z}", 10.0 + x / 1e4, 59.66 + y / 1e4)).as_bytes(),
+        )
+        .unwrap();
+        assert!(
+            (extent(&degrees.terrain) - 0.00895 * 55_800.0).abs() < 1.0
+                && degrees.notes.is_empty() != heading.is_empty()
+        );
+    }
+    let grid = read("a", b"ncols 2\nnrows 2\nxllcorner 10\nyllcorner 60\ncellsize 0.001\n1 2 3 4").unwrap();
+    assert!((grid.terrain.spacing().x - 55.8).abs() < 0.1 && grid.notes[0].contains("--spacing"));
+}
+
+#[test]
+fn unclear_text_names_the_line_or_the_flag() {
+    for (text, cause) in [
+        ("1 2 3\n4 5 6\n7 9 9\n1 8x 3\n".into(), "line 4, column 2: \"8x\""),
+        ("1 2 3\n4 5 6\n7 9 9\n1 8".into(), "line 4 has no column 3"),
+        (table("x,y,top,bottom\n", |_, [x, y, z]| format!("{x},{y},{z},0")), "--columns"),
+        ("1 2 3\n4 5 6\n".into(), "at least three points"),
+        ("ncols 3\nnrows 2\n1 2 3\n4 five 6\n".into(), "line 4: \"five\""),
+        ("ncols 3\nnrows 2\n1 2 3\n4\n".into(), "ends in row 2"),
+        ("ncols 90000\nnrows 90000\n1 2 3\n".into(), "limits"),
+    ] {
+        let message = read("a.txt", String::as_bytes(&text)).err().expect(cause).to_string();
+        assert!(message.starts_with("a.txt: ") && message.contains(cause), "{message}");
+    }
+    let text = table("a,b,c,d\n", |_, [x, y, z]| format!("0,{z},{y},{x}"));
+    let options = Options { columns: Some([4, 3, 2]), ..Options::default() };
+    assert_eq!(
+        import::read(&[File { name: "a", bytes: text.as_bytes() }], &options).unwrap().terrain.range(),
+        [-3.25, 20.125]
+    );
+}
