@@ -13,30 +13,24 @@ usage: ./build.sh [COMMAND]
   test          build, then run every test, native and browser
   lint          run rustfmt, clippy, Prettier, ESLint and the type check
   bench [NAME]  build, then run the benchmarks in bench/
-  web           build the viewer alone, into www/pkg
-  mesher        build the meshers as an ES module, into target/mesher
+  web [BUNDLE]  build the browser's bundles alone, into www/pkg
 END
 }
 
-# bundle FEATURE FOLDER NAME: the library as an ES module. Untouched while it is fresh, as the command embeds it.
+# bundle FEATURE: the library as an ES module in www/pkg. Untouched while it is fresh, as the command embeds it.
 bundle() {
     wasm_cargo rustc --lib --crate-type cdylib --profile web --no-default-features --features "$1"
     # Every bundle is built to the same path, so a copy tells whether this one has changed.
     local module=target/wasm/$WASM_TARGET/web/terrabit.wasm copy=target/wasm/$1.wasm
-    if [[ ! -f $2/$3_bg.wasm ]] || ! cmp -s "$module" "$copy"; then
-        cargo run --locked --quiet --package terrabit-bindgen -- "$module" "$2" "$3"
+    if [[ ! -f www/pkg/$1_bg.wasm ]] || ! cmp -s "$module" "$copy"; then
+        cargo run --locked --quiet --package terrabit-bindgen -- "$module" www/pkg "$1"
         cp "$module" "$copy"
     fi
 }
 
 build_web() {
     need_rust
-    bundle viewer www/pkg terrabit
-}
-
-build_mesher() {
-    need_rust
-    bundle mesher target/mesher mesher
+    for feature in ${1:-viewer webgl workshop mesher}; do bundle "$feature"; done
 }
 
 build() {
@@ -49,8 +43,7 @@ cd "$here"
 export CARGO_TARGET_DIR=$here/target
 case ${1:-} in
     '') build ;;
-    web) build_web ;;
-    mesher) build_mesher ;;
+    web) build_web "${2:-}" ;;
     serve)
         build
         cd "$caller"
@@ -67,7 +60,7 @@ case ${1:-} in
         build_web
         cargo fmt --all --check
         cargo clippy --locked --workspace --all-targets -- -D warnings
-        wasm_cargo clippy --lib --no-default-features --features viewer,mesher -- -D warnings
+        wasm_cargo clippy --lib --no-default-features --features viewer,workshop,mesher -- -D warnings
         need_node
         npx prettier --check --log-level warn '{www,tests,bench}/**/*.{js,css,html}'
         npx eslint --max-warnings 0 .
@@ -75,7 +68,6 @@ case ${1:-} in
         ;;
     bench)
         build
-        build_mesher
         need_browser
         for script in bench/${2:-*}.bench.js; do node "$script"; done
         ;;

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import Martini from '@mapbox/martini';
 import Delatin from 'delatin';
 import { PNG } from 'pngjs';
-import init, { mesh } from '../target/mesher/mesher.js';
+import init, { mesh } from '../www/pkg/mesher.js';
 
 const TOLERANCE = 30;
 const SIDE = 1025;
@@ -52,7 +52,7 @@ function race(contenders, rounds) {
   );
 }
 
-await init({ module_or_path: readFileSync(new URL('../target/mesher/mesher_bg.wasm', import.meta.url)) });
+await init({ module_or_path: readFileSync(new URL('../www/pkg/mesher_bg.wasm', import.meta.url)) });
 const heights = loadTerrain();
 const ALGORITHMS = ['restricted-quadtree', 'bitree', 'tin'];
 const prepared = new Martini(SIDE);

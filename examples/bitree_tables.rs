@@ -6,11 +6,11 @@ use std::error::Error;
 use std::path::Path;
 
 use glam::UVec2;
-use terrabit::hierarchy::points_within;
-use terrabit::measure::Surface;
-use terrabit::mesher::bitree::{Bounded, Counts, Criterion, Midpoint, Scheme, Triangulation};
-use terrabit::stream::{MANIFEST_NAME, Manifest, unpack};
-use terrabit::terrain::Terrain;
+use terrabit::internals::hierarchy::points_within;
+use terrabit::internals::measure::Surface;
+use terrabit::internals::mesher::bitree::{Bounded, Counts, Criterion, Midpoint, Scheme, Triangulation};
+use terrabit::internals::stream::{MANIFEST_NAME, Manifest, unpack};
+use terrabit::internals::terrain::Terrain;
 
 /// The paper's, as percentages of the range of heights.
 const TOLERANCES: [f64; 7] = [0.0, 1.0, 2.0, 7.0, 10.0, 14.0, 50.0];

@@ -53,7 +53,9 @@ fn ground_at(position: vec2f, height: f32, offset: vec3f) -> Ground {
     let slant = inverseSqrt(max(abs(offset.z) / distance, 0.3));
     let pixel = distance / scene.focal * slant / max(scene.spacing.x, scene.spacing.y);
     let level = max(log2(pixel) - 0.5, 0.0);
-    let relief = mix(relief_at(position, u32(level)), relief_at(position, u32(level) + 1u), fract(level));
+    let fine = spot(position, u32(level));
+    let coarse = spot(position, u32(level) + 1u);
+    let relief = mix(relief_at(fine), relief_at(coarse), fract(level));
     let normal = normalize(vec3f(-relief.xy * scene.exaggeration, 1.0));
 
     // x: the height below which the ground is in shadow; y: the mean height of the surroundings.
@@ -67,6 +69,11 @@ fn ground_at(position: vec2f, height: f32, offset: vec3f) -> Ground {
     let sun = vec3f(4.0, 3.3, 2.45) * max(dot(normal, scene.sun.xyz), 0.0) * sunlit;
     let sky = vec3f(0.26, 0.38, 0.64) * (0.55 + 0.45 * normal.z) * open;
     let bounce = vec3f(0.3, 0.21, 0.13) * max(dot(normal, vec3f(-scene.sun.xy, 0.0)), 0.0) * open;
+    if scene.is_textured != 0u {
+        // Imagery has light of its own in it, so ours is softened.
+        let colour = picture_at(coarse);
+        return Ground(colour * colour, 0.45 + 0.42 * (sun + sky + bounce));
+    }
     return Ground(albedo(height, length(relief.xy), hollow, grain(position, pixel)), sun + sky + bounce);
 }
 

@@ -21,12 +21,22 @@ struct Scene {
     focal: f32,
     top_level: u32,
     page_pitch: u32,
-    level_colours: u32,
+    colouring: u32,
     // From samples to the light map's coordinates: scale, then offset.
     light_map: vec4f,
     // x: how far above the shadow's surface the ground is fully lit; y: the light map's cell, in metres;
     // z: the ground's opacity.
     light_scale: vec4f,
+    // The eye that the mesh was selected for, in samples.
+    selected_from: vec2f,
+    pixel_error: f32,
+    // In metres; zero for none.
+    contour_interval: f32,
+    // Log2 of the ticks in a sample.
+    tick_bits: u32,
+    is_textured: u32,
+    instances: u32,
+    padding: u32,
 }
 
 @group(0) @binding(0) var<uniform> scene: Scene;

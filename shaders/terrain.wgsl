@@ -1,4 +1,4 @@
-// Strips, as a surface or as lines. Follows ground.wgsl; src/lod/expand.rs places vertices in the same way.
+// Placing the vertices of strips. Follows ground.wgsl; src/lod/expand.rs places vertices in the same way.
 
 const BLOCK_SPAN = 64u;
 const FINEST_LEVEL = 4u;
@@ -16,9 +16,10 @@ struct Instance {
 
 // Mirrors `Vertex` in src/lod/draw_list.rs.
 struct Vertex {
-    @location(0) position: vec3f,
+    @location(0) ticks: vec2u,
+    @location(1) height: f32,
     // Coarseness and kind.
-    @location(1) traits: vec2u,
+    @location(2) traits: vec2u,
 }
 
 struct Point {
@@ -29,14 +30,19 @@ struct Point {
     @location(1) @interpolate(perspective, centroid) offset: vec3f,
     // Log2 of the samples between vertices.
     @location(2) detail: f32,
+    // xy: the way across a block, from 0 to 1, or -1 in a mesh; zw: whether it is fictitious, or a Steiner point.
+    @location(3) traits: vec4f,
+    // The instance, times 16, plus its border case.
+    @location(4) @interpolate(flat, either) label: u32,
 }
 
-fn project(position: vec3f, detail: f32) -> Point {
-    let across = (position.xy - vec2f(scene.eye_sample) - scene.eye_fraction) * scene.spacing;
-    let offset = vec3f(across, (position.z - scene.eye_height) * scene.exaggeration);
+fn project(sample: vec2u, fraction: vec2f, height: f32) -> Point {
+    let across = (vec2f(vec2i(sample) - scene.eye_sample) + (fraction - scene.eye_fraction)) * scene.spacing;
+    let offset = vec3f(across, (height - scene.eye_height) * scene.exaggeration);
     // Depth is near / distance: reversed and without a far plane, a float is equally precise everywhere.
     let screen = vec2f(dot(offset, scene.right.xyz) / scene.right.w, dot(offset, scene.up.xyz) / scene.up.w);
-    return Point(vec4f(screen, scene.forward.w * DEPTH_SCALE, dot(offset, scene.forward.xyz)), position, offset, detail);
+    let clip = vec4f(screen, scene.forward.w * DEPTH_SCALE, dot(offset, scene.forward.xyz));
+    return Point(clip, vec3f(vec2f(sample) + fraction, height), offset, 0.0, vec4f(0.0), 0u);
 }
 
 // A block's vertex before it has a height.
@@ -59,68 +65,42 @@ fn place(vertex: vec2u, instance: Instance) -> Placed {
     return Placed(sample, f32(detail) + slack, detail + 1u - ((instance.shape.z >> side) & 1u), instance.border_slack[side]);
 }
 
+fn block_point(placed: Placed, height: f32, vertex: vec2u, label: u32) -> Point {
+    var point = project(placed.sample, vec2f(0.0), height);
+    point.detail = placed.detail;
+    point.traits = vec4f(vec2f(vertex) / f32(BLOCK_SPAN), 0.0, 0.0);
+    point.label = label;
+    return point;
+}
+
 @vertex
-fn texture_vertex(@location(0) vertex: vec2u, instance: Instance) -> Point {
+fn texture_vertex(@location(0) vertex: vec2u, instance: Instance, @builtin(instance_index) index: u32) -> Point {
     let placed = place(vertex, instance);
-    var height = height_at(placed.sample);
+    var height = height_at(vec2f(placed.sample));
     if placed.slack > 0.0 {
         let cell = min(placed.sample, scene.last - 1u) >> vec2u(placed.coarser);
-        let cut = cut_cell(placed.sample, cell, placed.coarser, (instance.shape.z & UNIFORM) != 0u);
+        let cut = cut_cell(vec2f(placed.sample), cell, placed.coarser, (instance.shape.z & UNIFORM) != 0u);
         var coarser = 0.0;
         for (var corner = 0; corner < 3; corner++) {
-            coarser += height_at(min((cell + cut.corners[corner]) << vec2u(placed.coarser), scene.last)) * cut.weights[corner];
+            coarser += height_at(vec2f(min((cell + cut.corners[corner]) << vec2u(placed.coarser), scene.last))) * cut.weights[corner];
         }
         height += (coarser - height) * placed.slack;
     }
-    return project(vec3f(vec2f(placed.sample), height), placed.detail);
+    return block_point(placed, height, vertex, index * 16u + (instance.shape.z & 15u));
 }
 
 @vertex
-fn stream_vertex(@location(0) vertex: vec2u, instance: Instance, @location(4) heights: vec2f) -> Point {
+fn stream_vertex(@location(0) vertex: vec2u, instance: Instance, @location(4) pair: vec2f, @builtin(instance_index) index: u32) -> Point {
     let placed = place(vertex, instance);
-    return project(vec3f(vec2f(placed.sample), heights.x + (heights.y - heights.x) * placed.slack), placed.detail);
+    return block_point(placed, pair.x + (pair.y - pair.x) * placed.slack, vertex, index * 16u + (instance.shape.z & 15u));
 }
 
 @vertex
-fn own_vertex(vertex: Vertex) -> Point {
-    return project(vertex.position, f32(vertex.traits.x) / 2.0);
-}
-
-fn level_colour(detail: f32) -> vec3f {
-    let wheel = 0.5 + 0.5 * cos(0.85 * detail - vec3f(0.0, 2.1, 4.2));
-    return 0.04 + 0.42 * wheel * wheel;
-}
-
-fn surface_colour(point: Point) -> vec4f {
-    let ground = ground_at(point.position.xy, point.position.z, point.offset);
-    let colour = select(ground.colour, level_colour(point.detail), scene.level_colours != 0u);
-    return vec4f(develop(through_haze(colour * ground.light, point.offset), point.clip.xy).rgb, scene.light_scale.z);
-}
-
-// Lines fade where they would crowd into a solid sheet.
-fn line_colour(point: Point) -> vec4f {
-    let cell = exp2(point.detail) * min(scene.spacing.x, scene.spacing.y) * scene.focal / length(point.offset);
-    return vec4f(0.04, 0.05, 0.08, clamp(cell / 40.0, 0.06, 0.45));
-}
-
-// Discarding turns off the early depth test, so only a terrain with holes pays for it.
-@fragment
-fn surface_solid(point: Point) -> @location(0) vec4f {
-    return surface_colour(point);
-}
-
-@fragment
-fn surface_holed(point: Point) -> @location(0) vec4f {
-    if !is_ground(point.position.xy) {
-        discard;
-    }
-    return surface_colour(point);
-}
-
-@fragment
-fn line_holed(point: Point) -> @location(0) vec4f {
-    if !is_ground(point.position.xy) {
-        discard;
-    }
-    return line_colour(point);
+fn own_vertex(vertex: Vertex, @builtin(instance_index) label: u32) -> Point {
+    let ticks = 1u << scene.tick_bits;
+    var point = project(vertex.ticks >> vec2u(scene.tick_bits), vec2f(vertex.ticks & vec2u(ticks - 1u)) / f32(ticks), vertex.height);
+    point.detail = f32(vertex.traits.x) / 2.0;
+    point.traits = vec4f(-1.0, -1.0, f32(vertex.traits.y == 1u), f32(vertex.traits.y == 2u));
+    point.label = label;
+    return point;
 }

@@ -1,21 +1,49 @@
 //! Terrain level of detail with true error bounds, and the stream that carries it.
 //!
-//! Coordinates are metres: x east, y north, z up, with the origin at the south-west sample.
-//! `docs/architecture.md` shows how the modules fit together.
+//! Coordinates are metres: x east, y north, z up, with the origin at the south-west sample. With
+//! `default-features = false` the library builds without the command's or the browser's dependencies; the
+//! feature `build` adds frames, and `files` reading and packing too.
+//!
+//! ```
+//! use terrabit::{Mesher, Terrain};
+//!
+//! let slope = (0..100 * 80).map(|index| (index % 100) as f32).collect();
+//! let terrain = Terrain::new([100, 80], [10.0, 10.0], slope)?;
+//! assert_eq!(terrain.mesh(Mesher::Tin, 0.5)?.triangles.len(), 2);
+//! # Ok::<(), terrabit::Error>(())
+//! ```
 
-pub mod export;
-pub mod hierarchy;
+#![cfg_attr(
+    not(feature = "cli"),
+    allow(dead_code, unused_imports, reason = "each smaller build uses only a part")
+)]
+
+mod api;
+mod export;
+mod hierarchy;
 #[cfg(feature = "files")]
-pub mod import;
-pub mod lod;
-pub mod measure;
-pub mod mesh;
-pub mod mesher;
+mod import;
+mod lod;
+mod measure;
+mod mesh;
+mod mesher;
 mod parallel;
-pub mod quadtin;
+mod quadtin;
 #[cfg(all(target_arch = "wasm32", feature = "viewer"))]
 mod render;
-pub mod stream;
-pub mod terrain;
+mod stream;
+mod terrain;
 #[cfg(target_arch = "wasm32")]
 mod web;
+
+pub use api::{Camera, Error, Mesh, Mesher, Terrain};
+
+/// For the command and the tests, which are crates of their own. Not supported: it may change in any release.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod internals {
+    macro_rules! open {
+        ($($module:ident),*) => { $(pub mod $module { pub use crate::$module::*; })* };
+    }
+    open!(export, hierarchy, import, lod, measure, mesh, mesher, quadtin, stream, terrain);
+}

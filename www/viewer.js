@@ -1,94 +1,77 @@
 // The <terrabit-viewer> element. docs/viewer.md describes its attributes, properties and events.
 
-import { drawingSize, watchSize } from './canvas-size.js';
-import { fetchBytes, manifestUrl, messageOf } from './loader.js';
-import init, { Screen, algorithms } from './pkg/terrabit.js';
-import { listen } from './pointer.js';
-import { Terrain } from './terrain.js';
-import { clamp, parseVector } from './vector.js';
+import { watchSize } from './viewer/canvas-size.js';
+import { Display } from './viewer/display.js';
+import { Gestures } from './viewer/gestures.js';
+import { delayAfter, messageOf, sourceAt } from './viewer/loader.js';
+import { ATTRIBUTES, optionsOf } from './viewer/options.js';
+import { boxLines, frustumLines, pathOf } from './viewer/overlay.js';
+import { TEMPLATE } from './viewer/template.js';
+import { Terrain } from './viewer/terrain.js';
 
-/** @import { Manifest, Options, Pose, Stats } from './types.js' */
-
-const TEMPLATE = `
-  <style>
-    :host { display: block; position: relative; min-height: 150px; overflow: hidden;
-      background: linear-gradient(#8fb0d8, #c3d2e4 22%, #8c9fbb); }
-    :host([hidden]) { display: none; }
-    canvas { position: absolute; width: 100%; height: 100%; touch-action: none; cursor: grab; }
-    canvas:active { cursor: grabbing; }
-    p { position: absolute; left: 50%; top: 50%; translate: -50% -50%; box-sizing: border-box; width: max-content;
-      max-width: min(30em, 90%); margin: 0; padding: 1em 1.3em; border-radius: 12px; overflow-wrap: anywhere;
-      font: 15px/1.5 system-ui, sans-serif; color: #f3f5f8; background: #141a22ee; }
-  </style>
-  <canvas role="img" aria-label="Terrain. Drag to orbit, shift-drag to pan, scroll to zoom."></canvas>
-  <p role="alert" hidden></p>`;
-
-/** A GPU slower than this gets one frame at a time: a second would add lag, and block the page on its uploads. */
-const SLOW_FRAME_MS = 50;
-
-/** @type {Promise<unknown> | undefined} */
-let core;
-const loadCore = () => (core ??= init());
+/** @import { Orbit } from './viewer/orbit.js' */
+/** @import { Manifest, Pose, Report, Source, Stats, Vector } from './viewer/types.js' */
 
 /** @type {Stats} */
 const NO_STATS = {
-  ...{ backend: null, algorithm: 'hyper-block', triangles: 0, drawCalls: 0, selectMs: 0, frameMs: 0, frames: 0 },
+  ...{
+    backend: null,
+    algorithm: 'hyper-block',
+    triangles: 0,
+    drawCalls: 0,
+    selectMs: 0,
+    frameMs: 0,
+    gpuMs: null,
+    frames: 0,
+  },
   ...{ bytesFetched: 0, bytesUploaded: 0, pointsReceived: 0, pointsFictitious: 0, pixelError: null, progress: 0 },
+  ...{ compare: null, hyperLevel: null, isLimitedByThinning: false },
 };
 
-export class TerrabitViewer extends HTMLElement {
-  static observedAttributes = [
-    'src',
-    'algorithm',
-    'pixel-error',
-    'exaggeration',
-    'wireframe',
-    'level-colours',
-    'eye',
-    'target',
-  ];
+/** What the page that ships needs of the element, and that is no part of its interface. */
+export const INNER = Symbol('terrabit');
 
-  #canvas;
-  #message;
-  /** @type {Screen | undefined} */
-  #screen;
-  /** @type {Promise<void> | undefined} */
-  #starting;
+export class TerrabitViewer extends HTMLElement {
+  static observedAttributes = ['src', ...Object.keys(ATTRIBUTES)];
+
+  #root = this.attachShadow({ mode: 'open' });
+  #options = optionsOf(this);
+  #gestures;
+  /** @type {Display | undefined} */
+  #display;
   /** @type {Terrain | undefined} */
   #terrain;
+  /** @type {Source | undefined} Instead of `src`. */
+  #source;
   /** @type {AbortController | undefined} */
   #opening;
   /** @type {(() => void) | undefined} */
   #unwatch;
-  /** What stops the terrain from being shown: the device's fault outlives a change of `src`. */
-  #faults = { device: '', terrain: '', tiles: '' };
+  /** What stops the view from being what was asked for, the gravest first. The last two leave a picture. */
+  #faults = { device: '', terrain: '', tiles: '', algorithm: '' };
   #stats = NO_STATS;
   /** Whether the canvas is behind the state. */
   #stale = true;
   #scheduled = false;
-  #inFlight = 0;
-  #mostInFlight = 1;
+  #hasLoaded = false;
   #drawnSize = '';
   /** @type {{ resolve: () => void, reject: (error: Error) => void }[]} */
   #waiting = [];
 
   constructor() {
     super();
-    const root = this.attachShadow({ mode: 'open' });
-    root.innerHTML = TEMPLATE;
-    this.#canvas = /** @type {HTMLCanvasElement} */ (root.querySelector('canvas'));
-    this.#message = /** @type {HTMLElement} */ (root.querySelector('p'));
-    listen(this.#canvas, (change) => {
-      if (!this.#terrain) return;
-      change(this.#terrain.orbit);
-      this.#invalidate();
-      this.dispatchEvent(new Event('move'));
-    });
+    this.#root.innerHTML = TEMPLATE;
+    this.#gestures = new Gestures(
+      this.#part('div'),
+      (change) => this.#move(change),
+      () => this.resetCamera(),
+    );
   }
 
   /** @returns {Stats} The figures of the last frame. */
   get stats() {
-    return { ...this.#stats, bytesFetched: this.#terrain?.loader.bytesFetched ?? 0 };
+    const { loader, building } = this.#terrain ?? {};
+    return { ...this.#stats, bytesFetched: loader?.bytesFetched ?? 0, progress: building ?? this.#stats.progress };
   }
 
   /** @returns {Pose | null} */
@@ -96,9 +79,34 @@ export class TerrabitViewer extends HTMLElement {
     return this.#terrain ? structuredClone(this.#terrain.orbit.pose) : null;
   }
 
+  /** @param {Partial<Pose> | null} pose */
+  set camera(pose) {
+    for (const name of /** @type {const} */ (['eye', 'target']))
+      if (pose?.[name]) this.setAttribute(name, String(pose[name]));
+  }
+
   /** @returns {Manifest | null} */
   get manifest() {
     return this.#terrain?.manifest ?? null;
+  }
+
+  /** Goes back to where the attributes put the camera, or else to where it starts by itself. */
+  resetCamera() {
+    const { eye, target } = this.#options;
+    this.#move((orbit) =>
+      this.#gestures.glide(orbit, { eye: eye ?? orbit.home.eye, target: target ?? orbit.home.target }),
+    );
+  }
+
+  /** @type {(x: number, y: number) => number | null} Metres, from the data that has arrived; null off the ground. */
+  heightAt(x, y) {
+    return this.#terrain?.groundAt(x, y) ?? null;
+  }
+
+  /** @type {(clientX: number, clientY: number) => Vector | null} The ground under a point of the window, in metres. */
+  pick(clientX, clientY) {
+    const hit = this.#terrain?.orbit.hit(this.#gestures.pointOf({ clientX, clientY }));
+    return hit ? [hit[0], hit[1], hit[2] / this.#options.exaggeration] : null;
   }
 
   /** @returns {Promise<void>} Resolves once the current view is loaded and drawn; rejects if it cannot be. */
@@ -110,87 +118,126 @@ export class TerrabitViewer extends HTMLElement {
     });
   }
 
+  get [INNER]() {
+    return {
+      terrain: this.#terrain,
+      request: () => this.#terrain?.request(this.#options, this.#size()),
+      move: (/** @type {(orbit: Orbit) => void} */ change) => this.#move(change),
+      /** @type {(source: Source | undefined, camera?: Pose | null) => void} */
+      open: (source, camera) => {
+        this.#source = source;
+        this.#open(camera);
+      },
+      /** @returns {Promise<Blob | null>} A canvas can only be read in the task that drew it. */
+      picture: () =>
+        new Promise((resolve) => {
+          this.#draw();
+          this.#display?.canvas.toBlob(resolve);
+        }),
+    };
+  }
+
   connectedCallback() {
     this.#unwatch = watchSize(this, () => this.#resized());
-    this.#starting ??= this.#start();
-    if (!this.#terrain) this.#open();
+    if (this.#display) return;
+    this.#faults.device = '';
+    this.#display = new Display(this.#part('div'), {
+      ready: () => this.#invalidate(),
+      lost: () => {
+        this.#stale = true;
+        this.#terrain?.leaveScreen();
+      },
+      failed: (message) => this.#fault('device', message),
+    });
+    this.#open();
   }
 
   disconnectedCallback() {
     this.#unwatch?.();
     // An element that is only being moved is connected again at once.
-    queueMicrotask(() => this.isConnected || this.#close());
+    queueMicrotask(() => {
+      if (this.isConnected) return;
+      this.#close();
+      this.#display?.close();
+      this.#display = undefined;
+      this.#waiting.splice(0).forEach(({ reject }) => reject(new Error('The viewer was removed.')));
+    });
   }
 
   /** @type {(name: string, old: string | null, value: string | null) => void} */
   attributeChangedCallback(name, old, value) {
-    if (name === 'src' && this.#starting && this.isConnected && (value !== old || this.#faults.terrain)) this.#open();
-    if (name === 'eye' || name === 'target') this.#terrain?.orbit.place({ [name]: parseVector(value) ?? undefined });
-    if (name === 'exaggeration') this.#terrain?.stretchTo(this.#options().exaggeration);
+    this.#options = optionsOf(this);
+    if (name === 'src' && this.#display && (value !== old || this.#source || this.#faults.terrain))
+      this[INNER].open(undefined);
+    if (name === 'eye' || name === 'target') {
+      this.#gestures.stop();
+      this.#terrain?.orbit.place({ [name]: this.#options[name] });
+    }
+    if (name === 'exaggeration') this.#terrain?.stretchTo(this.#options.exaggeration);
+    this.#faults.algorithm = '';
     this.#invalidate();
   }
 
-  /** @returns {Options} The attributes, with defaults for those that are missing or make no sense. */
-  #options() {
-    /** @type {(name: string, low: number, high: number) => number} */
-    const number = (name, low, high) => {
-      const value = Number.parseFloat(this.getAttribute(name) ?? '');
-      return value >= 0 ? clamp(value, low, high) : 1;
-    };
-    const names = algorithms();
-    return {
-      algorithm: names.find((name) => name === this.getAttribute('algorithm')) ?? names[0],
-      pixelError: number('pixel-error', 0, 1e6),
-      exaggeration: number('exaggeration', 0.01, 1000),
-      wireframe: this.hasAttribute('wireframe'),
-      levelColours: this.hasAttribute('level-colours'),
-    };
+  /** @type {(selector: string) => HTMLElement} */
+  #part(selector) {
+    return /** @type {HTMLElement} */ (this.#root.querySelector(selector));
   }
 
-  async #start() {
-    try {
-      await loadCore().catch((error) =>
-        Promise.reject(new Error(`The viewer could not be loaded: ${messageOf(error)}`)),
-      );
-      const onFailure = (/** @type {string} */ cause) => this.#fault('device', `The graphics device failed: ${cause}`);
-      this.#screen = await Screen.create(this.#canvas, onFailure);
-      this.#invalidate();
-    } catch (error) {
-      this.#fault('device', messageOf(error));
-    }
+  /** @param {(orbit: Orbit) => void} change */
+  #move(change) {
+    if (!this.#terrain) return;
+    change(this.#terrain.orbit);
+    this.#invalidate();
+    this.dispatchEvent(new Event('move'));
   }
 
   #close() {
     this.#opening?.abort();
+    this.#gestures.stop();
     this.#terrain?.close();
-    this.#terrain = undefined;
+    [this.#terrain, this.#hasLoaded, this.#stale] = [undefined, false, true];
     this.#stats = { ...NO_STATS, backend: this.#stats.backend };
-    this.#faults.tiles = '';
-    this.#canvas.style.visibility = 'hidden';
+    Object.assign(this.#faults, { terrain: '', tiles: '', algorithm: '' });
+    if (this.#display) this.#display.canvas.style.visibility = 'hidden';
   }
 
-  async #open() {
+  /** @param {Partial<Pose> | null} [camera] Instead of the attributes'. */
+  async #open(camera) {
     this.#close();
     this.#fault('terrain', '');
-    const src = this.getAttribute('src');
-    if (src === null) return;
-    const { signal } = (this.#opening = new AbortController());
-    try {
-      const url = manifestUrl(src);
-      const [manifest] = await Promise.all([fetchBytes(url, { signal, cache: 'no-cache' }), loadCore()]);
-      if (signal.aborted) return;
-      this.#terrain = new Terrain(url, manifest, this.#options().exaggeration, () => this.#update());
-      const [eye, target] = ['eye', 'target'].map((name) => parseVector(this.getAttribute(name)) ?? undefined);
-      this.#terrain.orbit.place({ eye, target });
-      this.dispatchEvent(new Event('open'));
-      this.#update();
-    } catch (error) {
-      if (!signal.aborted) this.#fault('terrain', `The terrain could not be loaded: ${messageOf(error)}`);
+    const [src, { signal }] = [this.getAttribute('src'), (this.#opening = new AbortController())];
+    for (let failures = 1; (this.#source || src !== null) && !signal.aborted; failures++) {
+      try {
+        const terrain = await Terrain.open(this.#source ?? sourceAt(src ?? ''), this.#options.exaggeration, signal);
+        return signal.aborted ? terrain.close() : this.#show(terrain, camera);
+      } catch (error) {
+        if (signal.aborted) return;
+        // Only a server that is busy or out of reach may answer otherwise next time.
+        const mayPass =
+          error instanceof Error && (Number(error.cause) >= 500 || / (reached|stalled)$/.test(error.message));
+        if (!mayPass || failures >= 3) this.#fault('terrain', `The terrain could not be loaded: ${messageOf(error)}`);
+        if (!mayPass) return;
+        await new Promise((resolve) => setTimeout(resolve, delayAfter(failures)));
+      }
     }
   }
 
+  /** @type {(terrain: Terrain, camera?: Partial<Pose> | null) => void} */
+  #show(terrain, camera) {
+    this.#terrain = terrain;
+    this.#faults.terrain = '';
+    terrain.onChange = () => this.#plan();
+    terrain.onBuild = () => this.dispatchEvent(new Event('progress'));
+    terrain.onRepublish = () => this.#open(this.camera);
+    terrain.stretchTo(this.#options.exaggeration);
+    terrain.orbit.place(camera ?? this.#options);
+    this.dispatchEvent(new Event('open'));
+    this.#plan();
+  }
+
+  /** @returns {[number, number]} */
   #size() {
-    return drawingSize(this, this.#screen?.maxSide ?? 8192);
+    return this.#display?.sizeFor(this) ?? [1, 1];
   }
 
   #resized() {
@@ -202,86 +249,108 @@ export class TerrabitViewer extends HTMLElement {
     this.#advance();
   }
 
-  /**
-   * Without a screen it only fetches, so that downloads never wait for the GPU.
-   * @param {Screen} [screen]
-   */
-  #update(screen) {
+  /** @param {(terrain: Terrain) => void} work */
+  #attempt(work) {
     const terrain = this.#terrain;
-    if (!terrain || this.#faults.device) return;
+    if (!terrain || this.#faults.device || this.#faults.terrain) return;
     try {
-      const [size, start] = [this.#size(), performance.now()];
-      const { wanted, ...report } = terrain.update(this.#options(), size, screen);
-      this.#stale = !screen;
-      if (screen) {
-        const totals = { frameMs: performance.now() - start, frames: this.#stats.frames + 1 };
-        this.#stats = {
-          ...this.#stats,
-          ...report,
-          ...totals,
-          backend: 'webgpu',
-          progress: wanted.length ? terrain.loader.progress : 1,
-        };
-        this.#drawnSize = String(size);
-        this.#canvas.style.visibility = '';
-        this.#await(screen);
-        this.dispatchEvent(new Event('frame'));
-      }
-      const { failure } = terrain.loader;
+      work(terrain);
+      const [{ failure }, { algorithm, compare }] = [terrain.loader, this.#options];
+      this.#fault('algorithm', terrain.refusal(algorithm) ?? terrain.refusal(compare) ?? terrain.buildFailure);
       this.#fault('tiles', failure ? `Part of the terrain could not be loaded: ${failure}` : '');
     } catch (error) {
       this.#fault('terrain', messageOf(error));
     }
   }
 
-  /** @param {Screen} screen */
-  async #await(screen) {
-    this.#inFlight += 1;
-    const start = performance.now();
-    await screen.finished();
-    this.#mostInFlight = performance.now() - start < SLOW_FRAME_MS && this.#stats.progress === 1 ? 2 : 1;
-    // The picture reaches the screen with the next frame.
-    await new Promise(requestAnimationFrame);
-    this.#inFlight -= 1;
-    this.#advance();
+  /** Only fetches, so that downloads never wait for the GPU. */
+  #plan() {
+    this.#stale = true;
+    this.#attempt((terrain) => terrain.plan(this.#options, this.#size()));
   }
 
-  /** @type {(kind: 'device' | 'terrain' | 'tiles', message: string) => void} An empty message clears it. */
+  #draw() {
+    const display = this.#display;
+    this.#attempt((terrain) => {
+      if (!display?.screen) return;
+      const isAnimating = this.#gestures.animate(terrain.orbit);
+      const [size, start] = [this.#size(), performance.now()];
+      const report = terrain.draw(this.#options, size, display.screen);
+      this.#record(report, performance.now() - start, terrain);
+      [this.#stale, this.#drawnSize, display.canvas.style.visibility] = [
+        isAnimating || report.isMoving,
+        String(size),
+        '',
+      ];
+      this.#drawOverlay(terrain, report, size[0] / size[1]);
+      display.shown(this.#stats.progress === 1).then(() => this.#advance());
+      if (isAnimating) this.dispatchEvent(new Event('move'));
+      this.dispatchEvent(new Event('frame'));
+    });
+  }
+
+  /** @type {(report: Report, frameMs: number, terrain: Terrain) => void} */
+  #record({ sides, bytesUploaded, pointsReceived, pointsFictitious, hyperLevel, wanted }, frameMs, terrain) {
+    const [before, progress] = [this.#stats, wanted.length ? terrain.loader.progress : 1];
+    this.#stats = {
+      ...{
+        ...sides[0],
+        compare: sides[1] ?? null,
+        bytesUploaded,
+        pointsReceived,
+        pointsFictitious,
+        hyperLevel,
+        frameMs,
+        progress,
+      },
+      ...{
+        backend: this.#display?.backend ?? null,
+        gpuMs: this.#display?.screen?.gpuMs ?? null,
+        frames: before.frames + 1,
+        bytesFetched: 0,
+      },
+    };
+    if (progress !== before.progress) this.dispatchEvent(new Event('progress'));
+  }
+
+  /** @type {(terrain: Terrain, report: Report, aspect: number) => void} */
+  #drawOverlay(terrain, { zones }, aspect) {
+    const frustum = this.#options['frozen-eye'] ? frustumLines(terrain.selectedPose(this.#options), aspect) : [];
+    this.#part('path').setAttribute('d', pathOf(frustum, terrain.orbit.pose));
+    this.#part('path + path').setAttribute('d', pathOf(zones.flatMap(boxLines), terrain.orbit.pose));
+  }
+
+  /** @type {(kind: 'device' | 'terrain' | 'tiles' | 'algorithm', message: string) => void} An empty message clears it. */
   #fault(kind, message) {
     const isNew = message && !this.#faults[kind];
     this.#faults[kind] = message;
-    const shown = this.#faults.device || this.#faults.terrain || this.#faults.tiles;
-    if (this.#message.textContent !== shown) this.#message.textContent = shown;
-    this.#message.hidden = !shown;
+    const [shown, box] = [Object.values(this.#faults).find(Boolean) ?? '', this.#part('p')];
+    if (box.textContent !== shown) box.textContent = shown;
+    box.hidden = !shown;
+    box.className = this.#faults.device || this.#faults.terrain ? '' : 'aside';
     if (isNew) this.dispatchEvent(new ErrorEvent('error', { message }));
     this.#advance();
   }
 
   /** Asks for a frame if one is due, and answers those who wait. Nothing else schedules work. */
   #advance() {
-    const { device, terrain, tiles } = this.#faults;
-    if (
-      this.#stale &&
-      !this.#scheduled &&
-      this.#inFlight < this.#mostInFlight &&
-      this.#screen &&
-      this.#terrain &&
-      !device &&
-      !terrain
-    ) {
+    const [{ device, terrain }, display] = [this.#faults, this.#display];
+    if (this.#stale && !this.#scheduled && display?.screen && display.isFree && this.#terrain && !device && !terrain) {
       this.#scheduled = true;
       requestAnimationFrame(() => {
         this.#scheduled = false;
-        this.#update(this.#screen);
+        this.#draw();
       });
     }
-    const fault = device || terrain || tiles;
+    const fault = Object.values(this.#faults).find(Boolean);
     if (fault) {
       this.#waiting.splice(0).forEach(({ reject }) => reject(new Error(fault)));
-    } else if (!this.#stale && this.#inFlight === 0 && this.#stats.progress === 1) {
+    } else if (!this.#stale && display?.inFlight === 0 && this.stats.progress === 1) {
+      if (!this.#hasLoaded) queueMicrotask(() => this.dispatchEvent(new Event('load')));
+      this.#hasLoaded = true;
       this.#waiting.splice(0).forEach(({ resolve }) => resolve());
     }
   }
 }
 
-customElements.define('terrabit-viewer', TerrabitViewer);
+if (!customElements.get('terrabit-viewer')) customElements.define('terrabit-viewer', TerrabitViewer);

@@ -2,7 +2,7 @@
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use glam::{DVec2, DVec3, UVec2};
-use terrabit::lod::Algorithm;
+use terrabit::internals::lod::Algorithm;
 
 /// A mistake in the flags that only shows once they are taken together.
 #[derive(Debug, thiserror::Error)]

@@ -8,12 +8,12 @@ use anyhow::Result;
 use glam::{DVec2, UVec2};
 use indicatif::ProgressBar;
 use serde::Serialize;
-use terrabit::hierarchy::Pyramid;
-use terrabit::lod::{Algorithm, Camera, Flight, Instance, Settings, Still, View, modelled_cost};
-use terrabit::measure::{Lens, Surface};
-use terrabit::mesher::tin;
-use terrabit::quadtin::{Census, Network, Thinning};
-use terrabit::terrain::Terrain;
+use terrabit::internals::hierarchy::Pyramid;
+use terrabit::internals::lod::{Algorithm, Camera, Flight, Instance, Settings, Still, View, modelled_cost};
+use terrabit::internals::measure::{Lens, Surface};
+use terrabit::internals::mesher::tin;
+use terrabit::internals::quadtin::{Census, Network, Thinning};
+use terrabit::internals::terrain::Terrain;
 
 use crate::{arguments, input::Reading, output};
 

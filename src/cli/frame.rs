@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 use glam::{DVec3, UVec2};
-use terrabit::lod::{Algorithm, Camera, DrawOrder, Settings, Still, View};
-use terrabit::{export::obj, hierarchy::Pyramid};
+use terrabit::internals::lod::{Algorithm, Camera, DrawOrder, Settings, Still, View};
+use terrabit::internals::{export::obj, hierarchy::Pyramid};
 
 use crate::arguments::{self, BadUsage};
 use crate::{input::Reading, output};

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use glam::UVec2;
-use terrabit::{export::geotiff, terrain::synthetic};
+use terrabit::internals::{export::geotiff, terrain::synthetic};
 
 use crate::arguments::{self, BadUsage};
 use crate::output;

@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use glam::{DVec2, UVec2};
-use terrabit::import::{self, Encoding, File, Imported, Options, TiffRows};
-use terrabit::stream::{self, MANIFEST_NAME, Manifest};
-use terrabit::terrain::{Terrain, Texture};
+use terrabit::internals::import::{self, Encoding, File, Imported, Options, TiffRows};
+use terrabit::internals::stream::{self, MANIFEST_NAME, Manifest};
+use terrabit::internals::terrain::{Terrain, Texture};
 
 use crate::arguments::{self, BadUsage};
 

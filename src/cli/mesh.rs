@@ -5,11 +5,13 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail, ensure};
 use clap::ValueEnum;
 use serde::Serialize;
-use terrabit::export::{glb, obj, stl};
-use terrabit::measure::Surface;
-use terrabit::mesher::bitree::{Bounded, Midpoint, NormalAngle, Scheme, TriangleBudget, Triangulation};
-use terrabit::mesher::{GridMesh, tin};
-use terrabit::terrain::Terrain;
+use terrabit::internals::export::{glb, obj, stl};
+use terrabit::internals::measure::Surface;
+use terrabit::internals::mesher::bitree::{
+    Bounded, Midpoint, NormalAngle, Scheme, TriangleBudget, Triangulation,
+};
+use terrabit::internals::mesher::{GridMesh, tin};
+use terrabit::internals::terrain::Terrain;
 
 use crate::arguments::{self, BadUsage};
 use crate::{input::Reading, output};

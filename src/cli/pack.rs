@@ -9,8 +9,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 use indicatif::{ProgressBar, ProgressStyle};
 use rayon::prelude::*;
-use terrabit::stream::{MANIFEST_NAME, Manifest, Order, Packer, Packing, StreamError};
-use terrabit::terrain::Facts;
+use terrabit::internals::stream::{MANIFEST_NAME, Manifest, Order, Packer, Packing, StreamError};
+use terrabit::internals::terrain::Facts;
 
 use crate::arguments::{self, BadUsage};
 use crate::input::{self, Packed, Reading};

@@ -9,9 +9,9 @@ use std::{fs, thread};
 use anyhow::{Result, anyhow};
 use glam::UVec2;
 use include_dir::{Dir, include_dir};
-use terrabit::import::Imported;
-use terrabit::stream::{MANIFEST_NAME, Packer, Packing};
-use terrabit::terrain::{Terrain, Texture, synthetic};
+use terrabit::internals::import::Imported;
+use terrabit::internals::stream::{MANIFEST_NAME, Packer, Packing};
+use terrabit::internals::terrain::{Terrain, Texture, synthetic};
 use tiny_http::{Header, Method, Request, Response, Server};
 
 use crate::input::{self, Packed, Reading};

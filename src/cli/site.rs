@@ -38,7 +38,7 @@ pub fn name_of(input: &Path) -> String {
 /// Every file of a site but its terrains, by relative path.
 pub fn files(terrains: &[Listing]) -> Result<Vec<(String, Vec<u8>)>> {
     ensure!(
-        PAGE.contains("pkg/terrabit_bg.wasm"),
+        PAGE.contains("pkg/viewer_bg.wasm"),
         "this terrabit was built without its viewer; build it with ./build.sh"
     );
     let mut files = vec![("terrains.json".into(), serde_json::to_vec(terrains)?)];
@@ -51,6 +51,6 @@ pub fn files(terrains: &[Listing]) -> Result<Vec<(String, Vec<u8>)>> {
             }
         }
     }
-    files.retain(|(path, _)| !path.ends_with(".d.ts"));
+    files.retain(|(path, _)| !path.ends_with(".d.ts") && !path.contains("mesher"));
     Ok(files)
 }

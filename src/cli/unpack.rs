@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use terrabit::export::geotiff;
+use terrabit::internals::export::geotiff;
 
 use crate::{input::Packed, output};
 

@@ -60,6 +60,12 @@ fn check_header(bytes: &[u8]) -> Option<()> {
             .checked_add(number(usize::try_from(at).ok()?.checked_add(20)?, 8)?)
             .filter(|&end| end <= length)?;
     }
+    if number(104, 1)? >= 128 {
+        // A LAZ file's points start with the place of its table of chunks, which a streaming writer puts last.
+        let start = number(usize::try_from(number(96, 4)?).ok()?, 8)?;
+        let table = if start == u64::MAX { number(bytes.len().checked_sub(8)?, 8)? } else { start };
+        number(usize::try_from(table).ok()?.checked_add(4)?, 4).filter(|&chunks| chunks <= length)?;
+    }
     (number(96, 4)? <= length && number(100, 4)? * 54 <= length && number(105, 2)? <= 1024).then_some(())
 }
 

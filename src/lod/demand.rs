@@ -54,22 +54,31 @@ pub fn for_shading(cache: &TileCache, view: &View, requests: &mut Requests) {
         let Some(lattice) = cache.arrived(key) else { continue };
         let cell = cache.spacing().max_element() * f64::from(1 << key.level);
         for child in lattice.tile.child_keys() {
-            if cache.arrived(child).is_some_and(|lattice| lattice.has_its_file) {
-                keys.extend((child.level > 0).then_some(child));
-                continue;
-            }
             let is_holed = lattice.tile.children[child.quadrant()] == Child::Holed;
-            for step in points_within(UVec2::splat(BLOCKS_PER_SIDE / 2 - 1)) {
+            let blur = |step| {
                 let node = Node { scale: key.level, position: child.position * (BLOCKS_PER_SIDE / 2) + step };
-                let Some(block) = node.block(lattice) else { continue };
-                let Some(sight) = view.sight(node.bounds(cache, block)) else { continue };
-                let error = block.residual();
-                let relief = f64::from(error) * view.camera.exaggeration / cell;
-                let visible = if is_holed { SHADING_CELL_PIXELS } else { (relief / VISIBLE_SLOPE).min(1.0) };
-                let blur = cell * view.focal / sight.depth * visible / SHADING_CELL_PIXELS;
-                if blur > 1.0 {
-                    requests.add(child, blur);
-                }
+                let block = node.block(lattice)?;
+                let relief = f64::from(block.residual()) * view.camera.exaggeration / cell;
+                // Imagery has two pixels to a cell, and should have one for each of the screen's.
+                let least = if is_holed {
+                    SHADING_CELL_PIXELS
+                } else if cache.is_textured() {
+                    SHADING_CELL_PIXELS / 2.0
+                } else {
+                    0.0
+                };
+                Some(
+                    cell * view.focal / view.sight(node.bounds(cache, block))?.depth
+                        * (relief / VISIBLE_SLOPE).min(1.0).max(least)
+                        / SHADING_CELL_PIXELS,
+                )
+            };
+            let blur =
+                points_within(UVec2::splat(BLOCKS_PER_SIDE / 2 - 1)).filter_map(blur).fold(0.0, f64::max);
+            if blur > 1.0 && cache.arrived(child).is_some_and(|lattice| lattice.has_its_file) {
+                keys.push(child);
+            } else if blur > 1.0 {
+                requests.add(child, blur);
             }
         }
     }

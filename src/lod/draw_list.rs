@@ -89,7 +89,7 @@ pub struct Batch {
     pub is_kept: bool,
     pub indices: Range<u32>,
     pub source: Source,
-    /// Just one, and no place in the list of instances, for [`Source::Vertices`].
+    /// For [`Source::Vertices`] just one, which is its label and has no place in the list of instances.
     pub instances: Range<u32>,
 }
 
@@ -142,11 +142,16 @@ impl DrawList {
         }
     }
 
-    /// Adds a strip of an algorithm's own vertices.
-    pub(super) fn push_mesh(&mut self, is_kept: bool, indices: Range<u32>, triangles: u32) {
+    /// Adds a strip of an algorithm's own vertices. `label` is a number for its block, times 16, plus its border case.
+    pub(super) fn push_mesh(&mut self, is_kept: bool, indices: Range<u32>, triangles: u32, label: u32) {
         self.triangles += u64::from(triangles);
         if triangles > 0 {
-            self.batches.push(Batch { is_kept, indices, source: Source::Vertices, instances: 0..1 });
+            self.batches.push(Batch {
+                is_kept,
+                indices,
+                source: Source::Vertices,
+                instances: label..label + 1,
+            });
         }
     }
 

@@ -75,6 +75,11 @@ trait Select {
         demand::for_half_the_error(context.cache, context.view, context.tolerance, &mut frame.requests);
     }
 
+    /// Some of its split zones, to show, in metres as drawn.
+    fn zones(&mut self, _view: &View) -> Vec<Bounds> {
+        Vec::new()
+    }
+
     /// Whether it meets a triangle budget itself. If not, it is tried at several tolerances.
     fn keeps_budget(&self) -> bool {
         false
@@ -141,6 +146,13 @@ impl Algorithm {
 
     const fn tiled(self) -> Self {
         Self { is_tiled: true, ..self }
+    }
+
+    /// Whether it takes a terrain of so many samples.
+    pub fn check(&self, samples: u64) -> Result<(), TooLarge> {
+        self.max_samples
+            .filter(|&most| samples > most)
+            .map_or(Ok(()), |most| Err(TooLarge { name: self.name, side: most.isqrt() }))
     }
 
     pub fn named(name: &str) -> Option<Self> {

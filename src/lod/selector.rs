@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::{
-    Algorithm, BlockTree, Context, Create, DrawList, DrawOrder, Motion, Requests, Select, View, budget,
-    demand, hyper_block,
+    Algorithm, BlockTree, Bounds, Context, Create, DrawList, DrawOrder, Motion, Requests, Select, View,
+    budget, demand, hyper_block,
 };
 use crate::quadtin::Network;
 use crate::stream::TileCache;
@@ -77,8 +77,8 @@ impl Frame {
     "{name} takes terrains of up to {side} by {side} samples, as its cost follows the terrain; hyper-block and chunked-quadtree take any"
 )]
 pub struct TooLarge {
-    name: &'static str,
-    side: u64,
+    pub(super) name: &'static str,
+    pub(super) side: u64,
 }
 
 /// An algorithm at work on one terrain.
@@ -93,10 +93,7 @@ pub struct Selector {
 impl Selector {
     /// One that needs a network draws hyper-blocks until it is given one.
     pub fn new(algorithm: Algorithm, cache: &TileCache) -> Result<Self, TooLarge> {
-        let samples = (cache.layout().last() + 1).as_u64vec2().element_product();
-        if let Some(most) = algorithm.max_samples.filter(|&most| samples > most) {
-            return Err(TooLarge { name: algorithm.name, side: most.isqrt() });
-        }
+        algorithm.check((cache.layout().last() + 1).as_u64vec2().element_product())?;
         let select = match algorithm.create {
             Create::OnGrid(create) => create(cache),
             Create::OnNetwork(_) => Box::new(BlockTree::new(hyper_block::POLICY)),
@@ -175,6 +172,11 @@ impl Selector {
         demand::for_shading(cache, view, &mut frame.requests);
         frame.requests.sort();
         frame
+    }
+
+    /// For split zones: those of the nodes over the view's target, in metres as drawn.
+    pub fn zones(&mut self, view: &View) -> Vec<Bounds> {
+        self.select.zones(view)
     }
 
     /// The last update's result.

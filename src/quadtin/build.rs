@@ -118,7 +118,10 @@ impl<'a> Builder<'a> {
         }
         (0..2).for_each(|leaf| this.assess(leaf));
         while let Some(leaf) = this.pending.pop() {
-            if this.leaves[leaf as usize].points != NONE && this.split(leaf) && this.nodes.len() % 8192 == 0 {
+            if this.leaves[leaf as usize].points != NONE
+                && this.split(leaf)
+                && this.nodes.len().is_multiple_of(8192)
+            {
                 progress(this.nodes.len() as f64 / (2 * total).max(this.nodes.len()) as f64);
             }
         }

@@ -1,5 +1,7 @@
 //! The tile cache's copy on the GPU, slot for slot, with a page table. `shaders/atlas.wgsl` reads it.
 
+use std::collections::HashMap;
+
 use glam::{UVec2, UVec3};
 use wgpu::BindingResource::{Sampler, TextureView};
 use wgpu::TextureFormat;
@@ -7,7 +9,7 @@ use wgpu::TextureFormat;
 use super::gpu::{Gpu, GpuError, Texture};
 use super::light_map::{self, Lighting};
 use super::relief;
-use crate::hierarchy::{Layout, TILE_POINTS, TileKey, points_within};
+use crate::hierarchy::{Layout, TILE_CELLS, TILE_POINTS, TileKey, points_within};
 use crate::stream::TileCache;
 
 const SLOTS_PER_ROW: u32 = 8;
@@ -26,117 +28,136 @@ fn pages_size(layout: Layout) -> UVec2 {
     UVec2::new(page_column(layout, layout.top()) + 1, layout.tiles(0).y)
 }
 
-struct Textures {
-    pages: Texture,
+/// Each tile's imagery, as the browser has decoded it.
+pub type Pictures = HashMap<TileKey, web_sys::ImageBitmap>;
+
+const PICTURE_POINTS: u32 = 2 * TILE_CELLS + 1;
+
+/// The textures that have a slot for each lattice.
+struct Slots {
     heights: Texture,
     reliefs: Texture,
-    light_map: Texture,
-}
-
-impl Textures {
-    fn layers(gpu: &Gpu, count: u32) -> [Texture; 2] {
-        let size = UVec2::splat(SLOTS_PER_ROW * TILE_POINTS).extend(count);
-        [
-            gpu.texture("heights", TextureFormat::R32Float, size, 1),
-            gpu.texture("reliefs", TextureFormat::Rgba16Float, size, 1),
-        ]
-    }
-
-    fn bind(&self, gpu: &Gpu, layout: &wgpu::BindGroupLayout) -> wgpu::BindGroup {
-        let linear = wgpu::FilterMode::Linear;
-        let descriptor = wgpu::SamplerDescriptor {
-            label: Some("smooth"),
-            mag_filter: linear,
-            min_filter: linear,
-            ..Default::default()
-        };
-        let sampler = gpu.device.create_sampler(&descriptor);
-        let [a, b, c, d] = [&self.pages, &self.heights, &self.reliefs, &self.light_map].map(Texture::view);
-        gpu.bind_group(
-            "atlas",
-            layout,
-            [TextureView(&a), TextureView(&b), TextureView(&c), TextureView(&d), Sampler(&sampler)],
-        )
-    }
+    pictures: Texture,
+    group: wgpu::BindGroup,
 }
 
 pub struct Atlas {
-    textures: Textures,
+    pages: Texture,
+    light_map: Texture,
     layout: wgpu::BindGroupLayout,
-    group: wgpu::BindGroup,
+    slots: Option<Slots>,
+    /// The cache's, when it was last uploaded.
+    revision: u64,
     /// What the light map was made for.
     lit: Option<Lighting>,
 }
 
 impl Atlas {
     pub fn new(gpu: &Gpu, layout: &wgpu::BindGroupLayout, terrain: Layout) -> Self {
-        // With one layer, a texture would not be taken for an array.
-        let [heights, reliefs] = Textures::layers(gpu, 2);
         let pages = gpu.texture("pages", TextureFormat::Rgba16Uint, pages_size(terrain).extend(1), 1);
         let light_map =
             gpu.texture("light map", TextureFormat::Rg16Float, light_map::size(terrain).extend(1), 1);
-        let textures = Textures { pages, heights, reliefs, light_map };
-        Self { group: textures.bind(gpu, layout), textures, layout: layout.clone(), lit: None }
+        Self { pages, light_map, layout: layout.clone(), slots: None, revision: 0, lit: None }
     }
 
-    pub fn group(&self) -> &wgpu::BindGroup {
-        &self.group
+    pub fn group(&self) -> Option<&wgpu::BindGroup> {
+        self.slots.as_ref().map(|slots| &slots.group)
+    }
+
+    fn make_slots(&self, gpu: &Gpu, layers: u32, is_textured: bool) -> Slots {
+        let texture = |label, format, side: u32, layers| {
+            gpu.texture(label, format, UVec2::splat(SLOTS_PER_ROW * side).extend(layers), 1)
+        };
+        let (heights, reliefs) = (
+            texture("heights", TextureFormat::R32Float, TILE_POINTS, layers),
+            texture("reliefs", TextureFormat::Rgba16Float, TILE_POINTS, layers),
+        );
+        let pictures = texture(
+            "imagery",
+            TextureFormat::Rgba8Unorm,
+            if is_textured { PICTURE_POINTS } else { 1 },
+            layers,
+        );
+        let linear = wgpu::FilterMode::Linear;
+        let sampler = gpu.device.create_sampler(&wgpu::SamplerDescriptor {
+            label: Some("smooth"),
+            mag_filter: linear,
+            min_filter: linear,
+            ..Default::default()
+        });
+        let [a, b, c, d, e] =
+            [&self.pages, &heights, &reliefs, &self.light_map, &pictures].map(Texture::view);
+        let group = gpu.bind_group(
+            "atlas",
+            &self.layout,
+            [
+                TextureView(&a),
+                TextureView(&b),
+                TextureView(&c),
+                TextureView(&d),
+                Sampler(&sampler),
+                TextureView(&e),
+            ],
+        );
+        Slots { heights, reliefs, pictures, group }
     }
 
     /// Uploads what has changed, and returns how many bytes that was.
     pub fn update(
         &mut self,
         gpu: &Gpu,
-        cache: &mut TileCache,
+        cache: &TileCache,
+        pictures: &Pictures,
         lighting: Lighting,
     ) -> Result<usize, GpuError> {
-        self.make_room(gpu, cache.lattices().len() as u32)?;
-        let (changed, layout, textures, mut bytes) =
-            (cache.take_changed(), cache.layout(), &self.textures, 0);
-        for &slot in &changed {
-            let (lattice, slot) = (&cache.lattices()[slot], slot as u32);
-            let origin = (UVec2::new(slot, slot / SLOTS_PER_ROW) % SLOTS_PER_ROW * TILE_POINTS)
-                .extend(slot / SLOTS_PER_LAYER);
-            bytes += textures.heights.write(gpu, origin, UVec2::splat(TILE_POINTS), &lattice.tile.heights);
+        let (needed, layout, mut bytes) =
+            ((cache.slots() as u32).div_ceil(SLOTS_PER_LAYER), cache.layout(), 0);
+        let most = gpu.device.limits().max_texture_array_layers;
+        if needed > most {
+            return Err(GpuError::AtlasFull);
+        }
+        // Too small, it is freed and filled afresh: a copy would hold both at once. One layer is no array.
+        self.slots
+            .take_if(|slots| slots.heights.0.depth_or_array_layers() < needed)
+            .inspect(|_| self.revision = 0);
+        let slots = self.slots.take().unwrap_or_else(|| {
+            self.make_slots(gpu, needed.max(1).next_multiple_of(3).min(most), cache.is_textured())
+        });
+        for (slot, lattice) in cache
+            .lattices()
+            .filter(|entry| self.revision != cache.revision() && entry.1.changed > self.revision)
+        {
+            let place = UVec2::new(slot as u32, slot as u32 / SLOTS_PER_ROW) % SLOTS_PER_ROW;
+            let origin = |side: u32| (place * side).extend(slot as u32 / SLOTS_PER_LAYER);
+            bytes += slots.heights.write(
+                gpu,
+                origin(TILE_POINTS),
+                UVec2::splat(TILE_POINTS),
+                &lattice.tile.heights,
+            );
             if lattice.arrived {
-                bytes += textures.reliefs.write(
+                bytes += slots.reliefs.write(
                     gpu,
-                    origin,
+                    origin(TILE_POINTS),
                     UVec2::splat(TILE_POINTS),
                     &relief::texels(cache, &lattice.tile),
                 );
             }
+            if let Some(picture) =
+                pictures.get(&lattice.tile.key).filter(|_| lattice.revision > self.revision)
+            {
+                bytes += slots.pictures.write_picture(gpu, origin(PICTURE_POINTS), picture, PICTURE_POINTS);
+            }
             self.lit = self.lit.filter(|_| lattice.tile.key.level < light_map::level(layout));
         }
-        if !changed.is_empty() {
-            bytes += textures.pages.write(gpu, UVec3::ZERO, pages_size(layout), &pages(cache));
+        self.slots = Some(slots);
+        if std::mem::replace(&mut self.revision, cache.revision()) != cache.revision() {
+            bytes += self.pages.write(gpu, UVec3::ZERO, pages_size(layout), &pages(cache));
         }
         if self.lit.replace(lighting) != Some(lighting) {
-            bytes +=
-                textures.light_map.write(gpu, UVec3::ZERO, light_map::size(layout), &lighting.texels(cache));
+            bytes += self.light_map.write(gpu, UVec3::ZERO, light_map::size(layout), &lighting.texels(cache));
         }
         Ok(bytes)
-    }
-
-    fn make_room(&mut self, gpu: &Gpu, slots: u32) -> Result<(), GpuError> {
-        let (needed, held) =
-            (slots.div_ceil(SLOTS_PER_LAYER), self.textures.heights.0.depth_or_array_layers());
-        let most = gpu.device.limits().max_texture_array_layers;
-        if needed > most {
-            return Err(GpuError::AtlasFull);
-        } else if needed > held {
-            let [heights, reliefs] = Textures::layers(gpu, (needed + needed / 3).min(most));
-            let mut encoder = gpu
-                .device
-                .create_command_encoder(&wgpu::CommandEncoderDescriptor { label: Some("grow atlas") });
-            for (old, new) in [(&self.textures.heights, &heights), (&self.textures.reliefs, &reliefs)] {
-                encoder.copy_texture_to_texture(old.0.as_image_copy(), new.0.as_image_copy(), old.0.size());
-            }
-            gpu.queue.submit([encoder.finish()]);
-            (self.textures.heights, self.textures.reliefs) = (heights, reliefs);
-            self.group = self.textures.bind(gpu, &self.layout);
-        }
-        Ok(())
     }
 }
 
@@ -149,8 +170,10 @@ fn pages(cache: &TileCache) -> Vec<[u16; 4]> {
     for level in (0..=layout.top()).rev() {
         for key in points_within(layout.tiles(level) - 1).map(|position| TileKey { level, position }) {
             let mut page = if level == layout.top() { [0; 4] } else { pages[index(key.parent())] };
-            if let Some(slot) = cache.slot(key) {
-                let fields = if cache.lattices()[slot].arrived { 4 } else { 2 };
+            if let Some((slot, lattice)) = cache.slot(key).zip(cache.lattice(key)) {
+                // Imagery only comes with a tile's own file.
+                let fields =
+                    if lattice.has_its_file || lattice.arrived && !cache.is_textured() { 4 } else { 2 };
                 page[..fields].copy_from_slice(&[slot as u16, level as u16].repeat(2)[..fields]);
             }
             pages[index(key)] = page;

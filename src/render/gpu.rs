@@ -5,7 +5,7 @@ use glam::UVec2;
 #[derive(Debug, thiserror::Error)]
 pub enum GpuError {
     #[error(
-        "This browser gives no WebGPU adapter, so the terrain cannot be drawn. WebGPU needs a recent browser, a graphics driver that it trusts, and HTTPS or localhost."
+        "This browser gives neither WebGPU nor WebGL2, so the terrain cannot be drawn. Its graphics acceleration may be off."
     )]
     NoAdapter,
     #[error("The graphics device could not be started: {0}")]
@@ -25,10 +25,12 @@ pub struct Gpu {
 
 impl Gpu {
     pub async fn new(target: wgpu::SurfaceTarget<'static>) -> Result<Self, GpuError> {
-        if !wgpu::util::is_browser_webgpu_supported().await {
-            return Err(GpuError::NoAdapter);
-        }
-        let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle());
+        let backends =
+            if cfg!(feature = "webgl") { wgpu::Backends::GL } else { wgpu::Backends::BROWSER_WEBGPU };
+        let instance = wgpu::Instance::new(wgpu::InstanceDescriptor {
+            backends,
+            ..wgpu::InstanceDescriptor::new_without_display_handle()
+        });
         let surface = instance.create_surface(target).map_err(|_| GpuError::NoAdapter)?;
         let options =
             wgpu::RequestAdapterOptions { compatible_surface: Some(&surface), ..Default::default() };
@@ -37,8 +39,17 @@ impl Gpu {
             max_buffer_size: adapter.limits().max_buffer_size,
             ..wgpu::Limits::downlevel_webgl2_defaults().using_resolution(adapter.limits())
         };
-        let descriptor =
-            wgpu::DeviceDescriptor { label: Some("terrabit"), required_limits, ..Default::default() };
+        let required_features = if cfg!(feature = "webgl") {
+            wgpu::Features::empty()
+        } else {
+            adapter.features() & wgpu::Features::TIMESTAMP_QUERY
+        };
+        let descriptor = wgpu::DeviceDescriptor {
+            label: Some("terrabit"),
+            required_features,
+            required_limits,
+            ..Default::default()
+        };
         let (device, queue) = adapter
             .request_device(&descriptor)
             .await
@@ -76,7 +87,8 @@ impl Gpu {
         })
     }
 
-    /// A texture that is written to and sampled or, with more than one sample a pixel, drawn to.
+    /// A texture that is written to and sampled or, with more than one sample a pixel, drawn to. Browsers
+    /// copy pictures by drawing them.
     pub(super) fn texture(
         &self,
         label: &str,
@@ -95,10 +107,16 @@ impl Gpu {
             usage: if sample_count > 1 {
                 Usages::RENDER_ATTACHMENT
             } else {
-                Usages::TEXTURE_BINDING | Usages::COPY_DST | Usages::COPY_SRC
+                Usages::TEXTURE_BINDING
+                    | Usages::COPY_DST
+                    | if format == wgpu::TextureFormat::Rgba8Unorm {
+                        Usages::RENDER_ATTACHMENT
+                    } else {
+                        Usages::empty()
+                    }
             },
             view_formats: &[],
-            texture_binding_view_dimension: None,
+            texture_binding_view_dimension: (size.z > 1).then_some(wgpu::TextureViewDimension::D2Array),
         }))
     }
 }
@@ -132,6 +150,30 @@ impl Texture {
             extent,
         );
         size_of_val(texels)
+    }
+
+    pub fn write_picture(
+        &self,
+        gpu: &Gpu,
+        origin: glam::UVec3,
+        picture: &web_sys::ImageBitmap,
+        most: u32,
+    ) -> usize {
+        let source = wgpu::CopyExternalImageSourceInfo {
+            source: wgpu::ExternalImageSource::ImageBitmap(picture.clone()),
+            origin: wgpu::Origin2d::ZERO,
+            flip_y: false,
+        };
+        let origin = wgpu::Origin3d { x: origin.x, y: origin.y, z: origin.z };
+        let target = wgpu::TexelCopyTextureInfo { origin, ..self.0.as_image_copy() }
+            .to_tagged(wgpu::PredefinedColorSpace::Srgb, false);
+        let extent = wgpu::Extent3d {
+            width: picture.width().min(most),
+            height: picture.height().min(most),
+            depth_or_array_layers: 1,
+        };
+        gpu.queue.copy_external_image_to_texture(&source, target, extent);
+        4 * (extent.width * extent.height) as usize
     }
 }
 

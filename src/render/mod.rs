@@ -8,10 +8,14 @@ mod pipelines;
 mod relief;
 mod scene;
 mod target;
+mod timer;
 
+pub use atlas::Pictures;
 pub use buffers::DrawBuffers;
 pub use gpu::{Gpu, GpuError};
 pub use scene::Style;
+
+use std::ops::Range;
 
 use crate::hierarchy::block;
 use crate::lod::{DrawList, Source, View};
@@ -21,6 +25,7 @@ use gpu::GrowingBuffer;
 use pipelines::{Feed, Pipelines, Recipe};
 use scene::Scene;
 use target::Target;
+use timer::Timer;
 
 /// One terrain's data on the GPU.
 pub struct Mirror {
@@ -33,19 +38,14 @@ pub struct Mirror {
 pub struct Layer<'a> {
     pub draws: &'a DrawList,
     pub buffers: &'a mut DrawBuffers,
-}
-
-/// What one frame cost.
-#[derive(Clone, Copy, Default)]
-pub struct Cost {
-    pub draw_calls: usize,
-    /// All but the uniforms.
-    pub bytes_uploaded: usize,
+    /// The columns of pixels that it is drawn in.
+    pub columns: Range<u32>,
 }
 
 pub struct Renderer {
     gpu: Gpu,
     target: Target,
+    timer: Option<Timer>,
     pipelines: Pipelines,
     scene: wgpu::Buffer,
     scene_group: wgpu::BindGroup,
@@ -63,11 +63,23 @@ impl Renderer {
             .map(|index| block::vertex_position(index).as_u16vec2().to_array())
             .collect();
         canonical.extend(&gpu, &positions);
-        Self { target: Target::default(), gpu, pipelines, scene, scene_group, canonical }
+        Self {
+            target: Target::default(),
+            timer: Timer::new(&gpu),
+            gpu,
+            pipelines,
+            scene,
+            scene_group,
+            canonical,
+        }
     }
 
     pub fn gpu(&self) -> &Gpu {
         &self.gpu
+    }
+
+    pub fn gpu_ms(&self) -> Option<f64> {
+        self.timer.as_ref()?.milliseconds()
     }
 
     pub fn mirror(&self, manifest: &Manifest) -> Mirror {
@@ -75,53 +87,80 @@ impl Renderer {
         Mirror { atlas, range: [manifest.min, manifest.max], has_holes: manifest.nodata_count > 0 }
     }
 
-    /// Brings `mirror` up to date with `cache`, and draws a frame the size of the view's viewport.
+    /// Brings `mirror` up to date with the cache and draws a frame the size of the viewport. Returns the bytes uploaded.
     pub fn draw(
         &mut self,
         mirror: &mut Mirror,
-        cache: &mut TileCache,
-        layer: Layer,
+        (cache, pictures): (&TileCache, &Pictures),
+        layers: &mut [Layer],
         view: &View,
-        mut style: Style,
-    ) -> Result<Cost, GpuError> {
-        let (Self { gpu, pipelines, canonical, .. }, Layer { draws, buffers }) = (&mut *self, layer);
+        style: Style,
+    ) -> Result<usize, GpuError> {
+        let Self { gpu, pipelines, canonical, .. } = self;
         let lighting = light_map::Lighting {
             sun: style.sun(),
             exaggeration: view.camera.exaggeration,
             range: mirror.range,
         };
-        let bytes_uploaded =
-            mirror.atlas.update(gpu, cache, lighting)? + buffers.update(gpu, draws, style.wireframe);
-        style.see_through &= draws.is_painted;
-        gpu.queue.write_buffer(&self.scene, 0, bytemuck::bytes_of(&Scene::new(cache, view, style, lighting)));
+        let mut uploaded = mirror.atlas.update(gpu, cache, pictures, lighting)?;
+        layers
+            .iter_mut()
+            .for_each(|layer| uploaded += layer.buffers.update(gpu, layer.draws, style.wireframe));
+        let instances = layers.iter().map(|layer| layer.draws.instances.len()).max().unwrap_or(0);
+        gpu.queue.write_buffer(
+            &self.scene,
+            0,
+            bytemuck::bytes_of(&Scene::new(cache, view, style, lighting, instances)),
+        );
 
-        self.target.render(gpu, view.camera.viewport, |pass| {
-            pass.set_bind_group(0, &self.scene_group, &[]);
-            pass.set_bind_group(1, mirror.atlas.group(), &[]);
-            let mut painter = Recorder { pass, gpu, pipelines, canonical };
-            let recipe = Recipe {
-                feed: Feed::Screen,
-                is_lines: false,
-                has_holes: mirror.has_holes,
-                is_painted: draws.is_painted,
-            };
-            // With a depth test the sky goes last, so that only the pixels that the terrain leaves are shaded.
-            if draws.is_painted {
-                painter.sky();
-            }
-            painter.batches(draws, buffers, recipe);
-            if !draws.is_painted {
-                painter.sky();
-            }
-            if style.wireframe {
-                painter.batches(
-                    draws,
-                    buffers,
-                    Recipe { is_lines: true, is_painted: style.see_through, ..recipe },
-                );
-            }
-        })?;
-        Ok(Cost { draw_calls: draws.batches.len() << u8::from(style.wireframe), bytes_uploaded })
+        self.target.render(
+            gpu,
+            view.camera.viewport,
+            self.timer.as_ref().filter(|timer| timer.is_free()),
+            |pass| {
+                pass.set_bind_group(0, &self.scene_group, &[]);
+                pass.set_bind_group(1, mirror.atlas.group(), &[]);
+                let mut recorder = Recorder { pass, gpu, pipelines, canonical };
+                for Layer { draws, buffers, columns } in
+                    layers.iter().filter(|layer| !layer.columns.is_empty())
+                {
+                    recorder.pass.set_scissor_rect(
+                        columns.start,
+                        0,
+                        columns.len() as u32,
+                        view.camera.viewport.y,
+                    );
+                    let has_holes = mirror.has_holes && !draws.has_own_outline;
+                    let recipe = Recipe {
+                        feed: Feed::Screen,
+                        is_lines: false,
+                        has_holes,
+                        is_painted: draws.is_painted,
+                        explains: style.colouring != 0 || style.contours,
+                    };
+                    // With a depth test the sky goes last, so that only the pixels that the terrain leaves are shaded.
+                    if draws.is_painted {
+                        recorder.sky();
+                    }
+                    recorder.batches(draws, buffers, recipe);
+                    if !draws.is_painted {
+                        recorder.sky();
+                    }
+                    if style.wireframe {
+                        recorder.batches(
+                            draws,
+                            buffers,
+                            Recipe {
+                                is_lines: true,
+                                is_painted: style.see_through && draws.is_painted,
+                                ..recipe
+                            },
+                        );
+                    }
+                }
+            },
+        )?;
+        Ok(uploaded)
     }
 }
 
@@ -136,7 +175,13 @@ impl Recorder<'_, '_> {
     fn sky(&mut self) {
         self.pass.set_pipeline(self.pipelines.get(
             self.gpu,
-            Recipe { feed: Feed::Screen, is_lines: false, has_holes: false, is_painted: false },
+            Recipe {
+                feed: Feed::Screen,
+                is_lines: false,
+                has_holes: false,
+                is_painted: false,
+                explains: false,
+            },
         ));
         self.pass.draw(0..3, 0..1);
     }

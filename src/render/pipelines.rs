@@ -15,6 +15,7 @@ const SOURCE: &str = concat!(
     include_str!("../../shaders/atlas.wgsl"),
     include_str!("../../shaders/ground.wgsl"),
     include_str!("../../shaders/terrain.wgsl"),
+    include_str!("../../shaders/surface.wgsl"),
 );
 
 const fn stream(
@@ -32,7 +33,7 @@ const INSTANCES: Option<VertexBufferLayout> =
 const HEIGHTS: Option<VertexBufferLayout> =
     stream(8, VertexStepMode::Vertex, &vertex_attr_array![4 => Float32x2]);
 const VERTICES: Option<VertexBufferLayout> =
-    stream(16, VertexStepMode::Vertex, &vertex_attr_array![0 => Float32x3, 1 => Uint16x2]);
+    stream(16, VertexStepMode::Vertex, &vertex_attr_array![0 => Uint32x2, 1 => Float32, 2 => Uint16x2]);
 const _: () = assert!(size_of::<Instance>() == 16 && size_of::<Vertex>() == 16);
 
 /// Where vertices come from.
@@ -51,6 +52,8 @@ pub struct Recipe {
     pub has_holes: bool,
     /// No depth test: what is drawn later is blended over what was drawn before.
     pub is_painted: bool,
+    /// One of the colourings that explain, which the usual picture should not pay for.
+    pub explains: bool,
 }
 
 pub struct Pipelines {
@@ -92,6 +95,7 @@ impl Pipelines {
             texture(TextureSampleType::Float { filterable: true }, TextureViewDimension::D2Array),
             texture(TextureSampleType::Float { filterable: true }, TextureViewDimension::D2),
             BindingType::Sampler(wgpu::SamplerBindingType::Filtering),
+            texture(TextureSampleType::Float { filterable: true }, TextureViewDimension::D2Array),
         ];
         let atlas_layout = group_layout(gpu, "atlas", &atlas_types);
         let source = wgpu::ShaderSource::Wgsl(SOURCE.into());
@@ -117,7 +121,7 @@ impl Pipelines {
     fn compile(
         &self,
         gpu: &Gpu,
-        Recipe { feed, is_lines, has_holes, is_painted }: Recipe,
+        Recipe { feed, is_lines, has_holes, is_painted, explains }: Recipe,
     ) -> wgpu::RenderPipeline {
         let (vertex, buffers): (_, &[_]) = match feed {
             Feed::Screen => ("sky_vertex", &[]),
@@ -127,7 +131,7 @@ impl Pipelines {
         };
         let (fragment, topology) = match feed {
             Feed::Screen => ("sky_fragment", PrimitiveTopology::TriangleList),
-            _ if is_lines => ("line_holed", PrimitiveTopology::LineList),
+            _ if is_lines => ("line_fragment", PrimitiveTopology::LineList),
             _ => {
                 (if has_holes { "surface_holed" } else { "surface_solid" }, PrimitiveTopology::TriangleStrip)
             }
@@ -136,6 +140,8 @@ impl Pipelines {
             (&self.module, (is_lines || is_painted).then_some(wgpu::BlendState::ALPHA_BLENDING));
         // Lines take no depth bias in WebGPU, so the shader brings them forward.
         let constants = &[("DEPTH_SCALE", if is_lines { 1.004 } else { 1.0 })];
+        let switches =
+            &[("EXPLAINS", f64::from(u8::from(explains))), ("HAS_HOLES", f64::from(u8::from(has_holes)))];
         let compilation_options = wgpu::PipelineCompilationOptions { constants, ..Default::default() };
         gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
             label: Some(fragment),
@@ -161,8 +167,16 @@ impl Pipelines {
             fragment: Some(wgpu::FragmentState {
                 module,
                 entry_point: Some(fragment),
-                compilation_options: Default::default(),
-                targets: &[Some(wgpu::ColorTargetState { blend, ..gpu.config.format.into() })],
+                compilation_options: wgpu::PipelineCompilationOptions {
+                    constants: switches,
+                    ..Default::default()
+                },
+                // The canvas stays opaque, whatever is see-through on it.
+                targets: &[Some(wgpu::ColorTargetState {
+                    blend,
+                    format: gpu.config.format,
+                    write_mask: wgpu::ColorWrites::COLOR,
+                })],
             }),
             multiview_mask: None,
             cache: None,

@@ -10,10 +10,8 @@ use crate::stream::TileCache;
 pub fn texels(cache: &TileCache, tile: &Tile) -> Vec<[u16; 4]> {
     let (layout, key) = (cache.layout(), tile.key);
     // Both tiles on an edge look across it, so they agree there.
-    let beside = [IVec2::NEG_X, IVec2::X, IVec2::NEG_Y, IVec2::Y].map(|side| {
-        let slot = cache.slot(TileKey { position: key.position.checked_add_signed(side)?, ..key })?;
-        Some(&cache.lattices()[slot])
-    });
+    let beside = [IVec2::NEG_X, IVec2::X, IVec2::NEG_Y, IVec2::Y]
+        .map(|side| cache.lattice(TileKey { position: key.position.checked_add_signed(side)?, ..key }));
     let neighbour = |mut point: UVec2, axis: usize, far: usize| {
         if point[axis] != far as u32 * tile.cells[axis] {
             point[axis] = point[axis] + 2 * far as u32 - 1;

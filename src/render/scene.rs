@@ -7,22 +7,37 @@ use super::atlas::page_pitch;
 use super::light_map::{self, Lighting};
 use crate::lod::View;
 use crate::stream::TileCache;
+use crate::terrain::ticks_per_sample;
 
 /// How the terrain is drawn, apart from the camera.
 #[derive(Clone, Copy)]
 pub struct Style {
     pub wireframe: bool,
-    pub level_colours: bool,
-    /// Only where the draw list is painted back to front.
+    pub contours: bool,
+    /// One of the constants in `shaders/surface.wgsl`.
+    pub colouring: u32,
+    /// Only where a draw list is painted back to front.
     pub see_through: bool,
+    /// Degrees clockwise from north, and above the horizon.
+    pub sun: [f64; 2],
+    /// What the heat map of errors runs up to.
+    pub pixel_error: f64,
+    /// The eye that the mesh was selected for.
+    pub selected_from: DVec3,
 }
 
 impl Style {
-    /// Towards a late afternoon sun in the west.
     pub(super) fn sun(&self) -> DVec3 {
-        let (azimuth, elevation) = (284.0f64.to_radians(), 19.0f64.to_radians());
+        let [azimuth, elevation] = [self.sun[0], self.sun[1].clamp(1.0, 89.0)].map(f64::to_radians);
         DVec3::new(azimuth.sin() * elevation.cos(), azimuth.cos() * elevation.cos(), elevation.sin())
     }
+}
+
+/// One, two or five times a power of ten, giving 20 to 50 lines over the relief.
+fn contour_interval(relief: f32) -> f32 {
+    let steps = std::iter::successors(Some(0.001), |power| Some(power * 10.0))
+        .flat_map(|power| [power, 2.0 * power, 5.0 * power]);
+    steps.take(36).find(|step| relief / step <= 50.0).unwrap_or(1.0)
 }
 
 /// Mirrored by `Scene` in `shaders/scene.wgsl`, which describes the fields.
@@ -43,14 +58,21 @@ pub struct Scene {
     focal: f32,
     top_level: u32,
     page_pitch: u32,
-    level_colours: u32,
+    colouring: u32,
     light_map: [f32; 4],
     light_scale: [f32; 4],
+    selected_from: [f32; 2],
+    pixel_error: f32,
+    contour_interval: f32,
+    tick_bits: u32,
+    is_textured: u32,
+    instances: u32,
+    _padding: u32,
 }
-const _: () = assert!(size_of::<Scene>() == 160);
+const _: () = assert!(size_of::<Scene>() == 192);
 
 impl Scene {
-    pub fn new(cache: &TileCache, view: &View, style: Style, lighting: Lighting) -> Self {
+    pub fn new(cache: &TileCache, view: &View, style: Style, lighting: Lighting, instances: usize) -> Self {
         let (layout, spacing, camera) = (cache.layout(), cache.spacing(), view.camera);
         let with = |axis: DVec3, w: f64| axis.extend(w).as_vec4().to_array();
         let eye = camera.eye.truncate() / spacing;
@@ -59,10 +81,13 @@ impl Scene {
         let extent = layout.last().as_dvec2() * spacing;
         let centre = (extent / 2.0).extend(f64::from(lighting.range[0]) * camera.exaggeration);
         let visibility = (1.15 * extent.length()).max(1.6 * camera.eye.distance(centre));
+        // WebGL2 has no reversed depth, and needs the near plane as far out as it can safely be.
+        let clearance = (camera.eye.z - f64::from(cache.height(eye)) * camera.exaggeration)
+            .max((eye - eye_sample).length() * spacing.min_element() - spacing.length());
         Self {
             right: with(view.right, view.reach.x),
             up: with(view.up, view.reach.y),
-            forward: with(view.forward, spacing.min_element() / 1000.0),
+            forward: with(view.forward, (spacing.min_element() / 1000.0).max(clearance / 20.0)),
             sun: with(lighting.sun, visibility.recip()),
             eye_sample: eye_sample.as_ivec2().into(),
             eye_fraction: (eye - eye_sample).as_vec2().into(),
@@ -74,7 +99,18 @@ impl Scene {
             focal: view.focal as f32,
             top_level: layout.top(),
             page_pitch: page_pitch(layout),
-            level_colours: style.level_colours.into(),
+            colouring: style.colouring,
+            selected_from: (style.selected_from.truncate() / spacing).as_vec2().into(),
+            pixel_error: style.pixel_error as f32,
+            contour_interval: if style.contours {
+                contour_interval(lighting.range[1] - lighting.range[0])
+            } else {
+                0.0
+            },
+            tick_bits: (ticks_per_sample(layout.last()) as u32).ilog2(),
+            is_textured: cache.is_textured().into(),
+            instances: instances as u32,
+            _padding: 0,
             light_map: light_map::placement(layout),
             light_scale: [
                 lighting.penumbra(cache),

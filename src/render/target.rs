@@ -4,6 +4,7 @@ use glam::UVec2;
 use wgpu::{CurrentSurfaceTexture, LoadOp, Operations, StoreOp};
 
 use super::gpu::{Gpu, GpuError, Texture};
+use super::timer::Timer;
 
 pub const SAMPLES: u32 = 4;
 pub const DEPTH_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
@@ -21,6 +22,7 @@ impl Target {
         &mut self,
         gpu: &Gpu,
         size: UVec2,
+        timer: Option<&Timer>,
         record: impl FnOnce(&mut wgpu::RenderPass),
     ) -> Result<(), GpuError> {
         if size != self.size {
@@ -47,10 +49,13 @@ impl Target {
                 depth_ops: Some(Operations { load: LoadOp::Clear(0.0), store: StoreOp::Discard }),
                 stencil_ops: None,
             }),
+            timestamp_writes: timer.map(Timer::writes),
             ..Default::default()
         }));
+        timer.inspect(|timer| timer.resolve(&mut encoder));
         gpu.queue.submit([encoder.finish()]);
         gpu.queue.present(canvas);
+        timer.inspect(|timer| timer.read());
         Ok(())
     }
 

@@ -3,8 +3,11 @@
 //! A point that has not arrived is fictitious: the mean of its hypotenuse's ends. A height is a function of
 //! position alone, whichever triangle asks for it, so no order of arrival can open a crack.
 
+use std::cell::Cell;
+
 use glam::{DVec2, IVec2, UVec2};
 
+use super::Manifest;
 use crate::hierarchy::block::{BLOCK_CELLS, LevelErrors};
 use crate::hierarchy::{
     BLOCKS_PER_SIDE, Child, Layout, TILE_CELLS, Tile, TileKey, anchor, height_in_cell, lattice_index,
@@ -39,6 +42,12 @@ pub struct Lattice {
     pub has_its_file: bool,
     /// The cache's revision when the tile last arrived.
     pub revision: u64,
+    /// The same for when its heights, or its neighbours', last changed.
+    pub changed: u64,
+    /// The frame that last asked for it.
+    pub(super) used: Cell<u32>,
+    /// Its share of the points received.
+    points: u64,
     /// For each height: zero if it is made up here, `REAL`, or else the number of the layer that it came with.
     /// A height only gives way to a more trusted one, so each stays within the tolerance of its tile.
     trust: Vec<u8>,
@@ -105,10 +114,11 @@ pub struct TileCache {
     layout: Layout,
     spacing: DVec2,
     /// A lattice keeps its slot, so a renderer can mirror them one for one.
-    lattices: Vec<Lattice>,
+    lattices: Vec<Option<Lattice>>,
     /// For each level: tiles in a row, and each tile's slot.
     slots: Vec<(u32, Vec<Option<u32>>)>,
-    changed: Vec<usize>,
+    pub(super) frame: u32,
+    is_textured: bool,
     points_received: u64,
     revision: u64,
 }
@@ -123,10 +133,20 @@ impl TileCache {
             spacing,
             lattices: Vec::new(),
             slots,
-            changed: Vec::new(),
+            frame: 0,
+            is_textured: false,
             points_received: 0,
             revision: 0,
         }
+    }
+
+    pub fn for_manifest(manifest: &Manifest) -> Self {
+        Self { is_textured: manifest.textured, ..Self::new(manifest.layout(), manifest.spacing()) }
+    }
+
+    /// Whether tiles bring imagery, and so are worth fetching even for flat ground.
+    pub fn is_textured(&self) -> bool {
+        self.is_textured
     }
 
     pub fn layout(&self) -> Layout {
@@ -137,13 +157,19 @@ impl TileCache {
         self.spacing
     }
 
-    /// Rises whenever a tile arrives.
+    /// Rises whenever a tile arrives or goes.
     pub fn revision(&self) -> u64 {
         self.revision
     }
 
-    pub fn lattices(&self) -> &[Lattice] {
-        &self.lattices
+    /// Each with its slot.
+    pub fn lattices(&self) -> impl Iterator<Item = (usize, &Lattice)> {
+        self.lattices.iter().enumerate().filter_map(|(slot, lattice)| Some((slot, lattice.as_ref()?)))
+    }
+
+    /// One more than the last slot.
+    pub fn slots(&self) -> usize {
+        self.lattices.len()
     }
 
     /// Grid points that have arrived, each counted once, with those that fill a hole's edge.
@@ -159,9 +185,57 @@ impl TileCache {
             .map(|slot| slot as usize)
     }
 
-    /// The tile, if it has arrived.
+    pub fn lattice(&self, key: TileKey) -> Option<&Lattice> {
+        self.lattices[self.slot(key)?].as_ref()
+    }
+
+    fn held(&mut self, slot: usize) -> &mut Lattice {
+        self.lattices[slot].as_mut().expect("the slot is in use")
+    }
+
+    fn both(&mut self, slots: [usize; 2]) -> [&mut Lattice; 2] {
+        self.lattices
+            .get_disjoint_mut(slots)
+            .expect("the slots differ")
+            .map(|lattice| lattice.as_mut().expect("the slot is in use"))
+    }
+
+    fn set_slot(&mut self, key: TileKey, slot: Option<usize>) {
+        let (width, slots) = &mut self.slots[key.level as usize];
+        slots[(key.position.y * *width + key.position.x) as usize] = slot.map(|slot| slot as u32);
+    }
+
+    /// The tile, if it has arrived. Asking keeps it from being evicted.
     pub fn arrived(&self, key: TileKey) -> Option<&Lattice> {
-        self.slot(key).map(|slot| &self.lattices[slot]).filter(|lattice| lattice.arrived)
+        self.lattice(key).filter(|lattice| lattice.arrived).inspect(|lattice| lattice.used.set(self.frame))
+    }
+
+    /// Leaves a tile's heights for its neighbours, but makes it one to fetch again.
+    pub(super) fn unarrive(&mut self, key: TileKey) {
+        self.revision += 1;
+        let Some(lattice) = self.slot(key).map(|slot| self.held(slot)) else { return };
+        (lattice.arrived, lattice.has_its_file) = (false, false);
+    }
+
+    pub(super) fn remove(&mut self, key: TileKey) {
+        self.points_received -=
+            self.slot(key).and_then(|slot| self.lattices[slot].take()).map_or(0, |lattice| lattice.points);
+        self.set_slot(key, None);
+    }
+
+    /// The files to fetch for the tiles that are `wanted`, in the same order. In the error order a tile can be
+    /// known before the files above its own have come, and those are next.
+    pub fn files_for(&self, wanted: impl Iterator<Item = TileKey>) -> Vec<TileKey> {
+        let mut files = Vec::new();
+        for mut key in wanted {
+            while key != self.layout.root()
+                && !self.lattice(key.parent()).is_some_and(|parent| parent.has_its_file)
+            {
+                key = key.parent();
+            }
+            files.extend((!files.contains(&key)).then_some(key));
+        }
+        files
     }
 
     /// The next tile to fetch on the way to `key`; `None` if its own file has come or it does not exist.
@@ -178,25 +252,19 @@ impl TileCache {
         Some(key)
     }
 
-    /// The slots whose heights, or whose neighbours' heights, have changed since the last call.
-    pub fn take_changed(&mut self) -> Vec<usize> {
-        self.changed.sort_unstable();
-        self.changed.dedup();
-        std::mem::take(&mut self.changed)
-    }
-
     /// Adds a tile whose parent has arrived, or a later layer of one.
     pub fn insert(&mut self, mut tile: Tile) {
-        let slot = self.make(tile.key);
-        let lattice = &mut self.lattices[slot];
+        self.revision += 1;
+        let (slot, revision, top, frame) =
+            (self.make(tile.key), self.revision, self.layout.top(), self.frame);
+        let (lattice, mut points) = (self.held(slot), 0);
         for index in points_within(tile.cells).map(lattice_index) {
             let trust =
                 tile.layer.as_ref().filter(|layer| !layer.real[index]).map_or(REAL, |layer| layer.number);
             if trust < lattice.trust[index] {
                 tile.heights[index] = lattice.tile.heights[index];
             } else {
-                self.points_received +=
-                    u64::from(trust == REAL && lattice.trust[index] != REAL && tile.near_data[index]);
+                points += u64::from(trust == REAL && lattice.trust[index] != REAL && tile.near_data[index]);
                 lattice.trust[index] = trust;
             }
         }
@@ -205,12 +273,12 @@ impl TileCache {
         {
             *block = summarise(&tile, position);
         }
-        lattice.has_its_file = tile
-            .layer
-            .as_ref()
-            .is_none_or(|layer| u32::from(layer.number) + tile.key.level > self.layout.top());
-        self.revision += 1;
-        (lattice.tile, lattice.arrived, lattice.revision) = (tile, true, self.revision);
+        lattice.has_its_file =
+            tile.layer.as_ref().is_none_or(|layer| u32::from(layer.number) + tile.key.level > top);
+        (lattice.tile, lattice.arrived, lattice.revision, lattice.points) =
+            (tile, true, revision, lattice.points + points);
+        lattice.used.set(frame);
+        self.points_received += points;
         self.propagate(slot);
         // A file's corners come before it in either order, so diagonal neighbours need nothing.
         for side in [IVec2::X, IVec2::Y, IVec2::NEG_X, IVec2::NEG_Y] {
@@ -220,12 +288,11 @@ impl TileCache {
 
     /// Gives the neighbour on `side` the points of the edge between them.
     fn share_edge(&mut self, slot: usize, side: IVec2) {
-        let Tile { key, cells, .. } = self.lattices[slot].tile;
+        let Tile { key, cells, .. } = self.held(slot).tile;
         let neighbour = key.position.checked_add_signed(side).map(|position| TileKey { position, ..key });
         let Some(neighbour) = neighbour.filter(|&neighbour| self.layout.contains(neighbour)) else { return };
         let other = self.make(neighbour);
-        let [giver, taker] =
-            self.lattices.get_disjoint_mut([slot, other]).expect("a tile is not its own neighbour");
+        let [giver, taker] = self.both([slot, other]);
         let [here, there] = [side, -side].map(|side| side.max(IVec2::ZERO).as_uvec2() * TILE_CELLS);
         for along in points_within(cells * side.perp().abs().as_uvec2()) {
             let (from, to) = (lattice_index(here + along), lattice_index(there + along));
@@ -246,32 +313,33 @@ impl TileCache {
                 arrived: false,
                 has_its_file: false,
                 revision: 0,
+                changed: self.revision,
+                used: Cell::new(self.frame),
+                points: 0,
                 blocks: Default::default(),
             };
             if key != self.layout.root() {
                 let parent = self.make(key.parent());
-                lattice.refine(&self.lattices[parent]);
+                lattice.refine(self.held(parent));
             }
-            let (slot, (width, slots)) = (self.lattices.len(), &mut self.slots[key.level as usize]);
-            slots[(key.position.y * *width + key.position.x) as usize] = Some(slot as u32);
-            self.lattices.push(lattice);
-            self.changed.push(slot);
+            let slot = self.lattices.iter().position(Option::is_none).unwrap_or(self.lattices.len());
+            self.lattices.resize_with(self.lattices.len().max(slot + 1), || None);
+            self.lattices[slot] = Some(lattice);
+            self.set_slot(key, Some(slot));
             slot
         })
     }
 
     /// Carries a change of heights down to the fictitious points that depend on them.
     fn propagate(&mut self, slot: usize) {
-        self.changed.push(slot);
-        let key = self.lattices[slot].tile.key;
+        self.held(slot).changed = self.revision;
+        let key = self.held(slot).tile.key;
         for quadrant in 0..if key.level > 0 { 4 } else { 0 } {
-            let Some(child) =
-                self.slot(key.child(quadrant)).filter(|&child| !self.lattices[child].is_complete())
+            let Some(child) = self.slot(key.child(quadrant)).filter(|&child| !self.held(child).is_complete())
             else {
                 continue;
             };
-            let [parent, lattice] =
-                self.lattices.get_disjoint_mut([slot, child]).expect("a tile is not its own child");
+            let [parent, lattice] = self.both([slot, child]);
             lattice.refine(parent);
             self.propagate(child);
         }
@@ -279,8 +347,9 @@ impl TileCache {
 
     /// The finest lattice over `sample` among those that `accept`.
     fn finest(&self, sample: UVec2, accept: impl Fn(&Lattice) -> bool) -> Option<&Tile> {
-        let slots = (0..=self.layout.top()).filter_map(|level| self.slot(self.layout.tile_at(level, sample)));
-        slots.map(|slot| &self.lattices[slot]).find(|lattice| accept(lattice)).map(|lattice| &lattice.tile)
+        let mut lattices =
+            (0..=self.layout.top()).filter_map(|level| self.lattice(self.layout.tile_at(level, sample)));
+        lattices.find(|lattice| accept(lattice)).map(|lattice| &lattice.tile)
     }
 
     /// The cell of `tile` that holds `sample`.

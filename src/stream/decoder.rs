@@ -1,6 +1,6 @@
 //! From the stream's files, in whatever order they arrive, to tiles.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use super::codec::{self, Held};
 use super::{Manifest, StreamError, layers};
@@ -41,29 +41,20 @@ pub struct Decoder {
     contexts: HashMap<TileKey, Context>,
     /// Payloads that came before their parent.
     early: HashMap<TileKey, Vec<u8>>,
-    decoded: HashSet<TileKey>,
 }
 
 impl Decoder {
     pub fn new(manifest: Manifest) -> Self {
-        Self { manifest, contexts: HashMap::new(), early: HashMap::new(), decoded: HashSet::new() }
+        Self { manifest, contexts: HashMap::new(), early: HashMap::new() }
     }
 
     pub fn manifest(&self) -> &Manifest {
         &self.manifest
     }
 
-    /// The files to fetch for the tiles that are `wanted`, in the same order. In the error order a tile can be
-    /// known before the files above its own have come, and those are next.
-    pub fn files_for(&self, wanted: impl Iterator<Item = TileKey>) -> Vec<TileKey> {
-        let next = |mut key: TileKey| {
-            while key != self.manifest.layout().root() && !self.decoded.contains(&key.parent()) {
-                key = key.parent();
-            }
-            key
-        };
-        let mut listed = HashSet::new();
-        wanted.map(next).filter(|&key| listed.insert(key)).collect()
+    /// Frees what was kept for decoding the files under a tile. They must wait for it to come again.
+    pub fn forget(&mut self, key: TileKey) {
+        self.contexts.remove(&key);
     }
 
     /// Takes a file, and returns the tiles that can now be decoded, parents first.
@@ -78,7 +69,6 @@ impl Decoder {
             let Some(payload) = self.early.remove(&key) else { continue };
             let (tiles, context) = decode(&self.manifest, key, &payload, parent)?;
             decoded.extend(tiles);
-            self.decoded.insert(key);
             if key.level > 0 {
                 ready.extend((0..4).map(|quadrant| key.child(quadrant)));
                 self.contexts.insert(key, context);

@@ -4,10 +4,12 @@
 mod cache;
 mod codec;
 mod decoder;
+mod eviction;
 mod layers;
 mod manifest;
 #[cfg(feature = "files")]
 mod pack;
+pub mod parcel;
 mod points;
 mod probe;
 mod unpack;

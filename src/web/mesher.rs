@@ -1,12 +1,9 @@
 //! The meshers as a function of a `Float32Array`.
 
-use glam::{DVec2, UVec2};
 use js_sys::{Float32Array, Uint32Array};
 use wasm_bindgen::prelude::*;
 
-use crate::mesher::bitree::{Bounded, Scheme, Triangulation};
-use crate::mesher::tin;
-use crate::terrain::Terrain;
+use crate::{Mesher, Terrain};
 
 #[wasm_bindgen(getter_with_clone)]
 pub struct Mesh {
@@ -28,22 +25,13 @@ pub fn mesh(
     algorithm: &str,
     max_error: f64,
 ) -> Result<Mesh, JsError> {
-    if max_error.is_nan() || max_error < 0.0 {
-        return Err(JsError::new("the largest error must be zero or more"));
-    }
-    let terrain = Terrain::new(UVec2::new(width, height), DVec2::ONE, heights)?;
-    let hierarchical = |scheme| {
-        let mut triangulation = Triangulation::new(&terrain, scheme);
-        triangulation.refine(&Bounded(max_error));
-        triangulation.mesh()
-    };
-    let mesh = match algorithm {
-        "bitree" => hierarchical(Scheme::Bitree),
-        "restricted-quadtree" => hierarchical(Scheme::RestrictedQuadtree),
-        "tin" => tin::triangulate(&terrain, tin::Limits { max_error, max_triangles: usize::MAX }),
+    let mesher = match algorithm {
+        "bitree" => Mesher::Bitree,
+        "restricted-quadtree" => Mesher::RestrictedQuadtree,
+        "tin" => Mesher::Tin,
         _ => return Err(JsError::new("the algorithm must be bitree, restricted-quadtree or tin")),
     };
-    let place = |(sample, &height): (&UVec2, &f64)| [sample.x as f32, sample.y as f32, height as f32];
-    let positions: Vec<_> = mesh.samples.iter().zip(&mesh.heights).map(place).collect();
-    Ok(Mesh { positions: positions.as_flattened().into(), triangles: mesh.triangles.as_flattened().into() })
+    let mesh = Terrain::new([width, height], [1.0; 2], heights)?.mesh(mesher, max_error)?;
+    let positions: Vec<_> = mesh.vertices.as_flattened().iter().map(|&value| value as f32).collect();
+    Ok(Mesh { positions: positions[..].into(), triangles: mesh.triangles.as_flattened().into() })
 }

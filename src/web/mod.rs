@@ -1,6 +1,14 @@
 //! The browser's side of the library: bindings, and nothing else.
 
+#[cfg(any(feature = "viewer", feature = "workshop"))]
+mod decoder;
+#[cfg(feature = "viewer")]
+mod landscape;
 #[cfg(feature = "mesher")]
 mod mesher;
+#[cfg(any(feature = "viewer", feature = "workshop"))]
+mod request;
 #[cfg(feature = "viewer")]
-mod viewer;
+mod screen;
+#[cfg(feature = "workshop")]
+mod workshop;

@@ -18,13 +18,14 @@ test('a coarser mesh has fewer triangles and the same lighting', async (t) => {
 test('each control changes the picture and the address', async (t) => {
   const view = await open(t, `${OBLIQUE}&pixel-error=4`, { width: 400, height: 480 });
   const { page } = view;
-  await page.getByText('terrabit').click();
+  await view.settled();
+  for (const name of ['terrabit', 'View', 'Figures']) await page.locator('summary', { hasText: name }).click();
   let [stats, picture] = [await view.settled(), await view.picture()];
   assert.ok((await page.locator('#counts').innerText()).includes(stats.triangles.toLocaleString('en')));
   for (const [change, parameter, least] of [
     [() => page.getByLabel('Wireframe').check(), 'wireframe=1', 0.1],
     [() => page.locator('[name=pixel-error]').fill('4'), 'pixel-error=16', 0.1],
-    [() => page.getByLabel('Level colours').check(), 'level-colours=1', 0.4],
+    [() => page.getByLabel('Colours').selectOption('levels'), 'colouring=levels', 0.4],
     [() => page.locator('[name=exaggeration]').fill('3'), 'exaggeration=3', 0.2],
     [() => page.locator('[name=terrain]').selectOption({ index: 1 }), 'terrain=samples/mountains/', 0.3],
   ]) {

@@ -1,10 +1,11 @@
 import assert from 'node:assert/strict';
-import { readFileSync, writeFileSync } from 'node:fs';
-import { createServer, get } from 'node:http';
-import { extname, join } from 'node:path';
+import { writeFileSync } from 'node:fs';
+import { get } from 'node:http';
+import { join } from 'node:path';
 import { test } from 'node:test';
 import { scratch, serve, terrabit } from './support/command.js';
 import { assertBetween, fixture } from './support/fixture.js';
+import { host } from './support/host.js';
 
 const folder = scratch();
 const source = join(folder, 'N00E000.hgt');
@@ -39,21 +40,9 @@ test('nodata is a hole of the right size, and the only one', async (t) => {
 test('a packed site works from a sub-path of a plain server, and its credit stays text', async (t) => {
   const credit = '<b>Survey</b> & "friends"';
   terrabit('pack', source, ...FLAGS, '--site', '--credit', credit, '-o', join(folder, 'maps/hills'));
-  const types = {
-    '': 'text/html',
-    '.js': 'text/javascript',
-    '.css': 'text/css',
-    '.wasm': 'application/wasm',
-    '.svg': 'image/svg+xml',
-  };
-  const server = createServer((request, response) => {
-    const { pathname } = new URL(request.url, 'http://localhost');
-    response.setHeader('Content-Type', types[extname(pathname)] ?? 'application/octet-stream');
-    response.end(readFileSync(join(folder, pathname.replace(/\/$/, '/index.html'))));
-  });
-  await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
-  t.after(() => server.close());
-  const view = await open(t, '', { url: `http://127.0.0.1:${server.address().port}/maps/hills/` });
+  const { url, stop } = await host(folder);
+  t.after(stop);
+  const view = await open(t, '', { url: `${url}maps/hills/` });
   await view.settled();
   assertBetween((await view.picture()).sky(), 0.2, 0.8, 'the share of sky');
   assert.equal(await view.page.locator('#credit').innerText(), credit);

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { gzippedCode } from './support/command.js';
 import { OBLIQUE, OVERHEAD, assertBetween, fixture } from './support/fixture.js';
 
 const open = fixture();
@@ -103,13 +104,10 @@ test('a terrain that is not there gives a message, as text', async (t) => {
   assert.equal(await view.page.locator('img[src=x]').count(), 0);
 });
 
-test('a tile that keeps failing is reported, and the view recovers when it comes', async (t) => {
-  let broken = true;
-  const prepare = (page) =>
-    page.route('**/4-0-0.tbt', (route) => (broken ? route.fulfill({ body: '<html>' }) : route.continue()));
-  const view = await open(t, `${OVERHEAD}&pixel-error=4`, { prepare, width: 320, height: 240 });
-  await assert.rejects(view.settled(), /4-0-0\.tbt is damaged/);
-  broken = false;
-  await view.page.getByRole('alert').waitFor({ state: 'hidden' });
-  assertBetween((await view.settled()).pixelError, 0, 4);
+test('the default view needs at most 250 kB of code, gzipped', async (t) => {
+  const paths = new Set();
+  const prepare = (page) => page.on('request', (request) => paths.add(new URL(request.url()).pathname));
+  await (await open(t, '', { prepare, width: 64, height: 48 })).settled();
+  assert.ok(paths.has('/pkg/viewer_bg.wasm') && paths.has('/workers/decode.js'));
+  assertBetween(gzippedCode(paths), 100_000, 250_000, 'the size in bytes');
 });

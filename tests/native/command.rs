@@ -6,10 +6,10 @@ use std::path::Path;
 use glam::{DVec3, UVec2};
 use serde_json::{Value, json};
 use tempfile::{TempDir, tempdir};
-use terrabit::import::{self, File, Options};
-use terrabit::lod::Camera;
-use terrabit::measure::{Lens, Surface};
-use terrabit::terrain::Terrain;
+use terrabit::internals::import::{self, File, Options};
+use terrabit::internals::lod::Camera;
+use terrabit::internals::measure::{Lens, Surface};
+use terrabit::internals::terrain::Terrain;
 
 use crate::import::png16;
 use crate::support::{read_obj, run, succeed};
@@ -99,7 +99,7 @@ fn bench_flies_every_algorithm_within_its_error() {
         "bench in.tif --frames 4 --pixel-error 3 --viewport 320x240 --json",
     ))
     .unwrap();
-    assert_eq!(rows.len(), 2 * terrabit::lod::Algorithm::ALL.len());
+    assert_eq!(rows.len(), 2 * terrabit::internals::lod::Algorithm::ALL.len());
     for row in rows {
         let number = |name: &str| row[name].as_f64().unwrap();
         assert!(

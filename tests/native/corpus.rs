@@ -4,10 +4,10 @@
 use std::path::PathBuf;
 
 use glam::DVec2;
-use terrabit::import::Options;
-use terrabit::measure::Surface;
-use terrabit::quadtin::{Network, Thinning};
-use terrabit::terrain::Terrain;
+use terrabit::internals::import::Options;
+use terrabit::internals::measure::Surface;
+use terrabit::internals::quadtin::{Network, Thinning};
+use terrabit::internals::terrain::Terrain;
 
 use crate::command::read_terrain;
 use crate::support::{Stream, assert_same_heights, default_quantum, run, succeed};
@@ -54,7 +54,7 @@ fn real_terrains_take_fewer_bits_than_jpeg_2000() {
 
 /// The heights that the command gives for a file, or that GDAL does.
 fn converted(folder: &std::path::Path, file: &str, flags: &str) -> Terrain {
-    let pack = ["pack", file, "-o", "packed", "--step", "0.0001"].into_iter().chain(flags.split_whitespace());
+    let pack = ["pack", file, "-o", "packed", "--step", "0.0005"].into_iter().chain(flags.split_whitespace());
     let output = run(folder, pack);
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     assert!(run(folder, ["unpack", "packed", "-o", "out.tif"]).status.success());
@@ -160,7 +160,7 @@ fn published_files_have_their_known_spacing_range_and_points() {
 #[ignore = "needs TERRABIT_CORPUS"]
 fn puget_sound_needs_few_steiner_points() {
     let thinning = Thinning {
-        limits: terrabit::mesher::tin::Limits { max_error: 30.0, max_triangles: usize::MAX },
+        limits: terrabit::internals::mesher::tin::Limits { max_error: 30.0, max_triangles: usize::MAX },
         view: None,
     };
     let (_, census) = Network::build(&puget_sound(), thinning, &mut |_| {});

@@ -3,8 +3,8 @@
 use std::io::{Cursor, Write};
 
 use glam::{DVec2, UVec2};
-use terrabit::import::{self, Encoding, File, Options};
-use terrabit::terrain::{GeoKeys, Georeference, Terrain};
+use terrabit::internals::import::{self, Encoding, File, Options};
+use terrabit::internals::terrain::{GeoKeys, Georeference, Terrain};
 
 use crate::import::{hgt, png16, read, tiff, zip};
 use crate::support::{assert_same_heights, random_terrain, seeds, terrain_from};
@@ -240,10 +240,8 @@ fn mutated_files_never_panic_hang_or_allocate_much() {
                 .is_err(),
         );
         let largest = crate::memory::take_largest_allocation();
-        if largest > 64 << 20 {
-            eprintln!("DBG {seed} {largest} {:?} {}", String::from_utf8_lossy(&bytes[..4]), bytes.len());
-        }
-        assert!(largest < 64 << 30, "seed {seed}: {largest} bytes at once");
+        // The TIFF library bounds a damaged tag at 256 MB, which it reserves and never touches.
+        assert!(largest <= 256 << 20, "seed {seed}: {largest} bytes at once");
     }
     assert!(refused > 1500, "only {refused} were refused");
 }

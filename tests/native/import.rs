@@ -3,9 +3,9 @@
 use std::io::{Cursor, Write};
 
 use glam::{DVec2, UVec2};
-use terrabit::export::geotiff;
-use terrabit::import::{self, File, ImportError, Imported, Options};
-use terrabit::terrain::{GeoKeys, Georeference};
+use terrabit::internals::export::geotiff;
+use terrabit::internals::import::{self, File, ImportError, Imported, Options};
+use terrabit::internals::terrain::{GeoKeys, Georeference};
 
 use crate::support::{assert_same_heights, random_terrain, seeds, terrain_from};
 
@@ -39,7 +39,7 @@ pub fn zip(members: &[(&str, &[u8])]) -> Vec<u8> {
     zip.finish().unwrap().into_inner()
 }
 
-pub fn tiff(terrain: &terrabit::terrain::Terrain) -> Vec<u8> {
+pub fn tiff(terrain: &terrabit::internals::terrain::Terrain) -> Vec<u8> {
     let mut file = Cursor::new(Vec::new());
     geotiff::write(terrain, &mut file).unwrap();
     file.into_inner()

@@ -1,7 +1,10 @@
 //! The native tests, as one program so that they link once.
 
+mod api;
 mod command;
 mod corpus;
+mod eviction;
+mod fixtures;
 mod formats;
 mod import;
 mod memory;

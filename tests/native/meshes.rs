@@ -4,13 +4,15 @@ use std::collections::{BTreeSet, HashMap};
 
 use fastrand::Rng;
 use glam::{DVec2, DVec3, UVec2};
-use terrabit::export::stl;
-use terrabit::hierarchy::points_within;
-use terrabit::measure::{Surface, open_edges};
-use terrabit::mesh::Mesh;
-use terrabit::mesher::bitree::{Bounded, Midpoint, NormalAngle, Scheme, TriangleBudget, Triangulation};
-use terrabit::mesher::{GridMesh, tin};
-use terrabit::terrain::{Terrain, synthetic};
+use terrabit::internals::export::stl;
+use terrabit::internals::hierarchy::points_within;
+use terrabit::internals::measure::{Surface, open_edges};
+use terrabit::internals::mesh::Mesh;
+use terrabit::internals::mesher::bitree::{
+    Bounded, Midpoint, NormalAngle, Scheme, TriangleBudget, Triangulation,
+};
+use terrabit::internals::mesher::{GridMesh, tin};
+use terrabit::internals::terrain::{Terrain, synthetic};
 
 use crate::support::{between, random_terrain, seeds, terrain_from};
 

@@ -1,11 +1,11 @@
 //! From frame to frame: moving cameras, geomorphs and budgets.
 
 use glam::{DVec3, UVec2};
-use terrabit::hierarchy::Pyramid;
-use terrabit::lod::{Algorithm, Camera, Settings, Still, View};
-use terrabit::measure::{Lens, Surface};
-use terrabit::quadtin::{Network, Thinning};
-use terrabit::terrain::{Terrain, synthetic};
+use terrabit::internals::hierarchy::Pyramid;
+use terrabit::internals::lod::{Algorithm, Camera, Settings, Still, View};
+use terrabit::internals::measure::{Lens, Surface};
+use terrabit::internals::quadtin::{Network, Thinning};
+use terrabit::internals::terrain::{Terrain, synthetic};
 
 use crate::support::{between, random_camera, random_terrain, seeds};
 use crate::views::{assert_closed, camera};
@@ -21,7 +21,7 @@ fn start<'a>(terrain: &'a Terrain, pyramid: &'a Pyramid, algorithm: Algorithm) -
     let mut still = Still::new(terrain, pyramid, algorithm).unwrap();
     if algorithm.needs_network() {
         let whole = Thinning {
-            limits: terrabit::mesher::tin::Limits { max_error: 0.0, max_triangles: usize::MAX },
+            limits: terrabit::internals::mesher::tin::Limits { max_error: 0.0, max_triangles: usize::MAX },
             view: None,
         };
         still.set_network(&Network::build(terrain, whole, &mut |_| {}).0.into());
@@ -184,12 +184,13 @@ fn split_zones_hold_a_budget_while_looking_at_few_nodes() {
 
 #[test]
 fn an_algorithm_that_needs_the_whole_grid_states_its_limit() {
-    let cache = terrabit::stream::TileCache::new(
-        terrabit::hierarchy::Layout::new(UVec2::splat(16_385)),
+    let cache = terrabit::internals::stream::TileCache::new(
+        terrabit::internals::hierarchy::Layout::new(UVec2::splat(16_385)),
         glam::DVec2::ONE,
     );
     for &algorithm in Algorithm::ALL {
-        let refusal = terrabit::lod::Selector::new(algorithm, &cache).err().map(|error| error.to_string());
+        let refusal =
+            terrabit::internals::lod::Selector::new(algorithm, &cache).err().map(|error| error.to_string());
         assert_eq!(refusal.is_none(), ["hyper-block", "chunked-quadtree"].contains(&algorithm.name));
         assert!(refusal.is_none_or(|message| message.contains("takes terrains of up to")));
     }

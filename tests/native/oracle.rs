@@ -1,9 +1,9 @@
 //! The oracle must find faults that are put there, or the properties that rest on it prove nothing.
 
 use glam::{DVec2, DVec3, UVec2};
-use terrabit::lod::Camera;
-use terrabit::measure::{Lens, Surface, open_edges};
-use terrabit::mesh::Mesh;
+use terrabit::internals::lod::Camera;
+use terrabit::internals::measure::{Lens, Surface, open_edges};
+use terrabit::internals::mesh::Mesh;
 
 use crate::support::terrain_from;
 

@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 
 use glam::{DVec2, DVec3};
-use terrabit::hierarchy::Pyramid;
-use terrabit::lod::{Algorithm, Camera, DrawOrder, Settings, Still, View};
-use terrabit::mesh::Mesh;
+use terrabit::internals::hierarchy::Pyramid;
+use terrabit::internals::lod::{Algorithm, Camera, DrawOrder, Settings, Still, View};
+use terrabit::internals::mesh::Mesh;
 
 use crate::support::{between, random_camera, random_terrain, seeds};
 

@@ -4,12 +4,12 @@ use std::collections::HashSet;
 
 use fastrand::Rng;
 use glam::{DVec2, DVec3, UVec2};
-use terrabit::hierarchy::Pyramid;
-use terrabit::lod::{Algorithm, Flight, Settings, Still, View, modelled_cost};
-use terrabit::measure::{Lens, open_edges};
-use terrabit::mesh::Mesh;
-use terrabit::quadtin::{Network, Thinning};
-use terrabit::terrain::{Terrain, synthetic};
+use terrabit::internals::hierarchy::Pyramid;
+use terrabit::internals::lod::{Algorithm, Flight, Settings, Still, View, modelled_cost};
+use terrabit::internals::measure::{Lens, open_edges};
+use terrabit::internals::mesh::Mesh;
+use terrabit::internals::quadtin::{Network, Thinning};
+use terrabit::internals::terrain::{Terrain, synthetic};
 
 use crate::support::{Stream, between, default_quantum, random_camera, seeds};
 use crate::views::camera;
@@ -175,16 +175,19 @@ fn thinning_that_breaks_the_tolerance_is_owned_up_to() {
         camera(DVec3::new(700.0, -600.0, 3200.0), DVec3::new(700.0, 700.0, 2000.0)),
     );
     let thinning = Thinning {
-        limits: terrabit::mesher::tin::Limits { max_error: 10.0, max_triangles: usize::MAX },
+        limits: terrabit::internals::mesher::tin::Limits { max_error: 10.0, max_triangles: usize::MAX },
         view: None,
     };
     let network = Network::build(&terrain, thinning, &mut |_| {}).0.into();
     for algorithm in networks() {
         let mut still = Still::new(&terrain, &pyramid, algorithm).unwrap();
         still.set_network(&network);
-        let error = terrabit::measure::Surface::new(&terrain, &still.settle(&view, &Settings::within(0.5)))
-            .in_pixels(&Lens::new(&view.camera))
-            .error;
+        let error = terrabit::internals::measure::Surface::new(
+            &terrain,
+            &still.settle(&view, &Settings::within(0.5)),
+        )
+        .in_pixels(&Lens::new(&view.camera))
+        .error;
         assert!(
             still.frame().is_limited_by_thinning && error > 0.5 && error <= still.frame().pixel_error,
             "{}",
@@ -224,7 +227,7 @@ fn the_automatic_hyper_level_is_near_the_cheapest() {
                 terrain.range(),
                 |_| 0.0,
             );
-            let view = View::new(terrabit::lod::Camera {
+            let view = View::new(terrabit::internals::lod::Camera {
                 viewport: UVec2::new(1024, 768),
                 ..camera(eye, target).camera
             })

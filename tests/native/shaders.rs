@@ -1,7 +1,7 @@
 //! The shaders are valid WGSL and agree with the Rust that feeds them; no GPU is needed.
 
 use naga::valid::{Capabilities, ValidationFlags, Validator};
-use terrabit::hierarchy::{TILE_CELLS, TILE_POINTS, block};
+use terrabit::internals::hierarchy::{TILE_CELLS, TILE_POINTS, block};
 
 #[test]
 fn shaders_validate_and_share_the_hierarchys_constants() {
@@ -15,7 +15,7 @@ fn shaders_validate_and_share_the_hierarchys_constants() {
         ("TILE_CELLS", TILE_CELLS),
         ("TILE_POINTS", TILE_POINTS),
         ("BLOCK_SPAN", block::BLOCK_SPAN),
-        ("UNIFORM", terrabit::lod::Instance::UNIFORM.into()),
+        ("UNIFORM", terrabit::internals::lod::Instance::UNIFORM.into()),
         ("FINEST_LEVEL", block::FINEST_LEVEL),
     ] {
         assert!(source.contains(&format!("const {name} = {value}u;")), "{name}");

@@ -1,9 +1,11 @@
 //! The stream: lossless at its step, small, and safe to decode whatever arrives.
 
 use glam::{DVec2, DVec3, UVec2};
-use terrabit::hierarchy::{Pyramid, points_within};
-use terrabit::stream::{Decoder, Manifest, Order, Packer, Packing, StreamError, TileCache, unpack_layers};
-use terrabit::terrain::{Quantum, synthetic};
+use terrabit::internals::hierarchy::{Pyramid, points_within};
+use terrabit::internals::stream::{
+    Decoder, Manifest, Order, Packer, Packing, StreamError, TileCache, unpack_layers,
+};
+use terrabit::internals::terrain::{Quantum, synthetic};
 
 use crate::support::{
     Stream, assert_same_heights, default_quantum, random_order, random_terrain, rows_of, seeds, terrain_from,

@@ -6,11 +6,11 @@ use std::process::{Command, Output};
 
 use fastrand::Rng;
 use glam::{DVec2, DVec3, UVec2};
-use terrabit::hierarchy::points_within;
-use terrabit::lod::Camera;
-use terrabit::mesh::Mesh;
-use terrabit::stream::{Manifest, Order, Packer, Packing, StreamError};
-use terrabit::terrain::{Quantum, Terrain};
+use terrabit::internals::hierarchy::points_within;
+use terrabit::internals::lod::Camera;
+use terrabit::internals::mesh::Mesh;
+use terrabit::internals::stream::{Manifest, Order, Packer, Packing, StreamError};
+use terrabit::internals::terrain::{Quantum, Terrain};
 
 pub fn between(rng: &mut Rng, low: f64, high: f64) -> f64 {
     low + (high - low) * rng.f64()
@@ -100,7 +100,7 @@ pub fn rows_of(terrain: &Terrain) -> impl FnMut(std::ops::Range<u32>) -> Result<
 }
 
 pub fn default_quantum(terrain: &Terrain) -> Quantum {
-    terrabit::stream::default_quantum(&terrain.facts())
+    terrabit::internals::stream::default_quantum(&terrain.facts())
 }
 
 pub struct Stream {
@@ -133,7 +133,9 @@ impl Stream {
     }
 
     pub fn unpack(&self) -> Result<Terrain, StreamError> {
-        terrabit::stream::unpack(&self.manifest, |path| self.files.get(path).cloned().ok_or("missing".into()))
+        terrabit::internals::stream::unpack(&self.manifest, |path| {
+            self.files.get(path).cloned().ok_or("missing".into())
+        })
     }
 
     pub fn bytes(&self) -> usize {

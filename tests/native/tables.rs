@@ -1,7 +1,7 @@
 //! Text as people save it gives the clean file's terrain, or a message that names the cause.
 
-use terrabit::import::{self, File, Options};
-use terrabit::terrain::Terrain;
+use terrabit::internals::import::{self, File, Options};
+use terrabit::internals::terrain::Terrain;
 
 use crate::import::read;
 use crate::support::assert_same_heights;
@@ -96,8 +96,10 @@ fn every_way_of_writing_a_grid_gives_the_same_terrain() {
         (clean.row(0), clean.nodata_count(), clean.spacing().x),
         (&[9.0, 10.0, 11.0, -12.25][..], 1, 2.5)
     );
-    let cells =
-        || terrabit::hierarchy::points_within(clean.size() - 1).filter(|&at| !clean.height(at).is_nan());
+    let cells = || {
+        terrabit::internals::hierarchy::points_within(clean.size() - 1)
+            .filter(|&at| !clean.height(at).is_nan())
+    };
     let xyz: String = cells()
         .map(|at| {
             format!(

@@ -3,12 +3,12 @@
 use std::collections::HashSet;
 
 use glam::{DVec2, DVec3, UVec2};
-use terrabit::hierarchy::Pyramid;
-use terrabit::lod::{Algorithm, Camera, Selector, Settings, Still, View};
-use terrabit::measure::{Lens, Surface, open_edges};
-use terrabit::mesh::Mesh;
-use terrabit::stream::{Decoder, TileCache};
-use terrabit::terrain::{Terrain, synthetic};
+use terrabit::internals::hierarchy::Pyramid;
+use terrabit::internals::lod::{Algorithm, Camera, Selector, Settings, Still, View};
+use terrabit::internals::measure::{Lens, Surface, open_edges};
+use terrabit::internals::mesh::Mesh;
+use terrabit::internals::stream::{Decoder, TileCache};
+use terrabit::internals::terrain::{Terrain, synthetic};
 
 use crate::support::{
     Stream, between, default_quantum, random_camera, random_order, random_terrain, seeds, terrain_from,
@@ -108,7 +108,7 @@ fn a_client_that_fetches_what_is_asked_for_settles_in_either_order() {
             let (mut selector, view, mut fetched) =
                 (Selector::new(algorithm, &cache).unwrap(), View::new(camera).unwrap(), HashSet::new());
             while let Some(&key) = rng.choice(
-                &decoder.files_for(selector.update(&cache, &view, &Settings::within(2.0)).requests.keys()),
+                &cache.files_for(selector.update(&cache, &view, &Settings::within(2.0)).requests.keys()),
             ) {
                 assert!(fetched.insert(key), "seed {seed}: {key:?} was asked for twice");
                 decoder
@@ -130,7 +130,7 @@ fn rounding(source: &Terrain, packed: &Terrain, lens: &Lens) -> f64 {
             .map(|terrain| (point.as_dvec2() * terrain.spacing()).extend(terrain.height(point).into()));
         lens.sees(before).then(|| Some(lens.project(before)?.distance(lens.project(after)?)))?
     };
-    terrabit::hierarchy::points_within(source.size() - 1).filter_map(moved).fold(0.0, f64::max)
+    terrabit::internals::hierarchy::points_within(source.size() - 1).filter_map(moved).fold(0.0, f64::max)
 }
 
 pub fn camera(eye: DVec3, target: DVec3) -> View {

@@ -189,14 +189,14 @@ impl Chunks {
         match self.compression {
             Compression::None => bytes.extend(stored),
             Compression::Deflate => {
-                drop(flate2::read::ZlibDecoder::new(stored).take(most as u64).read_to_end(&mut bytes)?)
+                _ = flate2::read::ZlibDecoder::new(stored).take(most as u64).read_to_end(&mut bytes)?;
             }
-            Compression::Zstd => drop(
-                ruzstd::decoding::StreamingDecoder::new(stored)
+            Compression::Zstd => {
+                _ = ruzstd::decoding::StreamingDecoder::new(stored)
                     .map_err(io::Error::other)?
                     .take(most as u64)
-                    .read_to_end(&mut bytes)?,
-            ),
+                    .read_to_end(&mut bytes)?
+            }
             Compression::Lzw => {
                 let (mut decoder, mut rest, mut part) = (
                     weezl::decode::Decoder::with_tiff_size_switch(weezl::BitOrder::Msb, 8),

@@ -239,7 +239,7 @@ impl Tree<'_> {
                 best,
             );
         }
-        let can_split = node.scale > 0 && cache.arrived(node.children_tile()).is_some();
+        let can_split = level.is_none() && node.scale > 0 && cache.arrived(node.children_tile()).is_some();
         let wanted = descent.merging_to.or(own).or((!can_split).then_some(known_scale as f32));
         let detail = match (descent.past, wanted.map(|wanted| wanted.min(coarsest))) {
             (Past::Detail(was), Some(wanted)) => Some(wanted.clamp(was - self.step, was + self.step)),

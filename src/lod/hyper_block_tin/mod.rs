@@ -85,7 +85,7 @@ impl HyperBlockTin {
                 self.strips.insert((block, choice), strip);
             }
             let (indices, triangles) = self.strips[&(block, choice)].clone();
-            draws.push_mesh(true, indices, triangles);
+            draws.push_mesh(true, indices, triangles, block << 4 | u32::from(choice.borders));
         }
     }
 }

@@ -12,7 +12,8 @@ mod zone;
 use glam::{DVec3, IVec2};
 
 use super::vertices::{Field, Morph, draw_tree};
-use super::{Camera, Context, Frame, Motion, Select, View, budget, demand};
+use super::{Bounds, Camera, Context, Frame, Motion, Select, View, budget, demand};
+use crate::hierarchy::bitree::Triangle;
 use crate::stream::TileCache;
 use nodes::{Nodes, Rule};
 use patches::Patches;
@@ -172,6 +173,28 @@ impl Select for SplitZone {
         let reached = demand::for_half_the_error(cache, view, tolerance, &mut frame.requests);
         // Zones that the base has shrunk bound nothing near the eye.
         frame.pixel_error = if frame.is_moving || self.base < 0.0 { f64::INFINITY } else { reached };
+    }
+
+    fn zones(&mut self, view: &View) -> Vec<Bounds> {
+        let (Some(threshold), tree) = (self.threshold, self.nodes.field.tree) else { return Vec::new() };
+        let target = view.camera.target.truncate() / self.nodes.field.grid.spacing();
+        let nearer = |pair: [Triangle; 2]| {
+            let distance = |triangle: &Triangle| {
+                (triangle.corners().into_iter().sum::<IVec2>().as_dvec2() / 3.0).distance(target)
+            };
+            pair.into_iter()
+                .filter(|triangle| tree.has(triangle) && !triangle.is_finest())
+                .min_by(|a, b| distance(a).total_cmp(&distance(b)))
+        };
+        let path: Vec<_> =
+            std::iter::successors(nearer(tree.roots()), |triangle| nearer(triangle.children())).collect();
+        // The finest few: coarser ones reach far past the terrain.
+        path.iter()
+            .rev()
+            .step_by(2)
+            .take(5)
+            .map(|triangle| threshold.around(&self.nodes.zone_of(triangle), self.base))
+            .collect()
     }
 
     fn keeps_budget(&self) -> bool {

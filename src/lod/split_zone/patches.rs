@@ -85,7 +85,7 @@ impl Patches {
                     self.patches.entry(key(&holder)).and_modify(|patch| patch.strip = None);
                 } else {
                     // Nodes merge from the bottom up, so by now its halves are patches.
-                    triangle.children().iter().for_each(|half| drop(self.patches.remove(&key(half))));
+                    triangle.children().iter().for_each(|half| _ = self.patches.remove(&key(half)));
                     self.insert(triangle);
                 }
             }
@@ -112,7 +112,9 @@ impl Patches {
             let bounds = *patch.bounds.get_or_insert_with(|| nodes.zone_of(&patch.triangle).bounds);
             match &patch.strip {
                 _ if view.overlap(bounds) == Overlap::Outside => {}
-                Some((indices, triangles)) => draws.push_mesh(true, indices.clone(), *triangles),
+                Some((indices, triangles)) => {
+                    draws.push_mesh(true, indices.clone(), *triangles, (indices.start % 4096) << 4)
+                }
                 None => unbuilt.push(patch.triangle),
             }
         }
@@ -150,7 +152,9 @@ impl Patches {
         let strip = (overlap != Overlap::Outside).then(|| {
             draw_triangles(&tree(nodes, |_| false), [(triangle, anticlockwise, coarseness)], &mut draws.kept)
         });
-        strip.iter().for_each(|(indices, triangles)| draws.push_mesh(true, indices.clone(), *triangles));
+        strip.iter().for_each(|(indices, triangles)| {
+            draws.push_mesh(true, indices.clone(), *triangles, (indices.start % 4096) << 4)
+        });
         self.patches.insert(key(&triangle), Patch { triangle, bounds: Some(bounds), strip });
     }
 }

@@ -37,6 +37,15 @@ impl Threshold {
         2.0 * zone.error * self.radius_per_metre
     }
 
+    /// The zone's box as drawn, grown by `base`.
+    pub fn around(&self, zone: &Zone, base: f64) -> Bounds {
+        let (stretch, reach) = (
+            DVec3::new(1.0, 1.0, self.exaggeration),
+            DVec3::new(1.0, 1.0, 0.5) * (self.reach(zone) + base).max(0.0),
+        );
+        Bounds { low: zone.bounds.low * stretch - reach, high: zone.bounds.high * stretch + reach }
+    }
+
     /// The [`travel`] from the eye to the zone; inside it, minus the travel to leave it.
     pub fn gap(&self, zone: &Zone, eye: DVec3) -> f64 {
         if zone.error == 0.0 {

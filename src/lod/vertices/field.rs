@@ -86,8 +86,11 @@ impl Field {
 
     /// Takes in the tiles that have arrived since the last call, and returns whether there were any.
     pub fn update(&mut self, cache: &TileCache) -> bool {
-        let mut arrived: Vec<&Lattice> =
-            cache.lattices().iter().filter(|lattice| lattice.revision > self.revision).collect();
+        let mut arrived: Vec<&Lattice> = cache
+            .lattices()
+            .map(|entry| entry.1)
+            .filter(|lattice| lattice.arrived && lattice.revision > self.revision)
+            .collect();
         arrived.sort_by_key(|lattice| std::cmp::Reverse(lattice.tile.key.level));
         for lattice in &arrived {
             let Tile { key, cells, .. } = lattice.tile;

@@ -277,7 +277,7 @@ pub fn draw_tree<T: VertexTree>(tree: &T, morph: &mut Morph<T::Vertex>, motion: 
     tree.roots().iter().for_each(|root| walk.start(root, place));
     let (strip, triangles) = (walk.strip.finish(), walk.triangles);
     let indices = frame.draws.fresh.add_strip(&strip);
-    frame.draws.push_mesh(false, indices, triangles);
+    frame.draws.push_mesh(false, indices, triangles, 0);
     frame.is_moving |= morph.is_some_and(Morph::end);
 }
 

@@ -29,12 +29,14 @@ function findChromium() {
   return path;
 }
 
-export const launch = ({ webgpu = true } = {}) =>
-  chromium.launch({ executablePath: findChromium(), args: [...(webgpu ? WEBGPU : []), ...QUIET] });
+export const launch = () => chromium.launch({ executablePath: findChromium(), args: [...WEBGPU, ...QUIET] });
+
+/** A `prepare` for `visit`: the browser has WebGPU but gives no adapter, as Firefox on Linux. */
+export const withoutAdapter = (page) => page.addInitScript(() => (GPU.prototype.requestAdapter = async () => null));
 
 /** Opens a page, and gathers what goes wrong in it in `problems`. `prepare` runs before it loads. */
 export async function visit(browser, url, { width = 480, height = 360, prepare, ...options } = {}) {
-  const page = await browser.newPage({ viewport: { width, height }, ...options });
+  const page = await browser.newPage({ viewport: { width, height }, reducedMotion: 'reduce', ...options });
   page.setDefaultTimeout(45_000);
   const problems = [];
   page.on('console', (message) => ['error', 'warning'].includes(message.type()) && problems.push(message.text()));

@@ -1,11 +1,12 @@
 // The built command, as a server and as a tool.
 
 import { execFileSync, spawn } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
+import { gzipSync } from 'node:zlib';
 
 export const ROOT = fileURLToPath(new URL('../../../', import.meta.url));
 const COMMAND = join(ROOT, 'target/release/terrabit');
@@ -26,3 +27,9 @@ export function scratch() {
   process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
   return folder;
 }
+
+/** The gzipped size of the page's own files among the paths that it fetched. */
+export const gzippedCode = (paths) =>
+  [...paths]
+    .filter((path) => /\.(js|css|wasm|svg)$|\/$/.test(path))
+    .reduce((sum, path) => sum + gzipSync(readFileSync(join(ROOT, 'www', path.replace(/\/$/, 'index.html')))).length, 0);

@@ -1,9 +1,10 @@
 // One browser and one server for a file's tests.
 
 import assert from 'node:assert/strict';
+import { join } from 'node:path';
 import { after, before } from 'node:test';
 import { launch, visit } from './browser.js';
-import { serve } from './command.js';
+import { scratch, serve, terrabit } from './command.js';
 
 /** A view of the New Mexico sample that is all ground, and one with the horizon. */
 export const OVERHEAD = 'eye=7000,12000,5200&target=7000,13000,2000';
@@ -13,9 +14,9 @@ export const OBLIQUE = 'eye=5600,8300,3350&target=7000,12800,2000';
  * Returns `open(t, query, options)`. The page closes with the test, which fails on anything in the console
  * unless `options.noisy` is set.
  */
-export function fixture({ serveArguments = () => [], ...launchOptions } = {}) {
+export function fixture({ serveArguments = () => [] } = {}) {
   let browser, server;
-  before(async () => ([browser, server] = await Promise.all([launch(launchOptions), serve(...serveArguments())])));
+  before(async () => ([browser, server] = await Promise.all([launch(), serve(...serveArguments())])));
   after(async () => {
     server?.stop();
     await browser?.close();
@@ -28,6 +29,16 @@ export function fixture({ serveArguments = () => [], ...launchOptions } = {}) {
     });
     return view;
   };
+}
+
+/** A view down into `smallRange`, all ground. */
+export const RANGE = 'eye=500,300,1500&target=1100,1200,200';
+
+/** Mountains 2.3 km a side, small enough for the software rasteriser to draw in full. */
+export function smallRange(seed = 1) {
+  const file = join(scratch(), 'range.tif');
+  terrabit('generate', '--size', '193x193', '--seed', String(seed), '-o', file);
+  return file;
 }
 
 export function assertBetween(value, low, high, what = 'the value') {

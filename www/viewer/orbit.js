@@ -14,7 +14,8 @@ import { add, clamp, distance, subtract } from './vector.js';
 
 /** Vertical, in degrees. */
 export const FIELD_OF_VIEW = 45;
-const REACH = Math.tan((FIELD_OF_VIEW * Math.PI) / 360);
+/** The view's half height at a depth of one. */
+export const REACH = Math.tan((FIELD_OF_VIEW * Math.PI) / 360);
 const LOWEST_PITCH = -0.35;
 const HIGHEST_PITCH = Math.PI / 2 - 1e-3;
 
@@ -24,6 +25,22 @@ const directionOf = (heading, pitch) => [
   Math.cos(heading) * Math.cos(pitch),
   -Math.sin(pitch),
 ];
+
+/** @type {(pose: Pose) => [number, number]} Heading and pitch. */
+export function anglesOf({ eye, target }) {
+  const [x, y, z] = subtract(target, eye);
+  return [Math.atan2(x, y), Math.atan2(-z, Math.hypot(x, y))];
+}
+
+/** @type {(pose: Pose) => [Vector, Vector, Vector]} Right, up and forward. */
+export function axesOf(pose) {
+  const [heading, pitch] = anglesOf(pose);
+  return [
+    directionOf(heading + Math.PI / 2, 0),
+    directionOf(heading, pitch - Math.PI / 2),
+    directionOf(heading, pitch),
+  ];
+}
 
 export class Orbit {
   /** @type {Pose} */
@@ -48,7 +65,9 @@ export class Orbit {
     /** @type {Vector} */
     const target = [this.#extent[0] * 0.5, this.#extent[1] * 0.48, (min + (max - min) * 0.3) * exaggeration];
     const range = Math.max(0.5 * this.#span, 2.5 * (max - min) * exaggeration);
-    this.#pose = { target, eye: add(target, directionOf(0, 0.36), -range) };
+    /** @type {Pose} Where it starts. */
+    this.home = { target, eye: add(target, directionOf(0, 0.36), -range) };
+    this.#pose = this.home;
   }
 
   /**
@@ -78,7 +97,7 @@ export class Orbit {
 
   /** Moves the target along the line of sight onto the ground, so that the orbit is about what is seen. */
   anchor() {
-    this.#pose = { eye: this.pose.eye, target: this.#hit([0, 0]) ?? this.pose.target };
+    this.#pose = { eye: this.pose.eye, target: this.hit([0, 0]) ?? this.pose.target };
   }
 
   /**
@@ -87,7 +106,7 @@ export class Orbit {
    */
   turn(turn, tilt) {
     const { eye, target } = this.pose;
-    const [heading, pitch] = this.#angles();
+    const [heading, pitch] = anglesOf(this.pose);
     const direction = directionOf(heading + turn, clamp(pitch + tilt, LOWEST_PITCH, HIGHEST_PITCH));
     this.#pose = { eye: this.#lifted(add(target, direction, -distance(eye, target))), target };
   }
@@ -99,7 +118,7 @@ export class Orbit {
    */
   pointAt(point) {
     const { eye, target } = this.pose;
-    return this.#hit(point) ?? add(eye, this.#ray(point), distance(eye, target));
+    return this.hit(point) ?? add(eye, this.#ray(point), distance(eye, target));
   }
 
   /**
@@ -115,7 +134,7 @@ export class Orbit {
       return this.#shift(add(add([0, 0, 0], a, -drop / a[2]), b, drop / b[2]));
     }
     // Towards the horizon the ground's plane runs away, so the drag is taken at the held point's distance.
-    const [heading] = this.#angles();
+    const [heading] = anglesOf(this.pose);
     const scale = distance(eye, held) * REACH;
     const sideways = add([0, 0, 0], directionOf(heading + Math.PI / 2, 0), (from[0] - to[0]) * scale);
     this.#shift(add(sideways, directionOf(heading, 0), (from[1] - to[1]) * scale * 3));
@@ -137,6 +156,14 @@ export class Orbit {
     this.#pose = { eye: lifted, target: add(aim, subtract(lifted, moved)) };
   }
 
+  /** @type {(point: ScreenPoint) => Pose} Looking the same way at the ground under `point`, from half as far. */
+  focusedOn(point) {
+    const target = this.hit(point);
+    return target
+      ? { target, eye: this.#lifted(add(target, axesOf(this.pose)[2], -distance(this.pose.eye, target) / 2)) }
+      : this.pose;
+  }
+
   /** @param {Vector} by Level, and cut short where it would take the target far from the terrain. */
   #shift(by) {
     const { eye, target } = this.pose;
@@ -154,22 +181,14 @@ export class Orbit {
     return [x, y, Math.max(z, (this.#ground.heightAt(x, y) ?? -Infinity) + this.#clearance)];
   }
 
-  /** @returns {[number, number]} Heading and pitch. */
-  #angles() {
-    const { eye, target } = this.pose;
-    const [x, y, z] = subtract(target, eye);
-    return [Math.atan2(x, y), Math.atan2(-z, Math.hypot(x, y))];
-  }
-
   /** @type {(point: ScreenPoint) => Vector} */
   #ray([x, y]) {
-    const [heading, pitch] = this.#angles();
-    const sideways = add(directionOf(heading, pitch), directionOf(heading + Math.PI / 2, 0), x * REACH);
-    return add(sideways, directionOf(heading, pitch - Math.PI / 2), y * REACH);
+    const [right, up, forward] = axesOf(this.pose);
+    return add(add(forward, right, x * REACH), up, y * REACH);
   }
 
-  /** @param {ScreenPoint} point */
-  #hit(point) {
+  /** @type {(point: ScreenPoint) => Vector | undefined} The ground under a point of the screen. */
+  hit(point) {
     return this.#ground.cast(this.pose.eye, this.#ray(point));
   }
 }

@@ -1,0 +1,82 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { ALGORITHMS } from '../../www/viewer/options.js';
+import { withoutAdapter } from './support/browser.js';
+import { RANGE, assertBetween, fixture, smallRange } from './support/fixture.js';
+
+const open = fixture({ serveArguments: () => [smallRange()] });
+const SMALL = { width: 240, height: 180 };
+const fetched = (view) => view.page.evaluate(() => performance.getEntriesByType('resource').map(({ name }) => name).join(' '));
+
+test('WebGL2 is fetched only without an adapter, and draws what WebGPU draws', async (t) => {
+  const gpu = await open(t, `${RANGE}&pixel-error=2`, SMALL);
+  const gl = await open(t, `${RANGE}&pixel-error=2`, { ...SMALL, prepare: withoutAdapter, noisy: true });
+  for (const attributes of [...ALGORITHMS.map((algorithm) => ({ algorithm })), { algorithm: 'geomipmap', 'second-stream': '', colouring: 'levels', contours: '' }]) {
+    assert.deepEqual([(await gpu.set(attributes)).backend, (await gl.set(attributes)).backend], ['webgpu', 'webgl2']);
+    const [expected, found] = [await gpu.picture(), await gl.picture()];
+    assertBetween(expected.sharpness(), 1, 50, 'the sharpness');
+    assertBetween(found.difference(expected), 0, 0.01, `the share that differs for ${attributes.algorithm}`);
+  }
+  assert.doesNotMatch(await fetched(gpu), /webgl/);
+  assert.deepEqual(gl.problems.filter((problem) => !/GPU stall due to ReadPixels/.test(problem)), []);
+});
+
+const keepDevice = (page) =>
+  page.addInitScript(() => {
+    const original = GPUAdapter.prototype.requestDevice;
+    GPUAdapter.prototype.requestDevice = async function (...args) {
+      return (window.device = await original.apply(this, args));
+    };
+  });
+
+for (const [name, prepare, lose] of [
+  ['device', keepDevice, () => window.device.destroy()],
+  ['context', withoutAdapter, (canvas) => canvas.getContext('webgl2').getExtension('WEBGL_lose_context').loseContext()],
+]) {
+  test(`a lost ${name} is restored with the view intact`, async (t) => {
+    const view = await open(t, `${RANGE}&algorithm=bitree&compare=hyper-block`, { ...SMALL, prepare, noisy: true });
+    const [{ frames }, before] = [await view.settled(), await view.picture()];
+    await view.viewer.locator('canvas').evaluate(lose);
+    await view.page.waitForFunction((drawn) => document.querySelector('terrabit-viewer').stats.frames > drawn, frames);
+    await view.settled();
+    assertBetween((await view.picture()).difference(before), 0, 0.001, 'the share that changed');
+  });
+}
+
+test('a browser with neither WebGPU nor WebGL2 gets a plain message', async (t) => {
+  const prepare = async (page) => {
+    await withoutAdapter(page);
+    await page.addInitScript(() => (HTMLCanvasElement.prototype.getContext = () => null));
+  };
+  const view = await open(t, '', { prepare, noisy: true });
+  await assert.rejects(view.settled(), /WebGPU.*WebGL2/);
+  assert.match(await view.page.getByRole('alert').innerText(), /WebGPU.*WebGL2/);
+});
+
+test('200 switches of algorithm grow neither the wasm’s memory nor the GPU’s', async (t) => {
+  const prepare = (page) =>
+    page.addInitScript(() => {
+      const { createBuffer } = GPUDevice.prototype;
+      const { destroy } = GPUBuffer.prototype;
+      window.bufferBytes = 0;
+      GPUDevice.prototype.createBuffer = function (description) {
+        window.bufferBytes += description.size;
+        return createBuffer.call(this, description);
+      };
+      GPUBuffer.prototype.destroy = function () {
+        window.bufferBytes -= this.size;
+        destroy.call(this);
+      };
+    });
+  const view = await open(t, `${RANGE}&pixel-error=4`, { width: 64, height: 48, prepare });
+  const memory = () =>
+    view.page.evaluate(async () => [(await (await import('/viewer/core.js')).loadCore()).memory.buffer.byteLength, window.bufferBytes]);
+  const simplifying = ALGORITHMS.filter((name) => name !== 'full');
+  const cycle = async (switches) => {
+    for (let turn = 0; turn < switches; turn++) await view.set({ algorithm: simplifying[turn % simplifying.length] });
+  };
+  await cycle(3 * simplifying.length);
+  const before = await memory();
+  await cycle(200);
+  (await memory()).forEach((bytes, kind) => assertBetween(bytes / before[kind], 0.5, 1.02, `the growth of memory ${kind}`));
+});

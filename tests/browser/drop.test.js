@@ -1,0 +1,84 @@
+import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { test } from 'node:test';
+import { PNG } from 'pngjs';
+import { assertBetween, fixture, smallRange } from './support/fixture.js';
+
+const open = fixture({ serveArguments: () => [smallRange()] });
+const SMALL = { width: 320, height: 240 };
+const corpus = process.env.TERRABIT_CORPUS;
+
+/** Resolves with what the page then says. */
+async function drop(view, name, bytes) {
+  await view.page.evaluate(
+    ([name, base64]) => {
+      const dataTransfer = new DataTransfer();
+      dataTransfer.items.add(new File([Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0))], name));
+      document.querySelector('#import [role=status]').textContent = '';
+      document.body.dispatchEvent(new DragEvent('drop', { dataTransfer, bubbles: true, cancelable: true }));
+    },
+    [name, Buffer.from(bytes).toString('base64')],
+  );
+  return view.page.locator('#import [role=status]', { hasText: /^(?!Reading)./ }).innerText();
+}
+
+async function seesTerrain(view) {
+  const stats = await view.settled();
+  assertBetween((await view.picture()).sky(), 0.05, 0.85, 'the share of sky');
+  return stats;
+}
+
+function picture(side, colourAt) {
+  const png = new PNG({ width: side, height: side });
+  for (let index = 0; index < side * side; index++) png.data.set([...colourAt(index % side, Math.floor(index / side)), 255], 4 * index);
+  return PNG.sync.write(png);
+}
+
+test('a dropped GeoTIFF shows, is sent nowhere, keeps its name as text, and takes a picture', async (t) => {
+  const view = await open(t, 'pixel-error=3', SMALL);
+  await view.settled();
+  const [before, methods, name] = [await view.picture(), new Set(), '<img src=x>.tif'];
+  view.page.on('request', (request) => methods.add(request.method()));
+  assert.ok((await drop(view, name, readFileSync(smallRange(7)))).startsWith(name));
+  await seesTerrain(view);
+  assertBetween((await view.picture()).difference(before), 0.1, 1, 'the change');
+  assert.equal(await view.page.locator('img[src=x]').count(), 0);
+
+  await drop(view, 'map.png', picture(400, (_, row) => (row < 200 ? [220, 20, 20] : [20, 220, 20])));
+  await view.set({ eye: '1152,1152,2800', target: '1152,1152,0' });
+  const draped = await view.picture();
+  const redness = (window) => draped.mean((x, y) => draped.at(x, y)[0] > draped.at(x, y)[1], window);
+  assert.ok(redness([0.3, 0.1, 0.7, 0.4]) > 0.99 && redness([0.3, 0.6, 0.7, 0.9]) < 0.01, 'red in the north alone');
+  assert.deepEqual([...methods], ['GET']);
+});
+
+test('survey points open as QuadTIN, and the page says when they are drawn as a grid', async (t) => {
+  const view = await open(t, 'pixel-error=3', SMALL);
+  const rows = Array.from({ length: 2000 }, (_, point) => {
+    const [x, y] = [0.7548776662, 0.569840291].map((step) => 500 * ((point * step) % 1));
+    return [point, 4e6 + y, 5e5 + x, 40 * Math.sin(x / 50) * Math.cos(y / 70), 'ground'];
+  });
+  await drop(view, 'survey.csv', ['Point,Northing,Easting,Height,Description', ...rows].join('\r\n'));
+  assert.equal((await seesTerrain(view)).algorithm, 'hyper-block-tin');
+  assert.equal(await view.page.locator('#notice').innerText(), '');
+  await view.set({ algorithm: 'bitree' });
+  assert.match(await view.page.locator('#notice').innerText(), /2,000 points are drawn as a grid/);
+});
+
+test('a dropped LAZ file shows', { skip: !corpus && 'TERRABIT_CORPUS is not set' }, async (t) => {
+  const view = await open(t, 'pixel-error=3', SMALL);
+  await drop(view, 'Topography.laz', readFileSync(join(corpus, 'formats/Topography.laz')));
+  assert.equal((await seesTerrain(view)).algorithm, 'hyper-block-tin');
+});
+
+test('a bad file is named and leaves the view alone, and a colour image is asked about', async (t) => {
+  const view = await open(t, 'pixel-error=3', { width: 400, height: 480 });
+  const { triangles } = await view.settled();
+  assert.match(await drop(view, 'cut.tif', readFileSync(smallRange()).subarray(0, 500)), /cut\.tif/);
+  assert.equal((await view.settled()).triangles, triangles);
+  assert.match(await drop(view, 'tile.png', picture(64, (x, y) => [128, x + y, 0])), /Encoding/);
+  await view.page.locator('[name=encoding]').selectOption('terrarium');
+  await view.page.getByRole('button', { name: 'Read again' }).click();
+  await view.page.waitForFunction(() => document.querySelector('terrabit-viewer').manifest?.max === 126);
+});

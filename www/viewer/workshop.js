@@ -1,0 +1,23 @@
+// A worker that holds a whole terrain: for reading files, building QuadTIN, measuring and exporting.
+
+import { Remote } from './remote.js';
+
+/** @import { Source } from './types.js' */
+
+export class Workshop extends Remote {
+  constructor() {
+    super(new Worker(new URL('../workers/workshop.js', import.meta.url), { type: 'module' }));
+  }
+
+  /**
+   * Packs the terrain that it holds. Sources that it gave before are no longer good.
+   * @param {boolean} byError
+   * @returns {Promise<Source>}
+   */
+  async pack(byError) {
+    await this.call('pack', [byError]);
+    const get = async (/** @type {string} */ path) =>
+      (await this.call('file', [path])) ?? Promise.reject(new Error(`there is no ${path}`));
+    return { get, workshop: this };
+  }
+}
