@@ -17,25 +17,39 @@ usage: ./build.sh [COMMAND]
 END
 }
 
-# bundle FEATURE: the library as an ES module in www/pkg. Untouched while it is fresh, as the command embeds it.
+BUNDLES=(viewer webgl workshop mesher)
+
+is_fresh() {
+    local built=www/pkg/$1_bg.wasm
+    [[ -f $built && -z $(find src shaders tools scripts Cargo.* -path src/cli -prune -o -type f -newer "$built" -print) ]]
+}
+
+# bundle FEATURE: the library as an ES module in www/pkg.
 bundle() {
+    local folder=target/wasm/$WASM_TARGET/web
+    is_fresh "$1" && return
+    # Every bundle is built to the same path, so cargo would take another one for this.
+    rm -f "$folder/terrabit.wasm" "$folder/deps/terrabit.wasm"
     wasm_cargo rustc --lib --crate-type cdylib --profile web --no-default-features --features "$1"
-    # Every bundle is built to the same path, so a copy tells whether this one has changed.
-    local module=target/wasm/$WASM_TARGET/web/terrabit.wasm copy=target/wasm/$1.wasm
-    if [[ ! -f www/pkg/$1_bg.wasm ]] || ! cmp -s "$module" "$copy"; then
-        cargo run --locked --quiet --package terrabit-bindgen -- "$module" www/pkg "$1"
-        cp "$module" "$copy"
-    fi
+    cargo run --locked --quiet --package terrabit-bindgen -- "$folder/terrabit.wasm" www/pkg "$1"
 }
 
 build_web() {
     need_rust
-    for feature in ${1:-viewer webgl workshop mesher}; do bundle "$feature"; done
+    for feature in ${1:-${BUNDLES[*]}}; do bundle "$feature"; done
 }
 
 build() {
+    need_rust
+    # Optimising a bundle takes one core, which leaves the others for this.
+    is_fresh mesher || (cargo build --locked --quiet --package terrabit-bindgen && nice cargo build --locked --quiet --release --lib) &
     build_web
+    wait $!
     cargo build --locked --release
+}
+
+need_gdal() {
+    [[ -z ${TERRABIT_CORPUS:-} ]] || has gdal_translate || apt_install gdal-bin || fail "the tests on TERRABIT_CORPUS need GDAL's gdal_translate"
 }
 
 caller=$PWD
@@ -50,17 +64,19 @@ case ${1:-} in
         exec "$here/target/release/terrabit" "$@"
         ;;
     test)
+        need_rust
+        (need_gdal && need_browser) &
+        installing=$!
         build
-        [[ -z ${TERRABIT_CORPUS:-} ]] || has gdal_translate || apt_install gdal-bin || fail "the tests on TERRABIT_CORPUS need GDAL's gdal_translate"
+        wait $installing
         cargo test --locked --release -- ${TERRABIT_CORPUS:+--include-ignored}
-        need_browser
-        node --test --test-concurrency=1 --test-reporter=spec tests/browser/*.test.js
+        node --test --test-concurrency=2 --test-reporter=spec tests/browser/*.test.js
         ;;
     lint)
         build_web
         cargo fmt --all --check
-        cargo clippy --locked --workspace --all-targets -- -D warnings
-        wasm_cargo clippy --lib --no-default-features --features viewer,workshop,mesher -- -D warnings
+        cargo clippy --locked --release --workspace --all-targets -- -D warnings
+        wasm_cargo clippy --lib --profile web --no-default-features --features viewer,workshop,mesher -- -D warnings
         need_node
         npx prettier --check --log-level warn '{www,tests,bench}/**/*.{js,css,html}'
         npx eslint --max-warnings 0 .

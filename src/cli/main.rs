@@ -4,6 +4,7 @@ mod arguments;
 mod bench;
 mod frame;
 mod generate;
+mod http;
 mod info;
 mod input;
 mod mesh;

@@ -1,10 +1,10 @@
 //! `terrabit serve`. Every answer is a file of the page or of a terrain; no request names a path on disk.
 
 use std::collections::HashMap;
-use std::net::Ipv4Addr;
+use std::fs;
+use std::net::{Ipv4Addr, TcpListener};
 use std::path::PathBuf;
 use std::sync::LazyLock;
-use std::{fs, thread};
 
 use anyhow::{Result, anyhow};
 use glam::UVec2;
@@ -12,19 +12,16 @@ use include_dir::{Dir, include_dir};
 use terrabit::internals::import::Imported;
 use terrabit::internals::stream::{MANIFEST_NAME, Packer, Packing};
 use terrabit::internals::terrain::{Terrain, Texture, synthetic};
-use tiny_http::{Header, Method, Request, Response, Server};
 
 use crate::input::{self, Packed, Reading};
-use crate::output;
 use crate::site::{self, Listing, Pose};
+use crate::{http, output};
 
 static NEW_MEXICO: Dir = include_dir!("$CARGO_MANIFEST_DIR/samples/new-mexico");
 static MOUNTAINS: LazyLock<Option<Packer>> =
     LazyLock::new(|| packer(&synthetic::mountains(UVec2::splat(2049), 1).ok()?, None).ok());
 
 const USUAL_PORT: u16 = 8080;
-/// A browser opens six connections to a host.
-const THREADS: usize = 6;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -98,47 +95,12 @@ pub fn run(arguments: Arguments) -> Result<()> {
     };
 
     let bind = |port| {
-        Server::http((Ipv4Addr::LOCALHOST, port))
+        TcpListener::bind((Ipv4Addr::LOCALHOST, port))
             .map_err(|cause| anyhow!("cannot listen on port {port}: {cause}"))
     };
-    let server = arguments.port.map_or_else(|| bind(USUAL_PORT).or_else(|_| bind(0)), bind)?;
-    output::print(format!("http://{}/", server.server_addr()))?;
+    let listener = arguments.port.map_or_else(|| bind(USUAL_PORT).or_else(|_| bind(0)), bind)?;
+    output::print(format!("http://{}/", listener.local_addr()?))?;
     eprintln!("Open that address in a browser. Ctrl-C stops the server.");
-    thread::scope(|scope| {
-        for _ in 0..THREADS {
-            scope.spawn(|| server.incoming_requests().for_each(|request| answer(request, find)));
-        }
-    });
+    http::serve(&listener, &find);
     Ok(())
-}
-
-fn answer(request: Request, find: impl Fn(&str) -> Option<Vec<u8>>) {
-    let path = match request.url().split('?').next().unwrap_or_default() {
-        "/" => "index.html",
-        path => path.strip_prefix('/').unwrap_or(path),
-    };
-    let (status, kind, body) = match request.method() {
-        Method::Get | Method::Head => {
-            find(path).map_or((404, "text/plain", "not found".into()), |body| (200, media_type(path), body))
-        }
-        _ => (405, "text/plain", "only GET is served".into()),
-    };
-    let mut response = Response::from_data(body).with_status_code(status).with_chunked_threshold(usize::MAX);
-    for (name, value) in [("Content-Type", kind), ("Cache-Control", "no-cache")] {
-        response.add_header(Header::from_bytes(name, value).expect("the header is ASCII"));
-    }
-    // A browser drops requests that it no longer needs.
-    let _ = request.respond(response);
-}
-
-fn media_type(path: &str) -> &'static str {
-    match path.rsplit('.').next() {
-        Some("html") => "text/html; charset=utf-8",
-        Some("css") => "text/css",
-        Some("js") => "text/javascript",
-        Some("json") => "application/json",
-        Some("svg") => "image/svg+xml",
-        Some("wasm") => "application/wasm",
-        _ => "application/octet-stream",
-    }
 }

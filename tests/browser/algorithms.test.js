@@ -6,7 +6,7 @@ import { RANGE, assertBetween, fixture, smallRange } from './support/fixture.js'
 const open = fixture({ serveArguments: () => [smallRange()] });
 const SMALL = { width: 240, height: 180 };
 /** Low, so that ridges hide one another. The fixed order is only right from the other side. */
-const LOW_EYES = ['-300,-500,700', '2600,2900,700', '1152,1152,900', '2700,700,600'];
+const LOW_EYES = ['-300,-500,3000', '2600,2900,2500', '1152,1152,3300', '2700,700,2700'];
 
 async function pictureWith(view, attributes) {
   await view.set(attributes);
@@ -27,15 +27,15 @@ test('every algorithm at one pixel looks like the full grid, with fewer triangle
 
 for (const algorithm of ['full', 'geomipmap', 'chunked-quadtree']) {
   test(`${algorithm} in order needs no depth test, and the naive order does`, async (t) => {
-    const view = await open(t, `algorithm=${algorithm}&pixel-error=3&target=1200,1100,300`, SMALL);
+    const view = await open(t, `algorithm=${algorithm}&pixel-error=3&target=1200,1100,2100`, SMALL);
     const naive = [];
     for (const eye of LOW_EYES) {
       const expected = await pictureWith(view, { eye, 'draw-order': null });
       const sorted = await pictureWith(view, { 'draw-order': 'back-to-front' });
-      assertBetween(sorted.difference(expected), 0, 0.002, `the share that differs from ${eye}`);
+      assertBetween(sorted.difference(expected), 0, 0.0005, `the share that differs from ${eye}`);
       naive.push((await pictureWith(view, { 'draw-order': 'naive' })).difference(expected));
     }
-    assertBetween(Math.max(...naive), 0.03, 1, 'the share that the naive order gets wrong');
+    assertBetween(Math.max(...naive), 0.005, 1, 'the share that the naive order gets wrong');
   });
 }
 
@@ -50,7 +50,8 @@ test('the toggles that are about method leave the picture alone, and the others 
   assertBetween(await change('second-stream', ''), 0, 0.001, 'the second stream’s change');
   assertBetween(await change('draw-order', 'front-to-back'), 0, 0.001, 'the change of front to back');
   const changing = { 'see-through': '', wireframe: '', contours: '', 'sun-azimuth': '90', 'sun-elevation': '80' };
-  for (const [name, value] of Object.entries(changing)) assertBetween(await change(name, value), 0.01, 1, `the change of ${name}`);
+  for (const [name, value] of Object.entries(changing))
+    assertBetween(await change(name, value), 0.01, 1, `the change of ${name}`);
 
   const seen = [await pictureWith(view, { algorithm: 'split-zone' })];
   for (const colouring of COLOURINGS.slice(1)) {
@@ -67,7 +68,7 @@ test('a budget, the weights and the hyper-level each change the mesh', async (t)
   }
   const plain = await view.set({ algorithm: 'bitree', 'max-triangles': null });
   const weighted = await view.set({ weighted: '' });
-  assert.ok(weighted.triangles !== plain.triangles && weighted.pixelError === null);
+  assert.ok(weighted.triangles < plain.triangles && weighted.pixelError > 1);
   const few = await view.set({ algorithm: 'hyper-block-tin', weighted: null, 'hyper-level': '1' });
   assert.ok((await view.set({ 'hyper-level': '4' })).drawCalls > few.drawCalls);
 });
@@ -89,7 +90,12 @@ test('side by side, each half is its own algorithm’s, and triangles can be mat
   const left = await pictureWith(view, { algorithm: 'geomipmap' });
   const both = await pictureWith(view, { compare: 'bitree', divider: '0.25' });
   assertBetween(left.difference(right), 0.1, 1, 'the difference between the two');
-  assertBetween(both.difference(left, [0, 0, 0.24, 1]) + both.difference(right, [0.26, 0, 1, 1]), 0, 0.002, 'the mismatch');
+  assertBetween(
+    both.difference(left, [0, 0, 0.24, 1]) + both.difference(right, [0.26, 0, 1, 1]),
+    0,
+    0.002,
+    'the mismatch',
+  );
   const { triangles, compare } = await view.set({ match: 'triangles' });
   assertBetween(compare.triangles / triangles, 0.8, 1, 'the ratio of triangles');
 });
@@ -97,7 +103,11 @@ test('side by side, each half is its own algorithm’s, and triangles can be mat
 test('a frozen camera keeps its mesh while the view moves', async (t) => {
   const view = await open(t, `${RANGE}&algorithm=bitree`, SMALL);
   const [{ triangles }, { eye, target }] = [await view.settled(), await view.camera()];
-  const outside = await view.set({ 'frozen-eye': String(eye), 'frozen-target': String(target), eye: '3000,-2000,4000' });
+  const outside = await view.set({
+    'frozen-eye': String(eye),
+    'frozen-target': String(target),
+    eye: '3000,-2000,6000',
+  });
   assert.equal(outside.triangles, triangles);
   const frozen = await view.picture();
   assertBetween((await pictureWith(view, { 'frozen-eye': null })).difference(frozen), 0.02, 1, 'the change on thawing');

@@ -6,19 +6,31 @@ import { RANGE, assertBetween, fixture, smallRange } from './support/fixture.js'
 
 const open = fixture({ serveArguments: () => [smallRange()] });
 const SMALL = { width: 240, height: 180 };
-const fetched = (view) => view.page.evaluate(() => performance.getEntriesByType('resource').map(({ name }) => name).join(' '));
+const fetched = (view) =>
+  view.page.evaluate(() =>
+    performance
+      .getEntriesByType('resource')
+      .map(({ name }) => name)
+      .join(' '),
+  );
 
 test('WebGL2 is fetched only without an adapter, and draws what WebGPU draws', async (t) => {
   const gpu = await open(t, `${RANGE}&pixel-error=2`, SMALL);
   const gl = await open(t, `${RANGE}&pixel-error=2`, { ...SMALL, prepare: withoutAdapter, noisy: true });
-  for (const attributes of [...ALGORITHMS.map((algorithm) => ({ algorithm })), { algorithm: 'geomipmap', 'second-stream': '', colouring: 'levels', contours: '' }]) {
+  for (const attributes of [
+    ...ALGORITHMS.map((algorithm) => ({ algorithm })),
+    { algorithm: 'geomipmap', 'second-stream': '', colouring: 'levels', contours: '' },
+  ]) {
     assert.deepEqual([(await gpu.set(attributes)).backend, (await gl.set(attributes)).backend], ['webgpu', 'webgl2']);
     const [expected, found] = [await gpu.picture(), await gl.picture()];
     assertBetween(expected.sharpness(), 1, 50, 'the sharpness');
     assertBetween(found.difference(expected), 0, 0.01, `the share that differs for ${attributes.algorithm}`);
   }
   assert.doesNotMatch(await fetched(gpu), /webgl/);
-  assert.deepEqual(gl.problems.filter((problem) => !/GPU stall due to ReadPixels/.test(problem)), []);
+  assert.deepEqual(
+    gl.problems.filter((problem) => !/GPU stall due to ReadPixels/.test(problem)),
+    [],
+  );
 });
 
 const keepDevice = (page) =>
@@ -70,7 +82,10 @@ test('200 switches of algorithm grow neither the wasm’s memory nor the GPU’s
     });
   const view = await open(t, `${RANGE}&pixel-error=4`, { width: 64, height: 48, prepare });
   const memory = () =>
-    view.page.evaluate(async () => [(await (await import('/viewer/core.js')).loadCore()).memory.buffer.byteLength, window.bufferBytes]);
+    view.page.evaluate(async () => [
+      (await (await import('/viewer/core.js')).loadCore()).memory.buffer.byteLength,
+      window.bufferBytes,
+    ]);
   const simplifying = ALGORITHMS.filter((name) => name !== 'full');
   const cycle = async (switches) => {
     for (let turn = 0; turn < switches; turn++) await view.set({ algorithm: simplifying[turn % simplifying.length] });
@@ -78,5 +93,7 @@ test('200 switches of algorithm grow neither the wasm’s memory nor the GPU’s
   await cycle(3 * simplifying.length);
   const before = await memory();
   await cycle(200);
-  (await memory()).forEach((bytes, kind) => assertBetween(bytes / before[kind], 0.5, 1.02, `the growth of memory ${kind}`));
+  (await memory()).forEach((bytes, kind) =>
+    assertBetween(bytes / before[kind], 0.5, 1.02, `the growth of memory ${kind}`),
+  );
 });

@@ -31,7 +31,8 @@ async function seesTerrain(view) {
 
 function picture(side, colourAt) {
   const png = new PNG({ width: side, height: side });
-  for (let index = 0; index < side * side; index++) png.data.set([...colourAt(index % side, Math.floor(index / side)), 255], 4 * index);
+  for (let index = 0; index < side * side; index++)
+    png.data.set([...colourAt(index % side, Math.floor(index / side)), 255], 4 * index);
   return PNG.sync.write(png);
 }
 
@@ -45,8 +46,12 @@ test('a dropped GeoTIFF shows, is sent nowhere, keeps its name as text, and take
   assertBetween((await view.picture()).difference(before), 0.1, 1, 'the change');
   assert.equal(await view.page.locator('img[src=x]').count(), 0);
 
-  await drop(view, 'map.png', picture(400, (_, row) => (row < 200 ? [220, 20, 20] : [20, 220, 20])));
-  await view.set({ eye: '1152,1152,2800', target: '1152,1152,0' });
+  await drop(
+    view,
+    'map.png',
+    picture(400, (_, row) => (row < 200 ? [220, 20, 20] : [20, 220, 20])),
+  );
+  await view.set({ eye: '1152,1152,5000', target: '1152,1152,0' });
   const draped = await view.picture();
   const redness = (window) => draped.mean((x, y) => draped.at(x, y)[0] > draped.at(x, y)[1], window);
   assert.ok(redness([0.3, 0.1, 0.7, 0.4]) > 0.99 && redness([0.3, 0.6, 0.7, 0.9]) < 0.01, 'red in the north alone');
@@ -77,7 +82,14 @@ test('a bad file is named and leaves the view alone, and a colour image is asked
   const { triangles } = await view.settled();
   assert.match(await drop(view, 'cut.tif', readFileSync(smallRange()).subarray(0, 500)), /cut\.tif/);
   assert.equal((await view.settled()).triangles, triangles);
-  assert.match(await drop(view, 'tile.png', picture(64, (x, y) => [128, x + y, 0])), /Encoding/);
+  assert.match(
+    await drop(
+      view,
+      'tile.png',
+      picture(64, (x, y) => [128, x + y, 0]),
+    ),
+    /Encoding/,
+  );
   await view.page.locator('[name=encoding]').selectOption('terrarium');
   await view.page.getByRole('button', { name: 'Read again' }).click();
   await view.page.waitForFunction(() => document.querySelector('terrabit-viewer').manifest?.max === 126);

@@ -32,12 +32,17 @@ async function until(condition) {
   }
 }
 
-const half = (response, bytes, then) => response.writeHead(200, { 'Content-Length': bytes.length }).write(bytes.subarray(0, 100), then);
+const half = (response, bytes, then) =>
+  response.writeHead(200, { 'Content-Length': bytes.length }).write(bytes.subarray(0, 100), then);
 
 for (const [name, fault, message] of [
   ['a 404', (response) => response.writeHead(404).end(), /answered 404/],
   ['a 503', (response) => response.writeHead(503).end(), /answered 503/],
-  ['a dropped connection', (response, bytes) => half(response, bytes, () => response.destroy()), /could not be reached/],
+  [
+    'a dropped connection',
+    (response, bytes) => half(response, bytes, () => response.destroy()),
+    /could not be reached/,
+  ],
   ['a truncated tile', (response, bytes) => response.end(bytes.subarray(0, 400)), /damaged/],
   ['a corrupt tile', (response, bytes) => response.end(bytes.fill(7, 200, 204)), /damaged/],
   ['an HTML page with status 200', (response) => response.end('<!doctype html><title>Sign in</title>'), /damaged/],
@@ -58,7 +63,12 @@ for (const [name, fault, message] of [
 
 test('a stalled request is cancelled once it is not needed, and else given up and made again', async (t) => {
   let closed = 0;
-  const state = await site(t, (response, bytes) => half(response.on('close', () => closed++), bytes));
+  const state = await site(t, (response, bytes) =>
+    half(
+      response.on('close', () => closed++),
+      bytes,
+    ),
+  );
   const view = await state.open();
   await until(() => state.times.length === 1);
   await view.set({ eye: '1000,1000,300000', target: '1000,1000,0' });

@@ -14,13 +14,18 @@ async function around(view, act) {
   await act();
   await view.settled();
   const after = await view.camera();
-  return { zoom: reach(after) / reach(before), turn: Math.abs(heading(after) - heading(before)), shift: apart(after.target, before.target) };
+  return {
+    zoom: reach(after) / reach(before),
+    turn: Math.abs(heading(after) - heading(before)),
+    shift: apart(after.target, before.target),
+  };
 }
 
 test('one finger orbits, and two pinch and pan', async (t) => {
   const view = await open(t, `${RANGE}&pixel-error=6`, { ...SMALL, hasTouch: true });
   const session = await view.page.context().newCDPSession(view.page);
-  const send = (type, points) => session.send('Input.dispatchTouchEvent', { type, touchPoints: points.map((x, id) => ({ x, y: 130, id })) });
+  const send = (type, points) =>
+    session.send('Input.dispatchTouchEvent', { type, touchPoints: points.map((x, id) => ({ x, y: 130, id })) });
   const touch = (from, to) =>
     around(view, async () => {
       await send('touchStart', from);

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
-import { get } from 'node:http';
+import { Agent, get } from 'node:http';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { scratch, serve, terrabit } from './support/command.js';
@@ -80,4 +80,13 @@ test('serve gives out a packed terrain and nothing beside it', async (t) => {
   ]) {
     assert.equal(await status(path), 404, path);
   }
+});
+
+test('serve answers many connections that open at once and stay open', { timeout: 30_000 }, async (t) => {
+  const { url, stop } = await serve(source, ...FLAGS);
+  t.after(stop);
+  const agent = new Agent({ keepAlive: true });
+  const status = () =>
+    new Promise((resolve) => get(url, { agent }, (response) => resolve(response.resume().statusCode)));
+  assert.deepEqual(await Promise.all(Array.from({ length: 40 }, status)), Array(40).fill(200));
 });

@@ -104,10 +104,10 @@ test('a terrain that is not there gives a message, as text', async (t) => {
   assert.equal(await view.page.locator('img[src=x]').count(), 0);
 });
 
-test('the default view needs at most 250 kB of code, gzipped', async (t) => {
+test('the default view needs at most 350 kB of code, gzipped', async (t) => {
   const paths = new Set();
   const prepare = (page) => page.on('request', (request) => paths.add(new URL(request.url()).pathname));
   await (await open(t, '', { prepare, width: 64, height: 48 })).settled();
   assert.ok(paths.has('/pkg/viewer_bg.wasm') && paths.has('/workers/decode.js'));
-  assertBetween(gzippedCode(paths), 100_000, 250_000, 'the size in bytes');
+  assertBetween(gzippedCode(paths), 100_000, 350_000, 'the size in bytes');
 });

@@ -11,19 +11,28 @@ const open = fixture({ serveArguments: () => [smallRange()] });
 async function openPanel(t, query = '', options = {}) {
   const view = await open(t, `${RANGE}&${query}`, { width: 360, height: 640, ...options });
   await view.settled();
-  for (const name of ['terrabit', 'View', 'Figures', 'Tools']) await view.page.locator('summary', { hasText: name }).click();
+  for (const name of ['terrabit', 'View', 'Figures', 'Tools'])
+    await view.page.locator('summary', { hasText: name }).click();
   return view;
 }
 
 async function saved(page, button) {
-  const [download] = await Promise.all([page.waitForEvent('download'), page.getByRole('button', { name: button }).click()]);
+  const [download] = await Promise.all([
+    page.waitForEvent('download'),
+    page.getByRole('button', { name: button }).click(),
+  ]);
   return readFileSync(await download.path());
 }
 
 test('the measured error is within the one asked for, and the picture and the mesh can be saved', async (t) => {
   const view = await openPanel(t, 'pixel-error=4&algorithm=restricted-quadtree');
   const measured = view.page.locator('tr', { hasText: /Error measured.*px/ }).locator('td');
-  assertBetween(parseFloat(await measured.innerText()), 0.5, (await view.stats()).pixelError + 0.01, 'the measured error');
+  assertBetween(
+    parseFloat(await measured.innerText()),
+    0.5,
+    (await view.stats()).pixelError + 0.01,
+    'the measured error',
+  );
   assertBetween(new Picture(await saved(view.page, 'Save picture')).difference(await view.picture()), 0, 0.001);
   const { issues, info } = await validateBytes(new Uint8Array(await saved(view.page, 'Save mesh')));
   assert.deepEqual(issues.messages, []);
@@ -38,11 +47,15 @@ test('the benchmark gives a row for each choice, can be cancelled, and puts the 
   await sheet.getByRole('button', { name: 'Run' }).click();
   await sheet.getByRole('button', { name: 'Cancel' }).click();
   await sheet.getByRole('button', { name: 'Run' }).waitFor();
-  await sheet.locator('[type=checkbox]').evaluateAll((boxes) => boxes.forEach((box) => (box.checked = ['bitree', '4', '8'].includes(box.value))));
+  await sheet
+    .locator('[type=checkbox]')
+    .evaluateAll((boxes) => boxes.forEach((box) => (box.checked = ['bitree', '4', '8'].includes(box.value))));
   await sheet.getByLabel('Frames').fill('2');
   await sheet.getByRole('button', { name: 'Run' }).click();
   await sheet.getByRole('button', { name: 'Run' }).waitFor();
-  const [header, fine, coarse] = String(await saved(page, 'Save CSV')).split('\n').map((line) => line.split(','));
+  const [header, fine, coarse] = String(await saved(page, 'Save CSV'))
+    .split('\n')
+    .map((line) => line.split(','));
   const triangles = header.indexOf('triangles');
   assert.deepEqual([...fine.slice(0, 2), ...coarse.slice(0, 2)], ['bitree', '4', 'bitree', '8']);
   assert.ok(Number(fine[triangles]) > Number(coarse[triangles]));
@@ -56,7 +69,14 @@ test('a replay in either order starts from nothing and ends on the same picture'
   await view.page.getByRole('button', { name: 'Replay stream…' }).click();
   for (const order of ['level', 'error']) {
     await view.page.locator('#replay [name=order]').selectOption(order);
-    const opened = view.viewer.evaluate((element) => new Promise((resolve) => element.addEventListener('open', () => resolve([element.stats.pointsReceived, element.manifest.layers?.length > 0]))));
+    const opened = view.viewer.evaluate(
+      (element) =>
+        new Promise((resolve) =>
+          element.addEventListener('open', () =>
+            resolve([element.stats.pointsReceived, element.manifest.layers?.length > 0]),
+          ),
+        ),
+    );
     await view.page.getByRole('button', { name: 'Play', exact: true }).click();
     assert.deepEqual(await opened, [0, order === 'error']);
     await view.settled();
@@ -72,7 +92,10 @@ test('axe-core finds nothing serious at phone width, and nothing overflows', asy
   await page.evaluate(axe.source);
   const { violations, passes } = await page.evaluate(() => window.axe.run());
   const serious = violations.filter(({ impact }) => ['serious', 'critical'].includes(impact));
-  assert.deepEqual(serious.map(({ id, nodes }) => `${id}: ${nodes.map(({ target }) => target)}`), []);
+  assert.deepEqual(
+    serious.map(({ id, nodes }) => `${id}: ${nodes.map(({ target }) => target)}`),
+    [],
+  );
   assert.ok(passes.length > 10);
   assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
 });

@@ -11,12 +11,15 @@ import { gzipSync } from 'node:zlib';
 export const ROOT = fileURLToPath(new URL('../../../', import.meta.url));
 const COMMAND = join(ROOT, 'target/release/terrabit');
 
+const atExit = [];
+process.on('exit', () => atExit.forEach((tidy) => tidy()));
+
 export const terrabit = (...args) => execFileSync(COMMAND, args, { encoding: 'utf8', stdio: 'pipe' });
 
 /** Runs a server that prints its URL, until `stop` is called or this process ends. */
 export async function serve(...args) {
   const child = spawn(COMMAND, ['serve', '--port', '0', ...args], { stdio: ['ignore', 'pipe', 'ignore'] });
-  process.on('exit', () => child.kill());
+  atExit.push(() => child.kill());
   for await (const url of createInterface(child.stdout)) return { url, stop: () => child.kill() };
   throw new Error(`terrabit serve ${args.join(' ')} ended without a URL`);
 }
@@ -24,7 +27,7 @@ export async function serve(...args) {
 /** A folder that is removed when this process ends. */
 export function scratch() {
   const folder = mkdtempSync(join(tmpdir(), 'terrabit-'));
-  process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
+  atExit.push(() => rmSync(folder, { recursive: true, force: true }));
   return folder;
 }
 
@@ -32,4 +35,7 @@ export function scratch() {
 export const gzippedCode = (paths) =>
   [...paths]
     .filter((path) => /\.(js|css|wasm|svg)$|\/$/.test(path))
-    .reduce((sum, path) => sum + gzipSync(readFileSync(join(ROOT, 'www', path.replace(/\/$/, 'index.html')))).length, 0);
+    .reduce(
+      (sum, path) => sum + gzipSync(readFileSync(join(ROOT, 'www', path.replace(/\/$/, 'index.html')))).length,
+      0,
+    );

@@ -32,7 +32,7 @@ export function fixture({ serveArguments = () => [] } = {}) {
 }
 
 /** A view down into `smallRange`, all ground. */
-export const RANGE = 'eye=500,300,1500&target=1100,1200,200';
+export const RANGE = 'eye=900,600,3900&target=1150,1200,2100';
 
 /** Mountains 2.3 km a side, small enough for the software rasteriser to draw in full. */
 export function smallRange(seed = 1) {
