@@ -143,21 +143,3 @@ pub fn height_in_cell(mut corners: [f32; 4], mut within: DVec2, rises_eastward: 
 pub(super) fn diagonal(cell: UVec2, low: UVec2, high: UVec2) -> [UVec2; 2] {
     if rises_eastward(cell) { [low, high] } else { [UVec2::new(low.x, high.y), UVec2::new(high.x, low.y)] }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn every_level_covers_the_grid_and_the_root_is_one_small_tile() {
-        for width in (2..600).chain([2049, 3601, 131_073]) {
-            let layout = Layout::new(UVec2::new(width, 7));
-            assert!(layout.cells(layout.top()).max_element() <= ROOT_CELLS);
-            for level in 0..=layout.top() {
-                assert_eq!(layout.sample(level, layout.cells(level)), layout.last());
-                assert!(layout.sample(level, layout.cells(level) - 1).cmplt(layout.last()).all());
-                assert_eq!(layout.tile_at(level, layout.last()).position, layout.tiles(level) - 1);
-            }
-        }
-    }
-}

@@ -90,3 +90,25 @@ test('serve answers many connections that open at once and stay open', { timeout
     new Promise((resolve) => get(url, { agent }, (response) => resolve(response.resume().statusCode)));
   assert.deepEqual(await Promise.all(Array.from({ length: 40 }, status)), Array(40).fill(200));
 });
+
+test('a half-metre grid at UTM coordinates does not jitter, 60 km from its origin', async (t) => {
+  // The bumps repeat every 8 m, so a view near the origin and one far from it must be the same.
+  const row = (y) => Array.from({ length: 120_065 }, (_, x) => ((x % 16) * (16 - (x % 16)) * (y % 2)) / 200).join(' ');
+  const header = 'ncols 120065\nnrows 5\nxllcenter 500000\nyllcenter 5100000\ncellsize 0.5\n';
+  writeFileSync(join(folder, 'strip.asc'), header + [0, 1, 2, 3, 4].map(row).join('\n'));
+  const { url, stop } = await serve(join(folder, 'strip.asc'));
+  t.after(stop);
+  const view = await open(t, 'wireframe=1&pixel-error=0', { url, width: 240, height: 180 });
+  const pictureAt = async (x) => {
+    await view.set({ eye: `${x},1,1`, target: `${x},1.01,0` });
+    return view.picture();
+  };
+  // Single precision has steps of 4 mm there, which is a pixel.
+  const changes = [];
+  for (const start of [1024, 1024 + 58_368]) {
+    const [a, b] = [await pictureAt(start + 0.0005), await pictureAt(start + 0.0019)];
+    changes.push(a.mean((x, y) => Math.abs(a.at(x, y)[1] - b.at(x, y)[1])));
+  }
+  assertBetween(changes[0], 0.05, 10, 'the change from moving 1.4 mm');
+  assertBetween(changes[1] / changes[0], 0.7, 1.4, 'the same far away, as a share of that');
+});

@@ -9,7 +9,7 @@ import { fileURLToPath } from 'node:url';
 import { gzipSync } from 'node:zlib';
 
 export const ROOT = fileURLToPath(new URL('../../../', import.meta.url));
-const COMMAND = join(ROOT, 'target/release/terrabit');
+export const COMMAND = join(ROOT, 'target/release/terrabit');
 
 const atExit = [];
 process.on('exit', () => atExit.forEach((tidy) => tidy()));
