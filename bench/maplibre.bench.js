@@ -1,0 +1,148 @@
+// The shipped sample in terrabit and in MapLibre GL JS, in one Chromium, from one view, over one slow line.
+
+import { cpSync, mkdirSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { PNG } from 'pngjs';
+import { launch } from '../tests/browser/support/browser.js';
+import { ROOT, scratch, terrabit } from '../tests/browser/support/command.js';
+import { host } from '../tests/browser/support/host.js';
+import init, { Landscape, TileDecoder } from '../www/pkg/viewer.js';
+
+const LINE = { megabits: 10, latencyMs: 40 };
+const VIEWPORT = { width: 640, height: 480 };
+const [EYE, TARGET] = [
+  [6400, 7700, 3350],
+  [8000, 11900, 2000],
+];
+/** With this spacing the sample is one tile of zoom 11 on the equator, so neither side resamples it. */
+const [ZOOM, METRES_PER_DEGREE] = [11, 111319.49];
+const SPACING = (360 * METRES_PER_DEGREE) / 2 ** ZOOM / 2048;
+const folder = scratch();
+
+async function writeTerrainRgb() {
+  await init({ module_or_path: readFileSync(join(ROOT, 'www/pkg/viewer_bg.wasm')) });
+  const read = (/** @type {string} */ path) => readFileSync(join(ROOT, 'samples/new-mexico', path));
+  const manifest = read('terrain.json');
+  const [decoder, landscape, { spacing }] = [
+    new TileDecoder(manifest),
+    new Landscape(manifest),
+    JSON.parse(String(manifest)),
+  ];
+  const tiles = readdirSync(join(ROOT, 'samples/new-mexico'), { recursive: true }).filter((path) =>
+    path.endsWith('.tbt'),
+  );
+  for (const path of tiles.sort().reverse()) landscape.receive(decoder.decode(path, read(path)));
+  for (const across of [1, 2, 4]) {
+    for (let tile = 0; tile < across ** 2; tile++) {
+      const [column, row, png] = [tile % across, Math.floor(tile / across), new PNG({ width: 512, height: 512 })];
+      for (let pixel = 0; pixel < 512 ** 2; pixel++) {
+        const [x, y] = [512 * column + (pixel % 512), 512 * row + (pixel >> 9)].map((place) => (4 * place) / across);
+        const height = landscape.heightAt(x * spacing[0], (2048 - y) * spacing[1]);
+        png.data.writeUInt32BE(Math.round(10 * (height + 10000)) * 256 + 255, 4 * pixel);
+      }
+      const name = `${ZOOM + Math.log2(across)}-${1024 * across + column}-${1023 * across + row}.png`;
+      writeFileSync(join(folder, 'map', name), PNG.sync.write(png, { colorType: 2 }));
+    }
+  }
+}
+
+/** Runs in MapLibre's page. */
+async function showMap({ eye, target, degrees, zoom }) {
+  const { Map, LngLat } = await import('./maplibre-gl.mjs');
+  const dem = { type: 'raster-dem', tiles: [`${location.href}{z}-{x}-{y}.png`], minzoom: zoom, maxzoom: zoom + 2 };
+  const sources = { dem: { ...dem, tileSize: 512, bounds: [1e-6, 1e-6, degrees - 1e-6, degrees - 1e-6] } };
+  const style = {
+    version: 8,
+    sources,
+    terrain: { source: 'dem' },
+    layers: [{ id: 'shade', type: 'hillshade', source: 'dem' }],
+  };
+  const map = new Map({
+    container: 'map',
+    style,
+    maxPitch: 85,
+    attributionControl: false,
+    centerClampedToGround: false,
+  });
+  map.setVerticalFieldOfView(45);
+  map.jumpTo(
+    map.calculateCameraOptionsFromTo(new LngLat(eye[0], eye[1]), eye[2], new LngLat(target[0], target[1]), target[2]),
+  );
+  await new Promise((resolve) => map.on('data', (event) => event.tile && resolve()));
+  await map.once('render');
+  const idle = map.once('idle');
+  // Reading a pixel waits for the GPU.
+  map.getCanvas().getContext('webgl2').readPixels(0, 0, 1, 1, 0x1908, 0x1401, new Uint8Array(4));
+  window.mark('first picture');
+  await idle;
+  map.getCanvas().getContext('webgl2').readPixels(0, 0, 1, 1, 0x1908, 0x1401, new Uint8Array(4));
+  window.mark('settled');
+}
+
+/** Runs in our page, before it loads. */
+function watchViewer() {
+  const { onSubmittedWorkDone } = GPUQueue.prototype;
+  GPUQueue.prototype.onSubmittedWorkDone = function () {
+    const hasTerrain = document.querySelector('terrabit-viewer').stats.triangles > 0;
+    return onSubmittedWorkDone.call(this).then(() => void (hasTerrain && window.mark('first picture')));
+  };
+  addEventListener('load', () =>
+    document
+      .querySelector('terrabit-viewer')
+      .settled()
+      .then(() => window.mark('settled')),
+  );
+}
+
+terrabit('pack', join(ROOT, 'samples/new-mexico'), '--spacing', String(SPACING), '--site', '-o', join(folder, 'ours'));
+mkdirSync(join(folder, 'map'));
+cpSync(join(ROOT, 'node_modules/maplibre-gl/dist'), join(folder, 'map'), {
+  recursive: true,
+  filter: (path) => !/\.map$|-dev/.test(path),
+});
+await writeTerrainRgb();
+const inDegrees = (/** @type {number[]} */ [x, y, z]) => [x / METRES_PER_DEGREE, y / METRES_PER_DEGREE, z];
+const view = JSON.stringify({ eye: inDegrees(EYE), target: inDegrees(TARGET), degrees: 360 / 2 ** ZOOM, zoom: ZOOM });
+const markup = `<link rel="icon" href="data:,"><div id="map" style="position: fixed; inset: 0"></div><script type="module">(${showMap})(${view})</script>`;
+writeFileSync(join(folder, 'map/index.html'), markup);
+
+const [server, zipped] = [await host(folder), new Map()];
+let [sent, freeAt] = [0, 0];
+server.answer = (path, response, bytes) => {
+  const isCode = !/\.(png|tbt)$/.test(path);
+  if (!zipped.has(path)) zipped.set(path, isCode ? gzipSync(bytes) : bytes);
+  if (isCode) response.setHeader('Content-Encoding', 'gzip');
+  response.setHeader('Cache-Control', 'max-age=600');
+  const body = zipped.get(path);
+  freeAt = Math.max(freeAt, performance.now() + LINE.latencyMs) + body.length / (125 * LINE.megabits);
+  setTimeout(() => response.end(body, () => (sent += body.length)), freeAt - performance.now());
+};
+
+for (const [name, path] of [
+  ['terrabit', `ours/?eye=${EYE}&target=${TARGET}`],
+  ['MapLibre', 'map/'],
+]) {
+  for (let run = 0; run < 3; run++) {
+    const [browser, marks] = [await launch(), new Map()];
+    const page = await browser.newPage({ viewport: VIEWPORT });
+    let resolve;
+    const promise = new Promise((settle, reject) => {
+      resolve = settle;
+      page.on('pageerror', reject);
+    });
+    await page.exposeFunction('mark', (/** @type {string} */ mark) => {
+      if (!marks.has(mark))
+        marks.set(mark, `${mark} ${Math.round(performance.now() - start)} ms, ${Math.round(sent / 1e3)} kB`);
+      if (mark === 'settled') resolve();
+    });
+    if (name === 'terrabit') await page.addInitScript(watchViewer);
+    const start = performance.now();
+    sent = 0;
+    await Promise.all([page.goto(server.url + path), promise]);
+    console.log(`${name}: ${[...marks.values()].join('; ')}`);
+    if (process.env.PICTURES) await page.screenshot({ path: join(process.env.PICTURES, `${name}.png`) });
+    await browser.close();
+  }
+}
+server.stop();
