@@ -3,18 +3,19 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { gzipSync } from 'node:zlib';
-import { scratch, terrabit } from './support/command.js';
-import { RANGE, assertBetween, fixture, smallRange } from './support/fixture.js';
+import { ROOT, scratch, terrabit } from './support/command.js';
+import { assertBetween, fixture, smallRange } from './support/fixture.js';
 import { host } from './support/host.js';
 
 const open = fixture();
 const SMALL = { width: 240, height: 180 };
+const VIEW = 'eye=750,700,2800&target=780,850,2050';
 const TILE = '/0-0-0.tbt';
 
 /** A site whose host calls `fault` for one tile in view while `state.isBroken`. */
 async function site(t, fault) {
   const folder = scratch();
-  terrabit('pack', smallRange(), '--site', '-o', folder);
+  terrabit('pack', join(ROOT, 'samples/new-mexico'), '--crop', '193x193+700+1200', '--site', '-o', folder);
   const [server, state] = [await host(folder), { isBroken: true, times: [], folder }];
   t.after(server.stop);
   server.answer = (path, response, bytes) => {
@@ -22,7 +23,7 @@ async function site(t, fault) {
     state.times.push(performance.now());
     fault(response, bytes);
   };
-  return Object.assign(state, { server, open: () => open(t, RANGE, { ...SMALL, url: server.url, noisy: true }) });
+  return Object.assign(state, { server, open: () => open(t, VIEW, { ...SMALL, url: server.url, noisy: true }) });
 }
 
 async function until(condition) {
@@ -54,7 +55,7 @@ for (const [name, fault, message] of [
     assert.match(await view.page.getByRole('alert').innerText(), message);
     assert.ok(state.times[3] - state.times[0] >= 200 + 400 + 800 - 10, 'the waits double');
     await until(async () => (await view.stats()).pointsReceived > 0);
-    assert.equal((await view.picture()).sky([0, 0.3, 1, 0.6]), 0);
+    assert.equal((await view.picture()).sky(), 0);
     state.isBroken = false;
     await view.page.getByRole('alert').waitFor({ state: 'hidden' });
     assertBetween((await view.settled()).pixelError, 0, 1);
@@ -73,7 +74,7 @@ test('a stalled request is cancelled once it is not needed, and else given up an
   await until(() => state.times.length === 1);
   await view.set({ eye: '1000,1000,300000', target: '1000,1000,0' });
   await until(() => closed === 1);
-  const back = view.set(Object.fromEntries(new URLSearchParams(RANGE)));
+  const back = view.set(Object.fromEntries(new URLSearchParams(VIEW)));
   await until(() => state.times.length === 2);
   state.isBroken = false;
   assertBetween((await back).pixelError, 0, 1);
