@@ -1,13 +1,13 @@
 // The shipped sample in terrabit and in MapLibre GL JS, in one Chromium, from one view, over one slow line.
 
-import { cpSync, mkdirSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { PNG } from 'pngjs';
 import { launch } from '../tests/browser/support/browser.js';
 import { ROOT, scratch, terrabit } from '../tests/browser/support/command.js';
 import { host } from '../tests/browser/support/host.js';
-import init, { Landscape, TileDecoder } from '../www/pkg/viewer.js';
+import { SAMPLE, sampleRows } from './sample.js';
 
 const LINE = { megabits: 10, latencyMs: 40 };
 const VIEWPORT = { width: 640, height: 480 };
@@ -21,24 +21,13 @@ const SPACING = (360 * METRES_PER_DEGREE) / 2 ** ZOOM / 2048;
 const folder = scratch();
 
 async function writeTerrainRgb() {
-  await init({ module_or_path: readFileSync(join(ROOT, 'www/pkg/viewer_bg.wasm')) });
-  const read = (/** @type {string} */ path) => readFileSync(join(ROOT, 'samples/new-mexico', path));
-  const manifest = read('terrain.json');
-  const [decoder, landscape, { spacing }] = [
-    new TileDecoder(manifest),
-    new Landscape(manifest),
-    JSON.parse(String(manifest)),
-  ];
-  const tiles = readdirSync(join(ROOT, 'samples/new-mexico'), { recursive: true }).filter((path) =>
-    path.endsWith('.tbt'),
-  );
-  for (const path of tiles.sort().reverse()) landscape.receive(decoder.decode(path, read(path)));
+  const rows = await sampleRows();
   for (const across of [1, 2, 4]) {
     for (let tile = 0; tile < across ** 2; tile++) {
       const [column, row, png] = [tile % across, Math.floor(tile / across), new PNG({ width: 512, height: 512 })];
       for (let pixel = 0; pixel < 512 ** 2; pixel++) {
         const [x, y] = [512 * column + (pixel % 512), 512 * row + (pixel >> 9)].map((place) => (4 * place) / across);
-        const height = landscape.heightAt(x * spacing[0], (2048 - y) * spacing[1]);
+        const height = rows[y][x];
         png.data.writeUInt32BE(Math.round(10 * (height + 10000)) * 256 + 255, 4 * pixel);
       }
       const name = `${ZOOM + Math.log2(across)}-${1024 * across + column}-${1023 * across + row}.png`;
@@ -95,7 +84,18 @@ function watchViewer() {
   );
 }
 
-terrabit('pack', join(ROOT, 'samples/new-mexico'), '--spacing', String(SPACING), '--site', '-o', join(folder, 'ours'));
+terrabit('unpack', SAMPLE, '-o', join(folder, 'in.tif'));
+terrabit(
+  'pack',
+  join(folder, 'in.tif'),
+  '--step',
+  '0.1',
+  '--spacing',
+  String(SPACING),
+  '--site',
+  '-o',
+  join(folder, 'ours'),
+);
 mkdirSync(join(folder, 'map'));
 cpSync(join(ROOT, 'node_modules/maplibre-gl/dist'), join(folder, 'map'), {
   recursive: true,

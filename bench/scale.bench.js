@@ -1,20 +1,53 @@
-// Packing ever larger synthetic terrains, and flying over them. It needs Linux, and 3 GB of temporary space.
+// Packing the shipped sample and 64 mirrored copies of it, and flying over both. It needs Linux, and 2 GB of temporary space.
 
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync, rmSync } from 'node:fs';
+import { appendFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { launch, visit } from '../tests/browser/support/browser.js';
-import { COMMAND, scratch, serve, terrabit } from '../tests/browser/support/command.js';
+import { COMMAND, scratch, serve } from '../tests/browser/support/command.js';
+import { sampleRows } from './sample.js';
 
-const FRAMES = 120;
-const folder = scratch();
+const FRAMES = 60;
+const [folder, rows] = [scratch(), await sampleRows()];
+
+/** @type {(path: string, side: number) => void} A plain TIFF of decimetres, a row to a strip. */
+function writeMirrored(path, side) {
+  const [offsets, counts, data] = [128, 128 + 4 * side, 128 + 8 * side];
+  const tags = [
+    [256, 1, side],
+    [257, 1, side],
+    [258, 1, 16],
+    [259, 1, 1],
+    [262, 1, 1],
+    [273, side, offsets],
+    [278, 1, 1],
+    [279, side, counts],
+  ];
+  const head = Buffer.alloc(data);
+  head.set([0x49, 0x49, 42, 0, 8, 0, 0, 0, tags.length]);
+  tags.forEach(([tag, count, value], index) => {
+    const type = [258, 259, 262].includes(tag) ? 3 : 4;
+    [tag | (type << 16), count, value].forEach((word, place) => head.writeUInt32LE(word, 10 + 12 * index + 4 * place));
+  });
+  for (let row = 0; row < side; row++) {
+    head.writeUInt32LE(data + 2 * side * row, offsets + 4 * row);
+    head.writeUInt32LE(2 * side, counts + 4 * row);
+  }
+  writeFileSync(path, head);
+  const mirrored = (/** @type {number} */ place) => 2048 - Math.abs(2048 - (place % 4096));
+  const wide = rows.map((row) => new Uint16Array(side).map((_, x) => Math.round(10 * row[mirrored(x)])));
+  for (let row = 0; row < side; row++) appendFileSync(path, wide[mirrored(row)]);
+}
 
 /** @param {number} side */
 async function pack(side) {
   const [input, output] = [join(folder, 'in.tif'), join(folder, String(side))];
-  terrabit('generate', '--size', `${side}x${side}`, '-o', input);
-  const [start, child] = [performance.now(), spawn(COMMAND, ['pack', input, '-o', output], { stdio: 'ignore' })];
+  writeMirrored(input, side);
+  const [start, child] = [
+    performance.now(),
+    spawn(COMMAND, ['pack', input, '--spacing', '10', '--z-scale', '0.1', '-o', output], { stdio: 'ignore' }),
+  ];
   let kilobytes = 0;
   const watch = setInterval(
     () =>

@@ -10,7 +10,7 @@ use indicatif::ProgressBar;
 use serde::Serialize;
 use terrabit::internals::hierarchy::Pyramid;
 use terrabit::internals::lod::{Algorithm, Camera, Flight, Instance, Settings, Still, View, modelled_cost};
-use terrabit::internals::measure::{Lens, Surface};
+use terrabit::internals::measure::{self, Lens};
 use terrabit::internals::mesher::tin;
 use terrabit::internals::quadtin::{Census, Network, Thinning};
 use terrabit::internals::terrain::Terrain;
@@ -67,6 +67,8 @@ struct Row {
     draws: f64,
     bytes_uploaded: f64,
     measured_pixel_error: f64,
+    /// For QuadTIN: whether the grid's thinning alone may break the tolerance in some frame.
+    is_limited_by_thinning: bool,
     /// With a budget: the share of frames within 5% of it.
     frames_on_budget: Option<f64>,
     /// For split zones: the share of queued nodes that a frame looks at.
@@ -90,6 +92,7 @@ fn fly(still: &mut Still, terrain: &Terrain, views: &[View], settings: &Settings
         let (draws, triangles) = (&frame.draws, frame.draws.triangle_count() as f64);
         let added = draws.kept.bytes() - if kept.0 == draws.generation { kept.1 } else { 0 };
         kept = (draws.generation, draws.kept.bytes());
+        row.is_limited_by_thinning |= frame.is_limited_by_thinning;
         row.triangles += triangles * each;
         row.draws += draws.batches.len() as f64 * each;
         row.bytes_uploaded +=
@@ -102,8 +105,9 @@ fn fly(still: &mut Still, terrain: &Terrain, views: &[View], settings: &Settings
             *row.nodes_reevaluated.get_or_insert(0.0) += looked_at as f64 / queued.max(1) as f64 * each;
         }
         if (index + 1).is_multiple_of(views.len().div_ceil(MEASURED_FRAMES as usize)) {
-            let fit = Surface::new(terrain, &still.mesh(view, settings)).in_pixels(&Lens::new(&view.camera));
-            row.measured_pixel_error = row.measured_pixel_error.max(fit.error);
+            let (mesh, is_of_points) = (still.mesh(view, settings), still.frame().draws.has_own_outline);
+            let error = measure::pixel_error(terrain, &mesh, &Lens::new(&view.camera), is_of_points);
+            row.measured_pixel_error = row.measured_pixel_error.max(error);
         }
     }
     times.sort_by(f64::total_cmp);
@@ -208,7 +212,8 @@ pub fn run(arguments: Arguments) -> Result<()> {
         let percent = |share: Option<f64>, what| share.map(|share| format!("  {:.1}% {what}", 100.0 * share)).unwrap_or_default();
         let asked = row.pixel_error.map_or("-".into(), |pixels| pixels.to_string());
         let notes = percent(row.frames_on_budget, "on budget") + &percent(row.nodes_reevaluated, "re-evaluated")
-            + &row.hyper_level.zip(row.modelled_ms).map(|(level, ms)| format!("  hyper-level {level}, modelled {ms:.2} ms")).unwrap_or_default();
+            + &row.hyper_level.zip(row.modelled_ms).map(|(level, ms)| format!("  hyper-level {level}, modelled {ms:.2} ms")).unwrap_or_default()
+            + if row.is_limited_by_thinning { "  limited by --thin" } else { "" };
         output::print(format!("{algorithm:20} {flight:7} {asked:>6} {measured:9.2} {median:11.3} {p99:10.3} {triangles:10.0} {draws:7.0} {:12.0}{notes}", row.bytes_uploaded))
     })
 }

@@ -12,7 +12,7 @@ use crate::export::{glb, obj};
 use crate::hierarchy::Pyramid;
 use crate::import::{self, Encoding, File, Options};
 use crate::lod::{Settings, Still, View};
-use crate::measure::{Lens, Surface};
+use crate::measure::{Lens, pixel_error};
 use crate::mesh::Mesh;
 use crate::quadtin::{Network, Thinning};
 use crate::stream::{self, Manifest, Order, Packer, Packing};
@@ -134,10 +134,11 @@ impl Workshop {
         self.network.get_or_insert_with(build).to_bytes()
     }
 
-    /// The largest error in pixels of a settled frame, over every sample in view.
+    /// The largest error in pixels of a settled frame, over every sample or point in view.
     pub fn measure(&mut self, request: &str) -> Result<f64, JsError> {
         let (mesh, view) = self.settle(request)?;
-        Ok(Surface::new(&self.terrain, &mesh).in_pixels(&Lens::new(&view.camera)).error)
+        let is_of_points = request::algorithm(&Request::parse(request)?.algorithm)?.needs_network();
+        Ok(pixel_error(&self.terrain, &mesh, &Lens::new(&view.camera), is_of_points))
     }
 
     /// A settled frame as OBJ or, if `is_glb`, as binary glTF.

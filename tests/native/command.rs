@@ -114,6 +114,18 @@ fn bench_flies_every_algorithm_within_its_error() {
 }
 
 #[test]
+fn bench_measures_a_network_at_the_points_that_it_draws() {
+    let (folder, mut rng) = (tempfile::tempdir().unwrap(), fastrand::Rng::with_seed(1));
+    let point =
+        |_| format!("{} {} {}\n", 1000.0 + 500.0 * rng.f64(), 1000.0 + 500.0 * rng.f64(), 20.0 * rng.f64());
+    std::fs::write(folder.path().join("in.xyz"), (0..3000).map(point).collect::<String>()).unwrap();
+    let line = "bench in.xyz --algorithm quadtin --flight circle --frames 4 --pixel-error 0,8 --json";
+    let rows: Vec<Value> = serde_json::from_str(&succeed(folder.path(), line)).unwrap();
+    let [exact, coarse] = [0, 1].map(|row| rows[row]["measured_pixel_error"].as_f64().unwrap());
+    assert!(exact < 1e-3 && (1.0..=8.0).contains(&coarse), "{exact} and {coarse}");
+}
+
+#[test]
 fn packing_again_replaces_the_terrain_and_spares_other_files() {
     let folder = with_mountains();
     let packed = folder.path().join("packed");
