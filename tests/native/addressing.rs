@@ -22,7 +22,12 @@ fn every_strip_tiles_the_block_and_has_the_border_vertices_of_its_case() {
         }
         let span = BLOCK_SPAN as i32;
         assert_eq!(area, 2 * span * span);
-        assert!(strip.len() < edges.len() / 3 * 7 / 4 + 32, "the strip jumps");
+        let most = match diagonals {
+            Diagonals::Alternating => edges.len() / 3 * 7 / 4 + 32,
+            // These go row by row, so they jump at each row's end and at each stitching fan.
+            Diagonals::Uniform => edges.len() / 3 + 6 * (2 << level) * (1 + borders.count_ones() as usize),
+        };
+        assert!(strip.len() <= most, "case {case} has {} references", strip.len());
         for &(a, b) in edges.iter().filter(|(a, b)| !edges.contains(&(*b, *a))) {
             let border = match (a.x + b.x, a.y + b.y) {
                 (_, 0) => SOUTH,
