@@ -24,8 +24,10 @@ fn every_strip_tiles_the_block_and_has_the_border_vertices_of_its_case() {
         assert_eq!(area, 2 * span * span);
         let most = match diagonals {
             Diagonals::Alternating => edges.len() / 3 * 7 / 4 + 32,
-            // These go row by row, so they jump at each row's end and at each stitching fan.
-            Diagonals::Uniform => edges.len() / 3 + 6 * (2 << level) * (1 + borders.count_ones() as usize),
+            // These go row by row, so they jump at each row's end, and into and out of each stitching fan.
+            Diagonals::Uniform => {
+                edges.len() / 3 + 6 * (2 << level) * (1 + 2 * borders.count_ones() as usize)
+            }
         };
         assert!(strip.len() <= most, "case {case} has {} references", strip.len());
         for &(a, b) in edges.iter().filter(|(a, b)| !edges.contains(&(*b, *a))) {
