@@ -10,6 +10,8 @@ const FIRST_DELAY_MS = 200;
 const LONGEST_DELAY_MS = 10_000;
 /** A request that brings no byte for this long has stalled. */
 const STALL_MS = 6000;
+/** A server may have to make a terrain before it can describe it, as `terrabit serve` does its synthetic one. */
+const MANIFEST_WAIT_MS = 30_000;
 
 /** @type {(error: unknown) => string} */
 export const messageOf = (error) => (error instanceof Error ? error.message : String(error));
@@ -25,7 +27,7 @@ export const delayAfter = (failures) => Math.min(FIRST_DELAY_MS * 2 ** (failures
 export async function fetchBytes(url, options = {}) {
   const request = new AbortController();
   const stop = () => request.abort();
-  let watchdog = setTimeout(stop, STALL_MS);
+  let watchdog = setTimeout(stop, url.pathname.endsWith('.json') ? MANIFEST_WAIT_MS : STALL_MS);
   options.signal?.addEventListener('abort', stop);
   try {
     const lost = () =>
