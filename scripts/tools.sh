@@ -1,8 +1,5 @@
 # Finds or installs the tools that build.sh needs. Sourced, not run.
 
-WASM_TARGET=wasm32-unknown-unknown
-DEBIAN_RUST=(rustc-web cargo-web rust-web-src rust-web-clippy lld-22)
-
 fail() {
     echo "error: $*" >&2
     exit 1
@@ -23,54 +20,34 @@ apt_install() {
         "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@" >&2
 }
 
-has_wasm_target() {
-    compgen -G "$(rustc --print target-libdir --target $WASM_TARGET)/libstd-*" >/dev/null
-}
+bundler() { cargo run --locked --quiet --package terrabit-bundle -- "$@"; }
 
-has_debian_rust() {
-    has dpkg-query && [[ $(dpkg-query -W -f '${db:Status-Status}\n' "${DEBIAN_RUST[@]}" 2>/dev/null | grep -cx installed) == "${#DEBIAN_RUST[@]}" ]]
-}
-
-# Sets wasm_std to "installed", or to "source" if Debian's toolchain must build the standard library.
 need_rust() {
     has cargo || fail "Rust 1.95 or later is needed: see https://rustup.rs"
     has cc || apt_install gcc libc6-dev || fail "a C compiler is needed to link"
-    if has_wasm_target; then
-        wasm_std=installed
-    elif has_debian_rust; then
-        wasm_std=source
-    elif has rustup && rustup target add $WASM_TARGET; then
-        wasm_std=installed
-    elif apt_install "${DEBIAN_RUST[@]}"; then
-        wasm_std=source
-    else
-        fail "Rust's wasm32 target is missing. Run 'rustup target add $WASM_TARGET', or on Debian install ${DEBIAN_RUST[*]}"
-    fi
+    cargo build --locked --package terrabit-bundle
+    # If nothing can be installed, the last call says what is missing.
+    bundler --toolchain 2>/dev/null ||
+        { has rustup && rustup target add wasm32-unknown-unknown; } ||
+        apt_install rustc-web cargo-web rust-web-src rust-web-clippy lld-22 ||
+        bundler --toolchain
 }
-
-# cargo for wasm32, in a target directory of its own as it may be another toolchain.
-wasm_cargo() (
-    local flags=(--locked --target "$WASM_TARGET" --target-dir target/wasm)
-    # Panic messages hold source paths, which should not name the builder's home.
-    export CARGO_ENCODED_RUSTFLAGS=-Ctarget-feature=+simd128$'\x1f'--remap-path-prefix=${CARGO_HOME:-$HOME/.cargo}=cargo
-    if [[ $wasm_std == source ]]; then
-        PATH=$(getconf PATH):$PATH
-        # Debian's rustc comes without rust-lld.
-        export RUSTC_BOOTSTRAP=1 CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER=wasm-ld-22
-        flags+=("-Zbuild-std=std,panic_abort")
-        # cargo looks for subcommands in its home first, where rustup's clippy is.
-        [[ $1 != clippy ]] || exec cargo-clippy clippy "${flags[@]}" "${@:2}"
-    fi
-    cargo "$1" "${flags[@]}" "${@:2}"
-)
 
 need_node() {
     { has node && has npm; } || apt_install nodejs npm || fail "the browser tests and linters need Node.js 20 or later"
-    [[ node_modules/.package-lock.json -nt package-lock.json ]] || npm ci --no-audit --no-fund
+    [[ node_modules/.package-lock.json -nt package-lock.json ]] || npm ci --ignore-scripts --no-audit --no-fund
 }
 
 need_browser() {
     need_node
     [[ -n ${CHROMIUM:-} ]] || has chromium || has chromium-browser || has google-chrome || apt_install chromium ||
         fail "the browser tests need Chromium on PATH, or its path in CHROMIUM"
+}
+
+need_python() {
+    has python3 || apt_install python3 || fail "the test of a published site needs Python 3"
+}
+
+need_gdal() {
+    has gdal_translate || apt_install gdal-bin || fail "GDAL's gdal_translate is needed to compare with"
 }

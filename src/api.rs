@@ -2,6 +2,7 @@
 
 use glam::{DVec2, UVec2};
 
+#[cfg(feature = "build")]
 use crate::hierarchy::Pyramid;
 #[cfg(feature = "build")]
 use crate::lod::{self, Algorithm, Settings, Still, View};
@@ -9,7 +10,7 @@ use crate::mesher::bitree::{Bounded, Scheme, Triangulation};
 use crate::mesher::tin;
 use crate::stream::{self, MANIFEST_NAME, Manifest};
 #[cfg(feature = "files")]
-use crate::stream::{Packer, Packing, StreamError};
+use crate::stream::{Packer, Packing};
 use crate::terrain;
 
 /// Why something could not be done. Its text names the cause, and is for people to read.
@@ -133,14 +134,8 @@ impl Terrain {
     /// Needs the `files` feature.
     #[cfg(feature = "files")]
     pub fn pack(&self) -> Result<Vec<(String, Vec<u8>)>, Error> {
-        let mut packer = Packer::new(&self.0, Packing::usual(&self.0.facts())).map_err(error)?;
-        let width = self.0.size().x as usize;
-        let mut rows = |rows: std::ops::Range<u32>| {
-            Ok::<_, StreamError>(
-                self.heights()[rows.start as usize * width..rows.end as usize * width].to_vec(),
-            )
-        };
-        let paths = packer.load(0, &mut rows).map_err(error)?.into_iter().chain([MANIFEST_NAME.into()]);
+        let packer = Packer::new(&self.0, Packing::usual(&self.0.facts())).map_err(error)?;
+        let paths = packer.paths().into_iter().chain([MANIFEST_NAME.into()]);
         Ok(paths.filter_map(|path| Some((path.clone(), packer.file(&path)?))).collect())
     }
 

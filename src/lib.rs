@@ -18,6 +18,7 @@
     allow(dead_code, unused_imports, reason = "each smaller build uses only a part")
 )]
 
+#[warn(missing_docs)]
 mod api;
 mod export;
 mod hierarchy;
@@ -33,6 +34,7 @@ mod quadtin;
 mod render;
 mod stream;
 mod terrain;
+mod view;
 #[cfg(target_arch = "wasm32")]
 mod web;
 

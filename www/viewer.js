@@ -3,35 +3,23 @@
 import { watchSize } from './viewer/canvas-size.js';
 import { Display } from './viewer/display.js';
 import { Gestures } from './viewer/gestures.js';
-import { delayAfter, messageOf, sourceAt } from './viewer/loader.js';
+import { PassingError, delayAfter, messageOf, sourceAt } from './viewer/loader.js';
 import { ATTRIBUTES, optionsOf } from './viewer/options.js';
 import { boxLines, frustumLines, pathOf } from './viewer/overlay.js';
+import { NO_STATS, statsOf } from './viewer/stats.js';
 import { TEMPLATE } from './viewer/template.js';
 import { Terrain } from './viewer/terrain.js';
 
 /** @import { Orbit } from './viewer/orbit.js' */
 /** @import { Manifest, Pose, Report, Source, Stats, Vector } from './viewer/types.js' */
 
-/** @type {Stats} */
-const NO_STATS = {
-  ...{
-    backend: null,
-    algorithm: 'hyper-block',
-    triangles: 0,
-    drawCalls: 0,
-    selectMs: 0,
-    frameMs: 0,
-    gpuMs: null,
-    frames: 0,
-  },
-  ...{ bytesFetched: 0, bytesUploaded: 0, pointsReceived: 0, pointsFictitious: 0, pixelError: null, progress: 0 },
-  ...{ compare: null, hyperLevel: null, isLimitedByThinning: false },
-};
-
 /** What the page that ships needs of the element, and that is no part of its interface. */
 export const INNER = Symbol('terrabit');
 
-export class TerrabitViewer extends HTMLElement {
+/** A server that renders pages may import this, and has no elements. */
+const Base = globalThis.HTMLElement ?? Object;
+
+export class TerrabitViewer extends Base {
   static observedAttributes = ['src', ...Object.keys(ATTRIBUTES)];
 
   #root = this.attachShadow({ mode: 'open' });
@@ -66,6 +54,33 @@ export class TerrabitViewer extends HTMLElement {
       (change) => this.#move(change),
       () => this.resetCamera(),
     );
+  }
+
+  /** @type {string} */
+  get src() {
+    return this.getAttribute('src') ?? '';
+  }
+
+  set src(url) {
+    this.setAttribute('src', url);
+  }
+
+  /** @type {string} */
+  get algorithm() {
+    return this.#options.algorithm;
+  }
+
+  set algorithm(name) {
+    this.setAttribute('algorithm', name);
+  }
+
+  /** @type {number} */
+  get pixelError() {
+    return this.#options['pixel-error'];
+  }
+
+  set pixelError(pixels) {
+    this.setAttribute('pixel-error', String(pixels));
   }
 
   /** @returns {Stats} The figures of the last frame. */
@@ -138,6 +153,12 @@ export class TerrabitViewer extends HTMLElement {
   }
 
   connectedCallback() {
+    // What was assigned before the element was defined would hide the accessor.
+    for (const name of ['src', 'algorithm', 'pixelError', 'camera'].filter((name) => Object.hasOwn(this, name))) {
+      const value = Reflect.get(this, name);
+      Reflect.deleteProperty(this, name);
+      Reflect.set(this, name, value);
+    }
     this.#unwatch = watchSize(this, () => this.#resized());
     if (this.#display) return;
     this.#faults.device = '';
@@ -212,9 +233,7 @@ export class TerrabitViewer extends HTMLElement {
         return signal.aborted ? terrain.close() : this.#show(terrain, camera);
       } catch (error) {
         if (signal.aborted) return;
-        // Only a server that is busy or out of reach may answer otherwise next time.
-        const mayPass =
-          error instanceof Error && (Number(error.cause) >= 500 || / (reached|stalled)$/.test(error.message));
+        const mayPass = error instanceof PassingError;
         if (!mayPass || failures >= 3) this.#fault('terrain', `The terrain could not be loaded: ${messageOf(error)}`);
         if (!mayPass) return;
         await new Promise((resolve) => setTimeout(resolve, delayAfter(failures)));
@@ -225,9 +244,11 @@ export class TerrabitViewer extends HTMLElement {
   /** @type {(terrain: Terrain, camera?: Partial<Pose> | null) => void} */
   #show(terrain, camera) {
     this.#terrain = terrain;
+    // Only now is it known which algorithms there are.
+    this.#options = optionsOf(this);
     this.#faults.terrain = '';
     terrain.onChange = () => this.#plan();
-    terrain.onBuild = () => this.dispatchEvent(new Event('progress'));
+    terrain.onBuild = () => this.#sendProgress();
     terrain.onRepublish = () => this.#open(this.camera);
     terrain.stretchTo(this.#options.exaggeration);
     terrain.orbit.place(camera ?? this.#options);
@@ -290,27 +311,16 @@ export class TerrabitViewer extends HTMLElement {
   }
 
   /** @type {(report: Report, frameMs: number, terrain: Terrain) => void} */
-  #record({ sides, bytesUploaded, pointsReceived, pointsFictitious, hyperLevel, wanted }, frameMs, terrain) {
-    const [before, progress] = [this.#stats, wanted.length ? terrain.loader.progress : 1];
-    this.#stats = {
-      ...{
-        ...sides[0],
-        compare: sides[1] ?? null,
-        bytesUploaded,
-        pointsReceived,
-        pointsFictitious,
-        hyperLevel,
-        frameMs,
-        progress,
-      },
-      ...{
-        backend: this.#display?.backend ?? null,
-        gpuMs: this.#display?.screen?.gpuMs ?? null,
-        frames: before.frames + 1,
-        bytesFetched: 0,
-      },
-    };
-    if (progress !== before.progress) this.dispatchEvent(new Event('progress'));
+  #record(report, frameMs, terrain) {
+    const [before, progress] = [this.#stats, report.wanted.length ? terrain.loader.progress : 1];
+    const [backend, gpuMs] = [this.#display?.backend ?? null, this.#display?.screen?.gpuMs ?? null];
+    this.#stats = { ...statsOf(report), backend, gpuMs, frameMs, progress, frames: before.frames + 1 };
+    if (progress !== before.progress) this.#sendProgress();
+  }
+
+  #sendProgress() {
+    const loaded = Math.floor(100 * this.stats.progress);
+    this.dispatchEvent(new ProgressEvent('progress', { lengthComputable: true, loaded, total: 100 }));
   }
 
   /** @type {(terrain: Terrain, report: Report, aspect: number) => void} */
@@ -353,4 +363,5 @@ export class TerrabitViewer extends HTMLElement {
   }
 }
 
-if (!customElements.get('terrabit-viewer')) customElements.define('terrabit-viewer', TerrabitViewer);
+if (globalThis.customElements && !customElements.get('terrabit-viewer'))
+  customElements.define('terrabit-viewer', TerrabitViewer);

@@ -9,10 +9,12 @@ use glam::{DVec2, UVec2};
 use indicatif::ProgressBar;
 use serde::Serialize;
 use terrabit::internals::hierarchy::Pyramid;
-use terrabit::internals::lod::{Algorithm, Camera, Flight, Instance, Settings, Still, View, modelled_cost};
+use terrabit::internals::lod::{
+    Algorithm, Camera, Flight, Instance, Settings, Still, Thinning, View, modelled_cost,
+};
 use terrabit::internals::measure::{self, Lens};
 use terrabit::internals::mesher::tin;
-use terrabit::internals::quadtin::{Census, Network, Thinning};
+use terrabit::internals::quadtin::{Census, Network};
 use terrabit::internals::terrain::Terrain;
 
 use crate::{arguments, input::Reading, output};
@@ -136,11 +138,7 @@ fn build_network(terrain: &Terrain, thin: Option<f64>) -> Arc<Network> {
             max_triangles: usize::MAX,
         }),
     );
-    let thinned = terrain
-        .points()
-        .is_none()
-        .then(|| tin::triangulate_measured(terrain, limits))
-        .map(|(mesh, error)| (mesh.samples, error));
+    let thinned = Thinning { limits, view: None }.apply(terrain);
     let thinning_time = start.elapsed();
     let (network, Census { input, steiner, restored, thinning_error }) =
         Network::from_thinned(terrain, thinned, None, &mut |_| {});

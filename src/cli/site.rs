@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 use include_dir::{Dir, DirEntry, include_dir};
 use serde::Serialize;
 
-static PAGE: Dir = include_dir!("$CARGO_MANIFEST_DIR/www");
+static PAGE: Dir = include_dir!("$OUT_DIR/site");
 
 /// Tells our `index.html` from somebody else's.
 pub const PAGE_MARK: &str = r#"<meta name="generator" content="terrabit""#;
@@ -39,7 +39,7 @@ pub fn name_of(input: &Path) -> String {
 pub fn files(terrains: &[Listing]) -> Result<Vec<(String, Vec<u8>)>> {
     ensure!(
         PAGE.contains("pkg/viewer_bg.wasm"),
-        "this terrabit was built without its viewer; build it with ./build.sh"
+        "this terrabit was built without its viewer, which only a release build has: use cargo install or ./build.sh"
     );
     let mut files = vec![("terrains.json".into(), serde_json::to_vec(terrains)?)];
     let mut entries: Vec<_> = PAGE.entries().iter().collect();
@@ -51,6 +51,5 @@ pub fn files(terrains: &[Listing]) -> Result<Vec<(String, Vec<u8>)>> {
             }
         }
     }
-    files.retain(|(path, _)| !path.ends_with(".d.ts") && !path.contains("mesher"));
     Ok(files)
 }

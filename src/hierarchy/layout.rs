@@ -112,11 +112,6 @@ impl Layout {
     }
 }
 
-/// Every point from the origin to `last` inclusive, row by row.
-pub fn points_within(last: UVec2) -> impl Iterator<Item = UVec2> {
-    (0..=last.y).flat_map(move |y| (0..=last.x).map(move |x| UVec2::new(x, y)))
-}
-
 /// The point at or just south-west of `point` that the next coarser lattice has too, in a lattice of `cells`.
 pub fn anchor(point: UVec2, cells: UVec2) -> UVec2 {
     UVec2::select(point.cmpeq(cells), point, point & !1)

@@ -10,8 +10,7 @@ mod raster;
 pub mod strip;
 mod tile;
 
-pub use layout::{
-    Layout, TILE_CELLS, TILE_POINTS, TileKey, anchor, height_in_cell, points_within, rises_eastward,
-};
+pub use crate::terrain::points_within;
+pub use layout::{Layout, TILE_CELLS, TILE_POINTS, TileKey, anchor, height_in_cell, rises_eastward};
 pub use pyramid::Pyramid;
 pub use tile::{BLOCKS_PER_SIDE, Child, Layer, Tile, lattice_index};

@@ -1,5 +1,7 @@
 //! One tile of the pyramid: a square of one level's lattice, with what a viewer must know before refining it.
 
+use std::ops::Range;
+
 use glam::UVec2;
 
 use super::block::{BLOCK_CELLS, LevelErrors};
@@ -56,6 +58,7 @@ pub struct Tile<Height = f32> {
     pub layer: Option<Layer>,
 }
 
+#[inline]
 pub fn lattice_index(point: UVec2) -> usize {
     (point.y * TILE_POINTS + point.x) as usize
 }
@@ -123,5 +126,19 @@ impl Tile {
                 self.near_data[lattice_index(key.in_parent(anchor(point, cells)))];
         }
         child
+    }
+}
+
+impl<Height> Tile<Height> {
+    /// Each row's indices.
+    pub fn rows(&self) -> impl Iterator<Item = Range<usize>> + use<Height> {
+        let cells = self.cells;
+        (0..cells.y + 1)
+            .map(move |y| lattice_index(UVec2::new(0, y))..lattice_index(UVec2::new(cells.x + 1, y)))
+    }
+
+    /// Whether every point is near data.
+    pub fn is_solid(&self) -> bool {
+        self.rows().all(|row| !bytemuck::cast_slice::<bool, u8>(&self.near_data[row]).contains(&0))
     }
 }

@@ -173,7 +173,8 @@ impl Raster {
         self.reverse_rows();
         let (spacing, quantum) = (self.settle_spacing(options), self.quantum());
         let mut terrain = Terrain::new(self.size, spacing, self.values)?;
-        (terrain.quantum, terrain.georeference, terrain.credit) = (quantum, self.georeference, self.credit);
+        (terrain.quantum, terrain.georeference, terrain.credit) =
+            (quantum.or(terrain.quantum), self.georeference, self.credit);
         Ok(Imported { terrain, notes: self.notes })
     }
 }

@@ -30,11 +30,13 @@ impl Requests {
         self.0.extend(cache.next_missing(key).map(|key| (key, pixels)));
     }
 
+    /// Leaves each tile once, with its largest error. All keys are `u32`, so that one sort is compiled for them.
     pub(super) fn sort(&mut self) {
-        let order = |key: &TileKey| (key.level, key.position.y, key.position.x);
-        self.0.sort_unstable_by(|a, b| order(&b.0).cmp(&order(&a.0)).then(b.1.total_cmp(&a.1)));
+        let urgency = |request: &(TileKey, f64)| !(request.1 as f32).to_bits();
+        self.0.sort_by_cached_key(urgency);
+        self.0.sort_by_cached_key(|(key, _)| !(key.level << 24 | key.position.y << 12 | key.position.x));
         self.0.dedup_by_key(|request| request.0);
-        self.0.sort_by(|a, b| b.1.total_cmp(&a.1));
+        self.0.sort_by_cached_key(urgency);
     }
 
     pub fn is_empty(&self) -> bool {

@@ -1,12 +1,20 @@
 //! The reference: two triangles for every cell in view, of the finest data that has arrived.
 
-use super::blocks::{Candidate, Policy};
+use super::blocks::{BlockTree, Candidate, Policy};
+use super::{Algorithm, Create};
 use crate::hierarchy::block::{Diagonals, FINEST_LEVEL};
 
-/// A view of the whole terrain holds all of it.
-pub const MAX_SAMPLES: u64 = 8193 * 8193;
+pub const ALGORITHM: Algorithm = Algorithm {
+    title: "Full grid",
+    about: "Draws two triangles for every cell in view. It is what the others are measured against.",
+    paper: "Draw orders: Alonso and Joan-Arinyo, Ordering Triangles",
+    is_tiled: true,
+    // A view of the whole terrain holds all of it.
+    max_side: Some(8193),
+    ..Algorithm::new("full", Create::OnGrid(|_| Box::new(BlockTree::new(POLICY))))
+};
 
-pub const POLICY: Policy = Policy { diagonals: Diagonals::Uniform, level, has_one_size: false };
+const POLICY: Policy = Policy { diagonals: Diagonals::Uniform, level, has_one_size: false };
 
 /// Under a budget the grid is thinned evenly, and the tolerance that is being tried stands for the stride.
 fn level(candidate: &Candidate) -> Option<u32> {

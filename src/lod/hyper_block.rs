@@ -8,11 +8,25 @@
 //! The paper's blocks all have one size, so their number grows with the terrain. Here every node of the quadtree
 //! is a hyper-block, and is only replaced by its children when its finest level will not do.
 
-use super::blocks::Policy;
+use super::blocks::{BlockTree, Policy};
+use super::{Algorithm, Create, Select};
 use crate::hierarchy::block::Diagonals;
+use crate::stream::TileCache;
 
-pub const POLICY: Policy = Policy {
+pub const ALGORITHM: Algorithm = Algorithm {
+    title: "Hyper-block",
+    about: "Picks a level for whole blocks and draws strips that were made once. \
+        It takes more triangles, and almost no CPU time.",
+    paper: "Lario, Pajarola and Tirado, HyperBlock-QuadTIN",
+    ..Algorithm::new("hyper-block", Create::OnGrid(create))
+};
+
+const POLICY: Policy = Policy {
     diagonals: Diagonals::Alternating,
     level: |candidate| candidate.coarsest_allowed(),
     has_one_size: false,
 };
+
+pub fn create(_: &TileCache) -> Box<dyn Select> {
+    Box::new(BlockTree::new(POLICY))
+}

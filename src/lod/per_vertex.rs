@@ -5,25 +5,44 @@
 
 use glam::{DVec3, IVec2};
 
-use super::vertices::{Field, GridTree, Morph, State, draw_tree};
-use super::view::Bounds;
-use super::{Context, Frame, Select, View, demand};
+use super::vertices::{Field, GridTree, MAX_SIDE, Morph, State, draw_tree};
+use super::{Algorithm, Context, Create, Frame, Select, View, demand};
 use crate::hierarchy::bitree::{Bitree, Triangle};
 use crate::mesher::bitree::{Face, Scheme, Triangulation, Verdict};
 use crate::stream::TileCache;
 use crate::terrain::Terrain;
+use crate::view::Bounds;
+
+pub const BITREE: Algorithm = Algorithm {
+    title: "Bitree",
+    about: "Picks single points, every frame. \
+        Points that only hold the mesh together are made up, so it needs the fewest.",
+    paper: "Abásolo, De Giusti and Blat, A Hierarchical Triangulation",
+    weighting: Some("Weight by angle"),
+    max_side: Some(MAX_SIDE),
+    ..Algorithm::new("bitree", Create::OnGrid(|cache| Box::new(PerVertex::new(cache, Scheme::Bitree))))
+};
+
+pub const RESTRICTED_QUADTREE: Algorithm = Algorithm {
+    name: "restricted-quadtree",
+    title: "Restricted quadtree",
+    about: "Picks single points, every frame. \
+        Each brings in the real points that it depends on, and those bring theirs.",
+    create: Create::OnGrid(|cache| Box::new(PerVertex::new(cache, Scheme::RestrictedQuadtree))),
+    ..BITREE
+};
 
 /// What each of the paper's two weights can multiply the tolerance by.
 const MOST_WEIGHT: f64 = 3.0;
 
-pub struct PerVertex {
+struct PerVertex {
     scheme: Scheme,
     field: Field,
     morph: Morph<IVec2>,
 }
 
 impl PerVertex {
-    pub fn new(cache: &TileCache, scheme: Scheme) -> Self {
+    fn new(cache: &TileCache, scheme: Scheme) -> Self {
         Self { scheme, field: Field::new(cache), morph: Morph::default() }
     }
 }

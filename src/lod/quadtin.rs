@@ -4,10 +4,20 @@ use std::sync::Arc;
 
 use glam::{DVec3, Vec3};
 
-use super::vertices::{Morph, State, VertexTree, draw_tree};
-use super::view::{Bounds, Sight};
-use super::{Context, Frame, Select, Vertex, View};
+use super::vertices::{MAX_SIDE, Morph, State, VertexTree, draw_tree};
+use super::{Algorithm, Context, Create, Frame, Select, Vertex, View};
 use crate::quadtin::{CORNERS, Face, NONE, Network, Node};
+use crate::view::{Bounds, Sight};
+
+pub const ALGORITHM: Algorithm = Algorithm {
+    title: "QuadTIN",
+    about: "Builds the quadtree over irregular points, adding a few Steiner points. \
+        It then picks single points, every frame.",
+    paper: "Pajarola, Antonijuan and Lario, QuadTIN",
+    weighting: Some("Skip back faces"),
+    max_side: Some(MAX_SIDE),
+    ..Algorithm::new("quadtin", Create::OnNetwork(|network| Box::new(QuadTin::new(network))))
+};
 
 /// A selection from a network.
 pub struct NetworkTree<'a, S, C> {

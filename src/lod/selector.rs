@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{
-    Algorithm, BlockTree, Bounds, Context, Create, DrawList, DrawOrder, Motion, Requests, Select, View,
+    Algorithm, Bounds, Context, Create, DrawList, DrawOrder, Motion, Requests, Select, TooLarge, View,
     budget, demand, hyper_block,
 };
 use crate::quadtin::Network;
@@ -72,15 +72,6 @@ impl Frame {
     }
 }
 
-#[derive(Debug, thiserror::Error)]
-#[error(
-    "{name} takes terrains of up to {side} by {side} samples, as its cost follows the terrain; hyper-block and chunked-quadtree take any"
-)]
-pub struct TooLarge {
-    pub(super) name: &'static str,
-    pub(super) side: u64,
-}
-
 /// An algorithm at work on one terrain.
 pub struct Selector {
     algorithm: Algorithm,
@@ -96,7 +87,7 @@ impl Selector {
         algorithm.check((cache.layout().last() + 1).as_u64vec2().element_product())?;
         let select = match algorithm.create {
             Create::OnGrid(create) => create(cache),
-            Create::OnNetwork(_) => Box::new(BlockTree::new(hyper_block::POLICY)),
+            Create::OnNetwork(_) => hyper_block::create(cache),
         };
         Ok(Self { algorithm, select, frame: Frame::default(), tolerance: budget::FIRST_TOLERANCE })
     }

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use super::order::Painter;
-use super::{Algorithm, Frame, Selector, Settings, TooLarge, View, clip};
+use super::{Algorithm, Frame, Selector, Settings, Thinning, TooLarge, View, clip};
 use crate::hierarchy::Pyramid;
 use crate::mesh::Mesh;
-use crate::quadtin::{Network, Thinning};
+use crate::quadtin::Network;
 use crate::stream::TileCache;
 use crate::terrain::Terrain;
 

@@ -2,7 +2,7 @@
 
 use glam::{DMat4, DVec2, DVec3, dcamera::rh::view::look_at_mat4};
 
-use crate::lod::Camera;
+use crate::view::Camera;
 
 pub struct Lens {
     to_eye: DMat4,

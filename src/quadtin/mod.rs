@@ -12,7 +12,7 @@ mod saturate;
 mod source;
 
 #[cfg(feature = "build")]
-pub use source::{Census, Thinning};
+pub use source::Census;
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DVec2, DVec3, Vec3};

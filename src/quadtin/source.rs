@@ -4,23 +4,9 @@ use glam::{DVec2, DVec3, UVec2};
 
 use super::build::Builder;
 use super::{CORNERS, Network, saturate};
-use crate::lod::{Bounds, View, cheapest_hyper_level};
-use crate::mesher::{scan, tin};
+use crate::mesher::scan;
 use crate::terrain::{Point, Terrain, scatter, ticks_per_sample, to_ticks};
-
-/// How far a grid is thinned. A set of points is taken whole.
-#[derive(Clone, Copy)]
-pub struct Thinning<'a> {
-    pub limits: tin::Limits,
-    /// A view in which what is left must be within this many pixels, however little thinning that allows.
-    pub view: Option<(&'a View, f64)>,
-}
-
-impl Thinning<'_> {
-    /// As fine as a browser can comfortably hold.
-    pub const DEFAULT: Self =
-        Self { limits: tin::Limits { max_error: 0.0, max_triangles: 300_000 }, view: None };
-}
+use crate::view::{Bounds, View};
 
 /// What a network's vertices are.
 #[derive(Clone, Copy, Debug)]
@@ -111,20 +97,9 @@ impl Source<'_> {
 }
 
 impl Network {
-    /// `progress` is told the share that is done, now and then.
-    pub fn build(terrain: &Terrain, thinning: Thinning, progress: &mut dyn FnMut(f64)) -> (Self, Census) {
-        let thinned = terrain.points().is_none().then(|| tin::triangulate_measured(terrain, thinning.limits));
-        progress(0.35);
-        Self::from_thinned(
-            terrain,
-            thinned.map(|(mesh, error)| (mesh.samples, error)),
-            thinning.view,
-            &mut |share| progress(0.35 + 0.6 * share),
-        )
-    }
-
-    /// The same for a grid that has already been thinned to some samples and an error, or for a set of points.
-    pub fn from_thinned(
+    /// Over a grid that has been thinned to some samples and an error, or over a set of points. In `view`, what is
+    /// left must be within so many pixels. The hyper-level is left at zero.
+    pub(crate) fn triangulate(
         terrain: &Terrain,
         thinned: Option<(Vec<UVec2>, f64)>,
         view: Option<(&View, f64)>,
@@ -151,7 +126,6 @@ impl Network {
         let mut network = Self { nodes, tick, ticks_per_sample: ticks, root_floor, hyper_level: 0 };
         let ends = network.hypotenuses();
         saturate::saturate(&mut network, &ends);
-        network.hyper_level = cheapest_hyper_level(&network);
         (network, Census { input, steiner, restored, thinning_error: tolerance })
     }
 

@@ -121,6 +121,13 @@ impl Gpu {
     }
 }
 
+/// A texel's half float, within `limit` of zero. With no infinity or subnormal to make, it needs no branch.
+#[inline(always)]
+pub(super) fn to_half(value: f32, limit: f32) -> u16 {
+    let (sign, size) = (value.to_bits() >> 16 & 0x8000, value.abs().to_bits().min(limit.to_bits()));
+    (sign | ((size + (1 << 12)) >> 13).saturating_sub((127 - 15) << 10)) as u16
+}
+
 /// Frees its memory when dropped, which a browser would leave to its garbage collector.
 pub(super) struct Texture(pub wgpu::Texture);
 

@@ -4,8 +4,8 @@
 //! shadow's edge follows detail much finer than the map.
 
 use glam::{DVec3, UVec2};
-use half::f16;
 
+use super::gpu::to_half;
 use crate::hierarchy::{Layout, points_within};
 use crate::stream::TileCache;
 
@@ -61,7 +61,7 @@ impl Lighting {
         let surroundings = blur(heights, size);
         let (middle, span) =
             (self.range[0].midpoint(self.range[1]), (self.range[1] - self.range[0]).max(1e-3));
-        let pack = |height: f32| f16::from_f32(((height - middle) / span).clamp(-6e4, 6e4)).to_bits();
+        let pack = |height: f32| to_half((height - middle) / span, 6e4);
         shadows.into_iter().zip(surroundings).map(|(shadow, mean)| [pack(shadow), pack(mean)]).collect()
     }
 

@@ -10,7 +10,8 @@ use crate::stream::TileCache;
 use crate::terrain::ticks_per_sample;
 
 /// How the terrain is drawn, apart from the camera.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, serde::Deserialize)]
+#[serde(rename_all = "camelCase")]
 pub struct Style {
     pub wireframe: bool,
     pub contours: bool,
@@ -23,7 +24,7 @@ pub struct Style {
     /// What the heat map of errors runs up to.
     pub pixel_error: f64,
     /// The eye that the mesh was selected for.
-    pub selected_from: DVec3,
+    pub selected_from: [f64; 3],
 }
 
 impl Style {
@@ -100,7 +101,7 @@ impl Scene {
             top_level: layout.top(),
             page_pitch: page_pitch(layout),
             colouring: style.colouring,
-            selected_from: (style.selected_from.truncate() / spacing).as_vec2().into(),
+            selected_from: (DVec3::from(style.selected_from).truncate() / spacing).as_vec2().into(),
             pixel_error: style.pixel_error as f32,
             contour_interval: if style.contours {
                 contour_interval(lighting.range[1] - lighting.range[0])

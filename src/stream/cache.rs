@@ -3,112 +3,10 @@
 //! A point that has not arrived is fictitious: the mean of its hypotenuse's ends. A height is a function of
 //! position alone, whichever triangle asks for it, so no order of arrival can open a crack.
 
-use std::cell::Cell;
-
 use glam::{DVec2, IVec2, UVec2};
 
-use super::Manifest;
-use crate::hierarchy::block::{BLOCK_CELLS, LevelErrors};
-use crate::hierarchy::{
-    BLOCKS_PER_SIDE, Child, Layout, TILE_CELLS, Tile, TileKey, anchor, height_in_cell, lattice_index,
-    points_within, rises_eastward,
-};
-
-const REAL: u8 = u8::MAX;
-
-/// What selection needs to know of a hyper-block that has ground.
-#[derive(Clone, Copy, Debug)]
-pub struct Block {
-    /// For each kind of [`Diagonals`](crate::hierarchy::block::Diagonals).
-    pub errors: [LevelErrors; 2],
-    /// Every sample under the block lies between these heights.
-    pub range: [f32; 2],
-}
-
-impl Block {
-    /// No sample is further than this from the lattice that the block has.
-    pub fn residual(&self) -> f32 {
-        let [[.., finest], _] = self.errors;
-        finest
-    }
-}
-
-/// One tile's place in the cache. It exists once the tile has arrived, or a neighbour has given it an edge.
-pub struct Lattice {
-    /// Only `heights` means anything until the tile has arrived.
-    pub tile: Tile,
-    pub arrived: bool,
-    /// In the error order, a tile can also arrive in part with the files above its own.
-    pub has_its_file: bool,
-    /// The cache's revision when the tile last arrived.
-    pub revision: u64,
-    /// The same for when its heights, or its neighbours', last changed.
-    pub changed: u64,
-    /// The frame that last asked for it.
-    pub(super) used: Cell<u32>,
-    /// Its share of the points received.
-    points: u64,
-    /// For each height: zero if it is made up here, `REAL`, or else the number of the layer that it came with.
-    /// A height only gives way to a more trusted one, so each stays within the tolerance of its tile.
-    trust: Vec<u8>,
-    blocks: [Option<Block>; (BLOCKS_PER_SIDE * BLOCKS_PER_SIDE) as usize],
-}
-
-impl Lattice {
-    pub fn blocks(&self) -> &[Option<Block>] {
-        &self.blocks
-    }
-
-    /// How far its heights may be from the real ones, in metres: zero but in the error order.
-    pub fn tolerance(&self) -> f32 {
-        self.tile.layer.as_ref().map_or(0.0, |layer| layer.tolerance)
-    }
-
-    pub fn is_complete(&self) -> bool {
-        self.arrived && self.tolerance() == 0.0
-    }
-
-    /// Inherits the parent's points and makes up the others that have not arrived.
-    fn refine(&mut self, parent: &Self) {
-        let (key, cells) = (self.tile.key, self.tile.cells);
-        for point in points_within(cells) {
-            let index = lattice_index(point);
-            let offered = if anchor(point, cells) == point {
-                parent.trust[lattice_index(key.in_parent(point))]
-            } else {
-                0
-            };
-            if self.trust[index] == 0 || offered > self.trust[index] {
-                (self.tile.heights[index], self.trust[index]) =
-                    (self.tile.fictitious(point, &parent.tile), offered);
-            }
-        }
-    }
-}
-
-fn summarise(tile: &Tile, block: UVec2) -> Option<Block> {
-    let origin = block * BLOCK_CELLS;
-    let cells = tile.cells.saturating_sub(origin).min(UVec2::splat(BLOCK_CELLS));
-    if cells.min_element() == 0 || !points_within(cells - 1).any(|cell| tile.is_ground(origin + cell)) {
-        return None;
-    }
-    // Vertices that are off by the tolerance move the surface by no more.
-    let tolerance = tile.layer.as_ref().map_or(0.0, |layer| layer.tolerance);
-    let errors = tile.errors[(block.y * BLOCKS_PER_SIDE + block.x) as usize]
-        .map(|errors| errors.map(|error| error + tolerance));
-    let (mut low, mut high) = (f32::INFINITY, f32::NEG_INFINITY);
-    for y in 0..=cells.y {
-        let start = lattice_index(origin + UVec2::new(0, y));
-        for index in (start..=start + cells.x as usize).filter(|&index| tile.near_data[index]) {
-            let height = tile.heights[index];
-            (low, high) =
-                (if height < low { height } else { low }, if height > high { height } else { high });
-        }
-    }
-    // No sample is further from the lattice than the finest level's error.
-    let [[.., finest], _] = errors;
-    Some(Block { errors, range: [low - finest, high + finest] })
-}
+use super::{Lattice, Manifest};
+use crate::hierarchy::{Child, Layout, Tile, TileKey, height_in_cell, lattice_index, rises_eastward};
 
 pub struct TileCache {
     layout: Layout,
@@ -253,32 +151,13 @@ impl TileCache {
     }
 
     /// Adds a tile whose parent has arrived, or a later layer of one.
-    pub fn insert(&mut self, mut tile: Tile) {
+    pub fn insert(&mut self, tile: Tile) {
         self.revision += 1;
         let (slot, revision, top, frame) =
             (self.make(tile.key), self.revision, self.layout.top(), self.frame);
-        let (lattice, mut points) = (self.held(slot), 0);
-        for index in points_within(tile.cells).map(lattice_index) {
-            let trust =
-                tile.layer.as_ref().filter(|layer| !layer.real[index]).map_or(REAL, |layer| layer.number);
-            if trust < lattice.trust[index] {
-                tile.heights[index] = lattice.tile.heights[index];
-            } else {
-                points += u64::from(trust == REAL && lattice.trust[index] != REAL && tile.near_data[index]);
-                lattice.trust[index] = trust;
-            }
-        }
-        for (block, position) in
-            lattice.blocks.iter_mut().zip(points_within(UVec2::splat(BLOCKS_PER_SIDE - 1)))
-        {
-            *block = summarise(&tile, position);
-        }
-        lattice.has_its_file =
-            tile.layer.as_ref().is_none_or(|layer| u32::from(layer.number) + tile.key.level > top);
-        (lattice.tile, lattice.arrived, lattice.revision, lattice.points) =
-            (tile, true, revision, lattice.points + points);
+        let lattice = self.held(slot);
         lattice.used.set(frame);
-        self.points_received += points;
+        self.points_received += lattice.receive(tile, top, revision);
         self.propagate(slot);
         // A file's corners come before it in either order, so diagonal neighbours need nothing.
         for side in [IVec2::X, IVec2::Y, IVec2::NEG_X, IVec2::NEG_Y] {
@@ -288,18 +167,12 @@ impl TileCache {
 
     /// Gives the neighbour on `side` the points of the edge between them.
     fn share_edge(&mut self, slot: usize, side: IVec2) {
-        let Tile { key, cells, .. } = self.held(slot).tile;
+        let key = self.held(slot).tile.key;
         let neighbour = key.position.checked_add_signed(side).map(|position| TileKey { position, ..key });
         let Some(neighbour) = neighbour.filter(|&neighbour| self.layout.contains(neighbour)) else { return };
         let other = self.make(neighbour);
         let [giver, taker] = self.both([slot, other]);
-        let [here, there] = [side, -side].map(|side| side.max(IVec2::ZERO).as_uvec2() * TILE_CELLS);
-        for along in points_within(cells * side.perp().abs().as_uvec2()) {
-            let (from, to) = (lattice_index(here + along), lattice_index(there + along));
-            if giver.trust[from] > taker.trust[to] {
-                (taker.tile.heights[to], taker.trust[to]) = (giver.tile.heights[from], giver.trust[from]);
-            }
-        }
+        taker.take_edge(giver, side);
         self.propagate(other);
     }
 
@@ -307,17 +180,7 @@ impl TileCache {
     fn make(&mut self, key: TileKey) -> usize {
         self.slot(key).unwrap_or_else(|| {
             let tile = Tile::blank(key, self.layout.tile_cells(key));
-            let mut lattice = Lattice {
-                trust: vec![0; tile.heights.len()],
-                tile,
-                arrived: false,
-                has_its_file: false,
-                revision: 0,
-                changed: self.revision,
-                used: Cell::new(self.frame),
-                points: 0,
-                blocks: Default::default(),
-            };
+            let mut lattice = Lattice::new(tile, self.revision, self.frame);
             if key != self.layout.root() {
                 let parent = self.make(key.parent());
                 lattice.refine(self.held(parent));

@@ -17,11 +17,11 @@ impl TileCache {
         }
         let unused =
             self.lattices().filter(|(_, lattice)| lattice.arrived && lattice.used.get() < last_frame);
-        let mut unused: Vec<_> = unused
-            .map(|(_, lattice)| (lattice.used.get(), lattice.tile.key.level, lattice.tile.key))
-            .collect();
-        unused.sort_by_key(|&(used, level, _)| (used, level));
-        for (.., key) in unused {
+        let mut unused: Vec<_> = unused.map(|(_, lattice)| (lattice.used.get(), lattice.tile.key)).collect();
+        // The oldest first, and among them the finest.
+        unused.sort_by_cached_key(|(_, key)| key.level);
+        unused.sort_by_cached_key(|&(used, _)| used);
+        for (_, key) in unused {
             let has_child = key.level > 0 && (0..4).any(|quadrant| self.has_arrived(key.child(quadrant)));
             if self.lattices().count() <= most - most / 8 {
                 break;

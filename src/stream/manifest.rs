@@ -1,5 +1,7 @@
 //! The manifest: the one file of a packed terrain that keeps its name when the terrain is republished.
 
+use std::fmt::Display;
+
 use glam::{DVec2, UVec2};
 use serde::{Deserialize, Serialize};
 
@@ -40,23 +42,32 @@ pub struct Manifest {
     pub credit: String,
 }
 
+/// The fields that every version has. A later one may change all others.
+#[derive(Deserialize)]
+pub struct Heading {
+    format: String,
+    version: u64,
+}
+
 impl Manifest {
     pub fn parse(json: &[u8]) -> Result<Self, StreamError> {
-        #[derive(Deserialize)]
-        struct Heading {
-            format: String,
-            version: u64,
-        }
-        let bad = |cause: &dyn std::fmt::Display| StreamError::BadManifest(cause.to_string());
-        // Read first and alone, since a later version may change every other field.
-        let heading: Heading = serde_json::from_slice(json).map_err(|cause| bad(&cause))?;
+        Self::checked(serde_json::from_slice(json), serde_json::from_slice(json))
+    }
+
+    /// Takes what a JSON parser made of the file, as its heading and as a whole.
+    pub fn checked<E: Display>(
+        heading: Result<Heading, E>,
+        whole: Result<Self, E>,
+    ) -> Result<Self, StreamError> {
+        let bad = |cause: &dyn Display| StreamError::BadManifest(cause.to_string());
+        let heading = heading.map_err(|cause| bad(&cause))?;
         if heading.format != FORMAT {
             return Err(bad(&format_args!("its format is \"{}\"", heading.format)));
         }
         if heading.version != VERSION {
             return Err(StreamError::UnknownVersion(heading.version));
         }
-        let manifest: Self = serde_json::from_slice(json).map_err(|cause| bad(&cause))?;
+        let manifest = whole.map_err(|cause| bad(&cause))?;
         checked_size(manifest.width.into(), manifest.height.into())?;
         checked_spacing(manifest.spacing())?;
         if manifest.id.len() != 16 || !manifest.id.bytes().all(|digit| digit.is_ascii_hexdigit()) {
@@ -138,7 +149,8 @@ impl Manifest {
 
 /// Covers the path too, so that a file of another place or version is never taken for this one.
 fn checksum(path: &str, content: &[u8]) -> [u8; 4] {
-    let mut crc = crc32fast::Hasher::new();
+    static CRC: crc::Crc<u32> = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC);
+    let mut crc = CRC.digest();
     crc.update(path.as_bytes());
     crc.update(content);
     crc.finalize().to_le_bytes()

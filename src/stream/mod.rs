@@ -5,6 +5,7 @@ mod cache;
 mod codec;
 mod decoder;
 mod eviction;
+mod lattice;
 mod layers;
 mod manifest;
 #[cfg(feature = "files")]
@@ -14,8 +15,9 @@ mod points;
 mod probe;
 mod unpack;
 
-pub use cache::{Block, Lattice, TileCache};
+pub use cache::TileCache;
 pub use decoder::Decoder;
+pub use lattice::{Block, Lattice};
 pub use manifest::{MANIFEST_NAME, Manifest};
 #[cfg(feature = "files")]
 pub use pack::{Order, Packer, Packing, default_quantum};

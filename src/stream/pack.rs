@@ -159,12 +159,18 @@ impl Packer {
         band: u32,
         read: &mut impl FnMut(Range<u32>) -> Result<Vec<f32>, E>,
     ) -> Result<Vec<String>, E> {
-        let tiles = self
-            .pyramid
-            .load(band, &mut |rows| read(rows).map(Cow::Owned))?
-            .into_iter()
-            .map(|key| self.manifest.tile_path(key));
-        Ok(tiles.chain(self.manifest.points.map(|_| self.manifest.points_path())).collect())
+        let keys = self.pyramid.load(band, &mut |rows| read(rows).map(Cow::Owned))?;
+        Ok(self.paths_of(keys))
+    }
+
+    /// The paths of all files but the manifest, for a packer of one band.
+    pub fn paths(&self) -> Vec<String> {
+        self.paths_of(self.pyramid.keys())
+    }
+
+    fn paths_of(&self, keys: Vec<TileKey>) -> Vec<String> {
+        let tiles = keys.into_iter().map(|key| self.manifest.tile_path(key));
+        tiles.chain(self.manifest.points.map(|_| self.manifest.points_path())).collect()
     }
 
     /// The file at a path relative to the manifest, if there is one.

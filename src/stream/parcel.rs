@@ -21,41 +21,44 @@ struct Label {
 }
 
 pub fn wrap(tiles: &[Tile]) -> Vec<u8> {
-    let mut parcel = Vec::new();
+    let mut parcel = Vec::with_capacity(tiles.len() * (size_of::<Label>() + 6 * POINTS));
     for Tile { key, cells, heights, near_data, errors, children, layer } in tiles {
-        let (layer, tolerance, real) = layer
-            .as_ref()
-            .map_or((0, 0.0, near_data), |layer| (layer.number.into(), layer.tolerance, &layer.real));
+        let (number, tolerance) =
+            layer.as_ref().map_or((0, 0.0), |layer| (layer.number.into(), layer.tolerance));
         let label = Label {
             level: key.level,
             position: key.position.into(),
             cells: cells.to_array(),
             children: children.map(|child| child as u8),
-            layer,
+            layer: number,
             tolerance,
             errors: *errors,
         };
         parcel.extend_from_slice(bytemuck::bytes_of(&label));
         parcel.extend_from_slice(cast_slice(heights));
-        parcel.extend(near_data.iter().zip(real).map(|(&near, &real)| u8::from(near) | u8::from(real) << 1));
+        parcel.extend_from_slice(cast_slice(near_data));
+        parcel.extend_from_slice(cast_slice(layer.as_ref().map_or(&[][..], |layer| &layer.real)));
     }
     parcel
 }
 
-pub fn unwrap(parcel: &[u8]) -> impl Iterator<Item = Tile> + '_ {
-    parcel.chunks_exact(size_of::<Label>() + 5 * POINTS).map(|bytes| {
-        let (label, rest) = bytes.split_at(size_of::<Label>());
-        let (Label { level, position, cells, children, layer, tolerance, errors }, (heights, flags)) =
-            (bytemuck::pod_read_unaligned(label), rest.split_at(4 * POINTS));
-        let flag = |bit: u8| flags.iter().map(|flags| flags & bit != 0).collect();
-        Tile {
+pub fn unwrap(mut parcel: &[u8]) -> impl Iterator<Item = Tile> + '_ {
+    std::iter::from_fn(move || {
+        let mut take = |bytes: usize| parcel.split_off(..bytes);
+        let flags = |bytes: &[u8]| bytes.iter().map(|&flag| flag != 0).collect();
+        let Label { level, position, cells, children, layer, tolerance, errors } =
+            bytemuck::pod_read_unaligned(take(size_of::<Label>())?);
+        Some(Tile {
             key: TileKey { level, position: position.into() },
             cells: cells.into(),
-            heights: pod_collect_to_vec(heights),
-            near_data: flag(1),
+            heights: pod_collect_to_vec(take(size_of::<f32>() * POINTS)?),
+            near_data: flags(take(POINTS)?),
             errors,
             children: children.map(|child| [Child::Absent, Child::Solid, Child::Holed][usize::from(child)]),
-            layer: (layer > 0).then(|| Layer { number: layer as u8, tolerance, real: flag(2) }),
-        }
+            layer: match layer {
+                0 => None,
+                number => Some(Layer { number: number as u8, tolerance, real: flags(take(POINTS)?) }),
+            },
+        })
     })
 }

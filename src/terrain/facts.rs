@@ -6,33 +6,44 @@ use super::{Georeference, MAX_HEIGHT, Quantum, TerrainError, checked_size, check
 
 const LANES: usize = 16;
 
-/// The range of some heights and how many are nodata, kept in independent lanes so that the loop vectorises.
+/// Adding this and taking it away rounds to a whole number, which `round` would not vectorise.
+const ROUNDER: f32 = (3 << 22) as f32;
+
+/// The range of some heights, how many are nodata and whether any has a fraction, kept in independent lanes so that
+/// the loop vectorises.
 pub struct Survey {
     low: [f32; LANES],
     high: [f32; LANES],
     missing: [u32; LANES],
+    fractions: [u32; LANES],
 }
 
 impl Default for Survey {
     fn default() -> Self {
-        Self { low: [f32::INFINITY; LANES], high: [f32::NEG_INFINITY; LANES], missing: [0; LANES] }
+        Self {
+            low: [f32::INFINITY; LANES],
+            high: [f32::NEG_INFINITY; LANES],
+            missing: [0; LANES],
+            fractions: [0; LANES],
+        }
     }
 }
 
 impl Survey {
     pub fn add(&mut self, heights: &[f32]) {
-        let Self { mut low, mut high, mut missing } = *self;
+        let Self { mut low, mut high, mut missing, mut fractions } = *self;
         let mut take = |chunk: &[f32]| {
             for (lane, &height) in chunk.iter().enumerate() {
                 low[lane] = if height < low[lane] { height } else { low[lane] };
                 high[lane] = if height > high[lane] { height } else { high[lane] };
                 missing[lane] += u32::from(height.is_nan());
+                fractions[lane] |= u32::from((height + ROUNDER - ROUNDER - height).abs() > 0.0);
             }
         };
         let (chunks, rest) = heights.as_chunks::<LANES>();
         chunks.iter().for_each(|chunk| take(chunk));
         take(rest);
-        *self = Self { low, high, missing };
+        *self = Self { low, high, missing, fractions };
     }
 }
 
@@ -45,7 +56,7 @@ pub struct Facts {
     /// The lowest and the highest sample.
     pub range: [f32; 2],
     pub nodata_count: u64,
-    /// The source's own step, if it stored whole numbers.
+    /// The source's own step, if it stored whole numbers or all its heights are whole metres.
     pub quantum: Option<Quantum>,
     pub georeference: Option<Georeference>,
     pub credit: String,
@@ -70,7 +81,7 @@ impl Facts {
             spacing,
             range,
             nodata_count,
-            quantum: None,
+            quantum: (survey.fractions == [0; LANES]).then_some(Quantum { step: 1.0, offset: 0.0 }),
             georeference: None,
             credit: String::new(),
         })

@@ -70,10 +70,22 @@ pub struct Terrain {
     range: [f32; 2],
     nodata_count: u64,
     points: Option<Vec<Point>>,
-    /// The source's own step, if it stored whole numbers.
+    /// The source's own step, if it stored whole numbers or all its heights are whole metres.
     pub quantum: Option<Quantum>,
     pub georeference: Option<Georeference>,
     pub credit: String,
+}
+
+/// Every point from the origin to `last` inclusive, row by row.
+#[inline]
+pub fn points_within(last: UVec2) -> impl Iterator<Item = UVec2> {
+    // One flat loop, which stays fast in a bundle that is optimised for size.
+    let mut next = UVec2::ZERO;
+    (0..(last.x as usize + 1) * (last.y as usize + 1)).map(move |_| {
+        let point = next;
+        next = if point.x == last.x { UVec2::new(0, point.y + 1) } else { point + UVec2::X };
+        point
+    })
 }
 
 /// Checks a size before anything is allocated for it.

@@ -5,8 +5,7 @@ use rustc_hash::FxHashSet;
 use spade::{DelaunayTriangulation, FloatTriangulation, HasPosition, Point2, Triangulation};
 
 use super::points::{Point, ticks_per_sample, to_ticks};
-use super::{MAX_HEIGHT, Terrain, TerrainError, checked_spacing};
-use crate::hierarchy::points_within;
+use super::{MAX_HEIGHT, Terrain, TerrainError, checked_spacing, points_within};
 
 /// The grid has about this many samples for each point, within these bounds on its longer side.
 const SAMPLES_PER_POINT: f64 = 4.0;

@@ -30,7 +30,7 @@ impl Texture {
                     .as_u8vec3()
                     .into()
             };
-            let pixels = crate::hierarchy::points_within(half - 1).map(blurred).collect();
+            let pixels = super::points_within(half - 1).map(blurred).collect();
             texture.levels.push((half, pixels));
         }
         texture

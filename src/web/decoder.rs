@@ -2,8 +2,9 @@
 
 use wasm_bindgen::prelude::*;
 
+use super::values;
 use crate::hierarchy::Tile;
-use crate::stream::{Decoder, Manifest};
+use crate::stream::Decoder;
 
 #[wasm_bindgen]
 pub struct TileDecoder(Decoder);
@@ -12,7 +13,7 @@ pub struct TileDecoder(Decoder);
 impl TileDecoder {
     #[wasm_bindgen(constructor)]
     pub fn new(manifest: &[u8]) -> Result<TileDecoder, JsError> {
-        Ok(Self(Decoder::new(Manifest::parse(manifest)?)))
+        Ok(Self(Decoder::new(values::manifest(manifest)?)))
     }
 
     /// The tiles in a file, as a parcel for `Landscape.receive`.

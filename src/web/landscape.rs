@@ -8,10 +8,11 @@ use wasm_bindgen::prelude::*;
 
 use super::request::{self, Request};
 use super::screen::Screen;
+use super::values;
 use crate::hierarchy::TileKey;
 use crate::lod::{Algorithm, Flight, Selector, Settings};
 use crate::quadtin::Network;
-use crate::render::{DrawBuffers, Layer, Mirror, Pictures, Style};
+use crate::render::{DrawBuffers, Layer, Mirror, Pictures};
 use crate::stream::{Manifest, TileCache, parcel};
 
 /// With their copies on the GPU, this many tiles take about 170 MB.
@@ -26,7 +27,7 @@ struct Figures {
     draw_calls: usize,
     select_ms: f64,
     /// Null while it is unbounded.
-    pixel_error: f64,
+    pixel_error: Option<f64>,
     is_limited_by_thinning: bool,
 }
 
@@ -71,7 +72,7 @@ pub struct Landscape {
 impl Landscape {
     #[wasm_bindgen(constructor)]
     pub fn new(manifest: &[u8]) -> Result<Landscape, JsError> {
-        let manifest = Manifest::parse(manifest)?;
+        let manifest = values::manifest(manifest)?;
         let cache = TileCache::for_manifest(&manifest);
         Ok(Self {
             manifest,
@@ -140,19 +141,19 @@ impl Landscape {
     }
 
     /// The files that a view wants, without the cost of drawing it.
-    pub fn plan(&mut self, request: &str) -> Result<Vec<String>, JsError> {
-        let request = Request::parse(request)?;
+    pub fn plan(&mut self, request: JsValue) -> Result<Vec<String>, JsError> {
+        let request: Request = values::read(request)?;
         self.start(&request)?;
         let (view, settings) = (request.view(request.camera)?, request.settings());
         self.running.iter_mut().for_each(|running| _ = running.selector.plan(&self.cache, &view, &settings));
         Ok(self.wanted())
     }
 
-    pub fn draw(&mut self, request: &str, screen: &mut Screen) -> Result<String, JsError> {
-        let request = Request::parse(request)?;
+    pub fn draw(&mut self, request: JsValue, screen: &mut Screen) -> Result<JsValue, JsValue> {
+        let request: Request = values::read(request)?;
         self.start(&request)?;
         let (view, mut settings, mut sides) = (request.view(request.camera)?, request.settings(), Vec::new());
-        let evicted = if self.manifest.layers.is_empty() { self.cache.evict(MOST_TILES) } else { Vec::new() };
+        let evicted = self.cache.evict(MOST_TILES);
         evicted.iter().filter_map(|key| self.pictures.remove(key)).for_each(|picture| picture.close());
         for Running { selector, .. } in &mut self.running {
             let (start, algorithm) = (now(), selector.algorithm().name);
@@ -163,7 +164,7 @@ impl Landscape {
                 triangles,
                 draw_calls,
                 select_ms: now() - start,
-                pixel_error: frame.pixel_error,
+                pixel_error: Some(frame.pixel_error).filter(|pixels| pixels.is_finite()),
                 is_limited_by_thinning: frame.is_limited_by_thinning,
             });
             settings = Settings {
@@ -183,7 +184,7 @@ impl Landscape {
             .flat_map(|running| running.selector.zones(&view));
         let zones = zones.map(|zone| [zone.low.into(), zone.high.into()]).collect();
         let selectors = || self.running.iter().map(|running| &running.selector);
-        Ok(serde_json::to_string(&Report {
+        values::write(&Report {
             sides,
             bytes_uploaded,
             points_received,
@@ -195,14 +196,8 @@ impl Landscape {
             wanted: self.wanted(),
             evicted: evicted.into_iter().map(|key| self.manifest.tile_path(key)).collect(),
             zones,
-        })?)
+        })
     }
-}
-
-/// Why an algorithm cannot take a terrain of so many samples, if it cannot.
-#[wasm_bindgen]
-pub fn refusal(algorithm: &str, samples: f64) -> Result<Option<String>, JsError> {
-    Ok(request::algorithm(algorithm)?.check(samples as u64).err().map(|cause| cause.to_string()))
 }
 
 impl Landscape {
@@ -241,25 +236,7 @@ impl Landscape {
 
     /// Returns the bytes uploaded.
     fn render(&mut self, request: &Request, Screen { renderer }: &mut Screen) -> Result<usize, JsError> {
-        let Request {
-            wireframe,
-            contours,
-            colouring,
-            see_through,
-            sun,
-            pixel_error,
-            viewport: [width, _],
-            ..
-        } = *request;
-        let style = Style {
-            wireframe,
-            contours,
-            colouring,
-            see_through,
-            sun,
-            pixel_error,
-            selected_from: request.camera.eye.into(),
-        };
+        let [width, _] = request.viewport;
         let divider = if self.running.len() > 1 {
             (request.divider.clamp(0.0, 1.0) * f64::from(width)).round() as u32
         } else {
@@ -279,7 +256,7 @@ impl Landscape {
             (&self.cache, &self.pictures),
             &mut layers,
             &request.view(request.observer)?,
-            style,
+            request.style,
         )?)
     }
 }

@@ -7,10 +7,12 @@ use crate::{Mesher, Terrain};
 
 #[wasm_bindgen(getter_with_clone)]
 pub struct Mesh {
-    /// Column, row and height of each vertex.
+    /// The column and the row of each vertex.
     #[wasm_bindgen(readonly)]
-    pub positions: Float32Array,
-    /// Three vertices for each triangle, anticlockwise when rows run upwards.
+    pub vertices: Uint32Array,
+    #[wasm_bindgen(readonly)]
+    pub heights: Float32Array,
+    /// Three vertices each, anticlockwise when rows run downwards, as in a picture.
     #[wasm_bindgen(readonly)]
     pub triangles: Uint32Array,
 }
@@ -31,7 +33,13 @@ pub fn mesh(
         "tin" => Mesher::Tin,
         _ => return Err(JsError::new("the algorithm must be bitree, restricted-quadtree or tin")),
     };
-    let mesh = Terrain::new([width, height], [1.0; 2], heights)?.mesh(mesher, max_error)?;
-    let positions: Vec<_> = mesh.vertices.as_flattened().iter().map(|&value| value as f32).collect();
-    Ok(Mesh { positions: positions[..].into(), triangles: mesh.triangles.as_flattened().into() })
+    let mut mesh = Terrain::new([width, height], [1.0; 2], heights)?.mesh(mesher, max_error)?;
+    let (vertices, heights): (Vec<_>, Vec<_>) =
+        mesh.vertices.iter().map(|&[x, y, z]| ([x as u32, y as u32], z as f32)).unzip();
+    mesh.triangles.iter_mut().for_each(|triangle| triangle.swap(1, 2));
+    Ok(Mesh {
+        vertices: vertices.as_flattened().into(),
+        heights: heights[..].into(),
+        triangles: mesh.triangles.as_flattened().into(),
+    })
 }

@@ -1,5 +1,7 @@
 //! The browser's side of the library: bindings, and nothing else.
 
+#[cfg(feature = "viewer")]
+mod algorithms;
 #[cfg(any(feature = "viewer", feature = "workshop"))]
 mod decoder;
 #[cfg(feature = "viewer")]
@@ -10,5 +12,7 @@ mod mesher;
 mod request;
 #[cfg(feature = "viewer")]
 mod screen;
+#[cfg(any(feature = "viewer", feature = "workshop"))]
+mod values;
 #[cfg(feature = "workshop")]
 mod workshop;

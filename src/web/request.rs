@@ -35,12 +35,9 @@ pub struct Request {
     pub second_stream: bool,
     pub weighted: bool,
     pub hyper_level: Option<u32>,
-    pub wireframe: bool,
-    pub contours: bool,
-    /// Its place in the page's list.
-    pub colouring: u32,
     pub shows_zones: bool,
-    pub sun: [f64; 2],
+    #[cfg(feature = "viewer")]
+    pub style: crate::render::Style,
 }
 
 pub fn algorithm(name: &str) -> Result<Algorithm, JsError> {
@@ -48,10 +45,6 @@ pub fn algorithm(name: &str) -> Result<Algorithm, JsError> {
 }
 
 impl Request {
-    pub fn parse(json: &str) -> Result<Self, JsError> {
-        Ok(serde_json::from_slice(json.as_bytes())?)
-    }
-
     pub fn view(&self, pose: Pose) -> Result<View, JsError> {
         let [eye, target] = [pose.eye, pose.target].map(DVec3::from);
         Ok(View::new(Camera {

@@ -8,14 +8,15 @@ use serde::Deserialize;
 use wasm_bindgen::prelude::*;
 
 use super::request::{self, Request};
-use crate::export::{glb, obj};
+use super::values;
+use crate::export::glb;
 use crate::hierarchy::Pyramid;
 use crate::import::{self, Encoding, File, Options};
-use crate::lod::{Settings, Still, View};
+use crate::lod::{Settings, Still, Thinning, View};
 use crate::measure::{Lens, pixel_error};
 use crate::mesh::Mesh;
-use crate::quadtin::{Network, Thinning};
-use crate::stream::{self, Manifest, Order, Packer, Packing};
+use crate::quadtin::Network;
+use crate::stream::{self, Order, Packer, Packing};
 use crate::terrain::{Terrain, Texture};
 
 /// What a browser's 4 GB of wasm memory can safely convert.
@@ -57,10 +58,9 @@ fn workshop(terrain: Terrain, notes: Vec<String>) -> Result<Workshop, JsError> {
 impl Workshop {
     /// `contents` holds a `Uint8Array` for each name.
     #[wasm_bindgen(js_name = fromFiles)]
-    pub fn from_files(names: Vec<String>, contents: Array, reading: &str) -> Result<Workshop, JsError> {
+    pub fn from_files(names: Vec<String>, contents: Array, reading: JsValue) -> Result<Workshop, JsError> {
         console_error_panic_hook::set_once();
-        let Reading { spacing, z_scale, z_offset, nodata, size, encoding, columns } =
-            serde_json::from_str(reading)?;
+        let Reading { spacing, z_scale, z_offset, nodata, size, encoding, columns } = values::read(reading)?;
         let encoding =
             Encoding::NAMES.iter().find(|entry| Some(entry.0) == encoding.as_deref()).map(|entry| entry.1);
         let options = Options {
@@ -92,7 +92,7 @@ impl Workshop {
                 .map(|file| file.to_vec())
                 .map_err(|_| "it was not fetched".into())
         };
-        workshop(stream::unpack(&Manifest::parse(manifest)?, read)?, Vec::new())
+        workshop(stream::unpack(&values::manifest(manifest)?, read)?, Vec::new())
     }
 
     /// What had to be assumed.
@@ -135,31 +135,27 @@ impl Workshop {
     }
 
     /// The largest error in pixels of a settled frame, over every sample or point in view.
-    pub fn measure(&mut self, request: &str) -> Result<f64, JsError> {
-        let (mesh, view) = self.settle(request)?;
-        let is_of_points = request::algorithm(&Request::parse(request)?.algorithm)?.needs_network();
+    pub fn measure(&mut self, request: JsValue) -> Result<f64, JsError> {
+        let request: Request = values::read(request)?;
+        let (mesh, view) = self.settle(&request)?;
+        let is_of_points = request::algorithm(&request.algorithm)?.needs_network();
         Ok(pixel_error(&self.terrain, &mesh, &Lens::new(&view.camera), is_of_points))
     }
 
-    /// A settled frame as OBJ or, if `is_glb`, as binary glTF.
-    pub fn export(&mut self, request: &str, is_glb: bool) -> Result<Vec<u8>, JsError> {
-        let (mesh, mut file) = (self.settle(request)?.0, Vec::new());
+    /// A settled frame as binary glTF.
+    pub fn export(&mut self, request: JsValue) -> Result<Vec<u8>, JsError> {
+        let (mesh, mut file) = (self.settle(&values::read(request)?)?.0, Vec::new());
         if mesh.triangles.is_empty() {
             return Err(JsError::new("there is no ground in view"));
         }
-        if is_glb {
-            glb::write(&mesh, &self.terrain.credit, &mut file)
-        } else {
-            obj::write(&mesh, &mut file)
-        }?;
+        glb::write(&mesh, &self.terrain.credit, &mut file)?;
         Ok(file)
     }
 }
 
 impl Workshop {
     /// Selects again here, so that the page never has to expand and hand over a million triangles.
-    fn settle(&mut self, request: &str) -> Result<(Mesh, View), JsError> {
-        let request = Request::parse(request)?;
+    fn settle(&mut self, request: &Request) -> Result<(Mesh, View), JsError> {
         let (view, settings) =
             (request.view(request.camera)?, Settings { morph_step: None, ..request.settings() });
         let pyramid = self.pyramid.get_or_insert_with(|| Pyramid::new(&self.terrain, None));

@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { ALGORITHMS, COLOURINGS } from '../../www/viewer/options.js';
-import { RANGE, assertBetween, fixture, smallRange } from './support/fixture.js';
+import { COLOURINGS } from '../../www/viewer/options.js';
+import { ALGORITHMS } from '../support/algorithms.js';
+import { RANGE, assertBetween, fixture, smallRange } from '../support/fixture.js';
 
 const open = fixture({ serveArguments: () => [smallRange()] });
 const SMALL = { width: 240, height: 180 };

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { OBLIQUE, OVERHEAD, assertBetween, fixture } from './support/fixture.js';
+import { OBLIQUE, OVERHEAD, assertBetween, fixture } from '../support/fixture.js';
 
 const open = fixture();
 const SMALL = { width: 320, height: 240 };

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { PNG } from 'pngjs';
-import { assertBetween, fixture, smallRange } from './support/fixture.js';
+import { assertBetween, fixture, smallRange } from '../support/fixture.js';
 
 const open = fixture({ serveArguments: () => [smallRange()] });
 const SMALL = { width: 320, height: 240 };

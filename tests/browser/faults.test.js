@@ -3,9 +3,9 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { gzipSync } from 'node:zlib';
-import { ROOT, scratch, terrabit } from './support/command.js';
-import { assertBetween, fixture, smallRange } from './support/fixture.js';
-import { host } from './support/host.js';
+import { ROOT, scratch, terrabit } from '../support/command.js';
+import { assertBetween, fixture, smallRange } from '../support/fixture.js';
+import { host } from '../support/host.js';
 
 const open = fixture();
 const SMALL = { width: 240, height: 180 };

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { RANGE, assertBetween, fixture, smallRange } from './support/fixture.js';
+import { RANGE, assertBetween, fixture, smallRange } from '../support/fixture.js';
 
 const open = fixture({ serveArguments: () => [smallRange()] });
 const SMALL = { width: 320, height: 240 };
@@ -54,4 +54,35 @@ test('the keyboard, a double click, the compass and the reset button move the ca
   assertBetween(heading(await view.camera()), -0.001, 0.001, 'the heading');
   await around(view, () => page.getByLabel('Reset the view').click());
   assertBetween(apart((await view.camera()).eye, start.eye), 0, 0.01, 'the miss of the reset');
+});
+
+test('a trackpad’s pinch zooms further than a wheel of the same step', async (t) => {
+  const view = await open(t, `${RANGE}&pixel-error=6`, SMALL);
+  const surface = view.page.getByRole('application');
+  const zoomOf = async (ctrlKey) =>
+    (await around(view, () => surface.dispatchEvent('wheel', { deltaY: -20, ctrlKey, clientX: 160, clientY: 120 })))
+      .zoom;
+  // The first also puts the target on the ground.
+  await zoomOf(false);
+  assertBetween(await zoomOf(false), 0.93, 0.99, 'the wheel’s zoom');
+  assertBetween(await zoomOf(true), 0.7, 0.9, 'the pinch’s');
+});
+
+test('a drag that is let go on the move glides on, unless motion is to be reduced', async (t) => {
+  // In one task, so that the drag never pauses however slow the frames are.
+  const flick = (surface) => {
+    for (const [type, clientX] of [
+      ['down', 160],
+      ['move', 157],
+      ['move', 154],
+      ['up', 154],
+    ])
+      surface.dispatchEvent(new PointerEvent(`pointer${type}`, { clientX, clientY: 120 }));
+  };
+  const turns = [];
+  for (const reducedMotion of ['reduce', 'no-preference']) {
+    const view = await open(t, `${RANGE}&pixel-error=6`, { ...SMALL, reducedMotion });
+    turns.push((await around(view, () => view.page.getByRole('application').evaluate(flick))).turn);
+  }
+  assertBetween(turns[1] / turns[0], 2, 10, 'the turn with a glide, over the turn without');
 });

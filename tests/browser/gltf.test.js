@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { validateBytes } from 'gltf-validator';
-import { scratch, terrabit } from './support/command.js';
+import { scratch, terrabit } from '../support/command.js';
 
 const folder = scratch();
 terrabit('generate', '--size', '101x61', '-o', join(folder, 'in.tif'));

@@ -3,9 +3,8 @@ import { writeFileSync } from 'node:fs';
 import { Agent, get } from 'node:http';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { scratch, serve, terrabit } from './support/command.js';
-import { assertBetween, fixture } from './support/fixture.js';
-import { host } from './support/host.js';
+import { python, scratch, serve, terrabit } from '../support/command.js';
+import { assertBetween, fixture } from '../support/fixture.js';
 
 const folder = scratch();
 const source = join(folder, 'N00E000.hgt');
@@ -37,10 +36,10 @@ test('nodata is a hole of the right size, and the only one', async (t) => {
   assert.equal(picture.mean(isWrong), 0);
 });
 
-test('a packed site works from a sub-path of a plain server, and its credit stays text', async (t) => {
+test('a packed site works from a sub-path of Python’s server, and its credit stays text', async (t) => {
   const credit = '<b>Survey</b> & "friends"';
   terrabit('pack', source, ...FLAGS, '--site', '--credit', credit, '-o', join(folder, 'maps/hills'));
-  const { url, stop } = await host(folder);
+  const { url, stop } = await python(folder);
   t.after(stop);
   const view = await open(t, '', { url: `${url}maps/hills/` });
   await view.settled();

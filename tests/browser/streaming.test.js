@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { gzippedCode } from './support/command.js';
-import { OBLIQUE, OVERHEAD, assertBetween, fixture } from './support/fixture.js';
+import { gzippedCode } from '../support/command.js';
+import { OBLIQUE, OVERHEAD, assertBetween, fixture } from '../support/fixture.js';
 
 const open = fixture();
 
@@ -104,10 +104,14 @@ test('a terrain that is not there gives a message, as text', async (t) => {
   assert.equal(await view.page.locator('img[src=x]').count(), 0);
 });
 
-test('the default view needs at most 350 kB of code, gzipped', async (t) => {
-  const paths = new Set();
-  const prepare = (page) => page.on('request', (request) => paths.add(new URL(request.url()).pathname));
+test('the default view needs at most 250 kB of code, gzipped', async (t) => {
+  const urls = new Set();
+  const prepare = (page) => page.on('request', (request) => urls.add(request.url()));
   await (await open(t, '', { prepare, width: 64, height: 48 })).settled();
-  assert.ok(paths.has('/pkg/viewer_bg.wasm') && paths.has('/workers/decode.js'));
-  assertBetween(gzippedCode(paths), 100_000, 350_000, 'the size in bytes');
+  for (const path of ['/pkg/viewer_bg.wasm', '/workers/decode.js'])
+    assert.ok(
+      [...urls].some((url) => url.endsWith(path)),
+      path,
+    );
+  assertBetween(await gzippedCode(urls), 100_000, 250_000, 'the size in bytes');
 });

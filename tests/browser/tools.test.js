@@ -3,8 +3,8 @@ import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
 import axe from 'axe-core';
 import { validateBytes } from 'gltf-validator';
-import { RANGE, assertBetween, fixture, smallRange } from './support/fixture.js';
-import { Picture } from './support/picture.js';
+import { RANGE, assertBetween, fixture, smallRange } from '../support/fixture.js';
+import { Picture } from '../support/picture.js';
 
 const open = fixture({ serveArguments: () => [smallRange()] });
 

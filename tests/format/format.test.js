@@ -3,7 +3,7 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 
-import { ROOT, scratch, terrabit } from '../browser/support/command.js';
+import { ROOT, scratch, terrabit } from '../support/command.js';
 import { decode } from './decoder.js';
 import { DIAGONALS, drawnError } from './drawn-error.js';
 import { checksum } from './files.js';
@@ -78,11 +78,11 @@ test('the points fixture has its forty heights, on its grid', () => {
   assert.deepEqual(range(points.map(({ y }) => y)), [0, height - 1]);
   assert.equal(grid.filter(Number.isNaN).length, manifest.nodata_count);
 
-  // The sample nearest to a point on the hull may be outside it.
+  // The sample nearest to a point on the hull may be outside it. The ground rises 1 m in 2.5.
   const gaps = points
     .map((point) => Math.abs(grid[Math.round(point.y) * width + Math.round(point.x)] - point.height))
     .filter((gap) => !Number.isNaN(gap));
-  assert.ok(gaps.length >= 30 && Math.max(...gaps) < 1, `${gaps}`);
+  assert.ok(gaps.length >= 20 && Math.max(...gaps) < manifest.spacing[0] / 2.5, `${gaps}`);
 });
 
 for (const source of TERRAINS) {

@@ -17,17 +17,19 @@ function readChildren(code, tile) {
 
 function readBlocks(code, tile) {
   const blocks = [];
+  const [exactness] = freshOdds(1);
   let before = [0, 0, 0, 0, 0];
   for (let y = 0; y < tile.cells[1]; y += 32) {
     for (let x = 0; x < tile.cells[0]; x += 32) {
       const alternating = [0, 0, 0, 0, 0];
       const uniform = [0, 0, 0, 0, 0];
+      blocks.push({ corner: [x, y], alternating, uniform });
+      if (code.flag(exactness)) continue;
       for (let k = 0; k < (tile.level === 0 ? 4 : 5); k++) {
         const expected = k === 0 ? before[0] : Math.max(alternating[k - 1] + before[k] - before[k - 1], 0);
         alternating[k] = clamp(expected + code.small(k === 0 ? 21 : 18), 0, 320);
         uniform[k] = clamp(alternating[k] + code.small(15), 0, 320);
       }
-      blocks.push({ corner: [x, y], alternating, uniform });
       before = alternating;
     }
   }

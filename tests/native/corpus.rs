@@ -5,8 +5,9 @@ use std::path::PathBuf;
 
 use glam::DVec2;
 use terrabit::internals::import::Options;
+use terrabit::internals::lod::Thinning;
 use terrabit::internals::measure::Surface;
-use terrabit::internals::quadtin::{Network, Thinning};
+use terrabit::internals::quadtin::Network;
 use terrabit::internals::terrain::Terrain;
 
 use crate::command::read_terrain;

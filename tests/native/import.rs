@@ -7,6 +7,7 @@ use terrabit::internals::export::geotiff;
 use terrabit::internals::import::{self, File, ImportError, Imported, Options};
 use terrabit::internals::terrain::{GeoKeys, Georeference};
 
+use crate::memory::take_largest_allocation;
 use crate::support::{assert_same_heights, random_terrain, seeds, terrain_from};
 
 pub fn read(name: &str, bytes: &[u8]) -> Result<Imported, ImportError> {
@@ -123,4 +124,26 @@ fn bad_files_name_their_fault() {
         let message = read(name, &bytes).err().expect(cause).to_string();
         assert!(message.contains(cause), "{message}");
     }
+}
+
+#[test]
+fn a_tiff_of_one_plain_strip_is_read_a_few_rows_at_a_time() {
+    let (width, height, mut file) = (100, 4000, Cursor::new(Vec::new()));
+    let values: Vec<u16> = (0..width * height).map(|index| (index % 1009) as u16).collect();
+    let mut encoder = ::tiff::encoder::TiffEncoder::new(&mut file).unwrap();
+    let mut image = encoder.new_image::<::tiff::encoder::colortype::Gray16>(width, height).unwrap();
+    image.rows_per_strip(height).unwrap();
+    image.write_data(&values).unwrap();
+    file.set_position(0);
+
+    let (options, mut rows) = (Options::default(), 0);
+    take_largest_allocation();
+    let check = |y: u32, row: &[f32]| {
+        let expected = &values[((height - 1 - y) * width) as usize..][..width as usize];
+        assert!(row.iter().copied().eq(expected.iter().map(|&value| f32::from(value))), "row {y}");
+        rows += 1;
+    };
+    import::TiffRows::new(file, &options).unwrap().read_metres(&options, check).unwrap();
+    assert_eq!(rows, height);
+    assert!(take_largest_allocation() < size_of_val(&values[..]) / 4);
 }

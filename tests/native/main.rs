@@ -8,6 +8,7 @@ mod eviction;
 mod fixtures;
 mod formats;
 mod import;
+mod layering;
 mod memory;
 mod meshes;
 mod motion;

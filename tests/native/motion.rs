@@ -2,9 +2,9 @@
 
 use glam::{DVec3, UVec2};
 use terrabit::internals::hierarchy::Pyramid;
-use terrabit::internals::lod::{Algorithm, Camera, Settings, Still, View};
+use terrabit::internals::lod::{Algorithm, Camera, Settings, Still, Thinning, View};
 use terrabit::internals::measure::{Lens, Surface};
-use terrabit::internals::quadtin::{Network, Thinning};
+use terrabit::internals::quadtin::Network;
 use terrabit::internals::terrain::{Terrain, synthetic};
 
 use crate::support::{between, random_camera, random_terrain, seeds};

@@ -5,10 +5,10 @@ use std::collections::HashSet;
 use fastrand::Rng;
 use glam::{DVec2, DVec3, UVec2};
 use terrabit::internals::hierarchy::Pyramid;
-use terrabit::internals::lod::{Algorithm, Flight, Settings, Still, View, modelled_cost};
+use terrabit::internals::lod::{Algorithm, Flight, Settings, Still, Thinning, View, modelled_cost};
 use terrabit::internals::measure::{Lens, open_edges};
 use terrabit::internals::mesh::Mesh;
-use terrabit::internals::quadtin::{Network, Thinning};
+use terrabit::internals::quadtin::Network;
 use terrabit::internals::terrain::{Terrain, synthetic};
 
 use crate::support::{Stream, between, default_quantum, random_camera, seeds};

@@ -119,7 +119,7 @@ fn sea_and_voids_cost_next_to_nothing() {
                 |point| if point.max_element() < 4 { 5.0 } else { filler },
             );
         let bits = 8.0 * Stream::of(&terrain, METRES).bytes() as f64 / terrain.heights().len() as f64;
-        assert!(bits < 0.06, "{bits} bits a sample of {filler}");
+        assert!(bits < 0.025, "{bits} bits a sample of {filler}");
     }
 }
 
@@ -129,7 +129,8 @@ fn the_default_step_for_floats_follows_the_scale() {
         default_quantum(&terrain_from(UVec2::splat(3), DVec2::splat(spacing), |p| p.x as f32 * relief / 2.0))
             .step
     };
-    assert_eq!([step(30.0, 2000.0), step(1.0, 2000.0), step(30.0, 1.5)], [0.1, 0.01, 0.001]);
+    assert_eq!([step(30.0, 2001.0), step(1.0, 2001.0), step(30.0, 1.5)], [0.1, 0.01, 0.001]);
+    assert_eq!(step(1.0, 2000.0), 1.0, "whole metres");
 }
 
 /// The rule for missing data, straight from its definition, on a grid of 2^k + 1.
@@ -220,7 +221,11 @@ fn garbage_with_a_good_checksum_never_panics() {
             let at = rng.usize(..file.len());
             file[at] = rng.u8(..);
         }
-        file.extend(crc32fast::hash(&[path.as_bytes(), file].concat()).to_le_bytes());
+        file.extend(
+            crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC)
+                .checksum(&[path.as_bytes(), file].concat())
+                .to_le_bytes(),
+        );
         refused += usize::from(stream.unpack().is_err());
     }
     assert!(refused > 100, "only {refused} were noticed");

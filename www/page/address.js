@@ -35,22 +35,26 @@ export function rememberCamera() {
   for (const [name, point] of Object.entries(viewer.camera ?? {})) remember(name, pointText(point));
 }
 
-/** Gives the viewer what the address holds, and says what of it makes no sense. */
-export function restore() {
+const asOpened = new URLSearchParams(query);
+
+/** Drops what makes no sense from the address that the page was opened at, and says so. */
+export function checkAddress() {
   const ignored = [];
   for (const [name, { read }] of Object.entries(ATTRIBUTES)) {
-    const value = query.get(name);
-    if (value === null) continue;
-    if (read(value) === undefined) {
-      ignored.push(`${name}=${value.slice(0, 40)}`);
-      query.delete(name);
-    } else {
-      viewer.setAttribute(name, value);
-    }
+    const value = asOpened.get(name);
+    if (value === null || read(value) !== undefined) continue;
+    ignored.push(`${name}=${value.slice(0, 40)}`);
+    if (query.get(name) === value) query.delete(name);
   }
   notify(
     'address',
     ignored.length ? `Not understood in the address, so left at the default: ${ignored.join(', ')}` : '',
   );
   settings.addEventListener('change', () => notify('address', ''), { once: true });
+}
+
+/** Gives the viewer what the address holds. */
+export function restore() {
+  checkAddress();
+  for (const name of Object.keys(ATTRIBUTES)) if (query.has(name)) viewer.setAttribute(name, query.get(name) ?? '');
 }

@@ -1,9 +1,9 @@
 // The papers' flight on the visitor's own GPU.
 
+import { ALGORITHMS, loadCore } from '../viewer/core.js';
 import { messageOf } from '../viewer/loader.js';
 import { INNER } from '../viewer.js';
 import { query, rememberCamera } from './address.js';
-import { CATALOGUE } from './catalogue.js';
 import { download, find, make, onClose, showSheet, viewer } from './dom.js';
 import { plot } from './plot.js';
 
@@ -76,7 +76,7 @@ function showPlots() {
     plot(
       canvases[index],
       title,
-      flown.map((name) => ({ name: CATALOGUE[name].name, points: points(name) })),
+      flown.map((name) => ({ name: ALGORITHMS.get(name)?.title ?? name, points: points(name) })),
     );
   });
   save.disabled = rows.length === 0;
@@ -126,9 +126,10 @@ function saveCsv() {
 /** @type {(name: string, value: string, text: string, checked: boolean) => HTMLElement} */
 const chip = (name, value, text, checked) =>
   make('label', {}, make('input', { type: 'checkbox', name, value, checked }), text);
+await loadCore();
 find('[name=algorithms]', form).append(
-  ...Object.entries(CATALOGUE).map(([value, { name }]) =>
-    chip('algorithm', value, name, /^(hyper-block|quadtin)/.test(value)),
+  ...[...ALGORITHMS.values()].map(({ name, title }) =>
+    chip('algorithm', name, title, /^(hyper-block|quadtin)/.test(name)),
   ),
 );
 find('[name=tolerances]', form).append(

@@ -1,10 +1,24 @@
 // The panel's controls. Each is named after the attribute that it sets.
 
+import { ALGORITHMS } from '../viewer/core.js';
 import { ATTRIBUTES, optionsOf } from '../viewer/options.js';
 import { INNER } from '../viewer.js';
 import { pointText, rememberCamera, set, settings } from './address.js';
-import { CATALOGUE, LEGENDS } from './catalogue.js';
 import { brief, find, make, viewer } from './dom.js';
+
+/** @type {Record<string, string>} What each colouring means. */
+const LEGENDS = {
+  levels: 'From the finest triangles to coarser ones: red, yellow, green, blue, violet.',
+  blocks:
+    'Orange borders have taken a finer neighbour’s vertices. Irregular blocks have a colour each, paler if a border has.',
+  points:
+    'Grey is real, magenta fictitious and blue a Steiner point. Under blocks, magenta ground has samples that were not fetched.',
+  error: 'Pixels from the finest data held: blue is none, red is the tolerance, white is over it.',
+  order:
+    'A hue for each of the six sectors around the eye; lighter blocks are drawn later. Freeze the camera to see them all.',
+  zones:
+    'With split zones: the boxes that the eye must enter to split the nodes at the centre. Best seen with the camera frozen.',
+};
 
 /** @type {HTMLFormElement} */
 const form = find('#controls');
@@ -36,13 +50,20 @@ function show() {
   find('[data-for=limit]').textContent = budget ? brief(budget) : `${options['pixel-error']} px`;
   freeze.checked = Boolean(options['frozen-eye']);
 
-  const chosen = [options.algorithm, options.compare].flatMap((name) => (name ? [CATALOGUE[name]] : []));
-  const offered = [...chosen.flatMap((entry) => entry.options), options.compare && 'match'];
+  const chosen = [options.algorithm, options.compare].flatMap((name) => ALGORITHMS.get(name ?? '') ?? []);
+  const weighting = chosen.find((algorithm) => algorithm.weighting)?.weighting;
+  /** @type {Record<string, unknown>} */
+  const isOffered = {
+    tiled: chosen.some((algorithm) => algorithm.isTiled),
+    weighted: weighting,
+    'hyper-level': chosen.some((algorithm) => algorithm.hasHyperLevel),
+    match: options.compare,
+  };
   for (const row of /** @type {NodeListOf<HTMLElement>} */ (form.querySelectorAll('[data-option]')))
-    row.hidden = !offered.includes(row.dataset.option ?? '');
-  find('#about span').textContent = chosen[0].about;
-  find('#about cite').textContent = chosen[0].paper;
-  find('#weighted').textContent = chosen.find((entry) => entry.weighted)?.weighted ?? '';
+    row.hidden = !isOffered[row.dataset.option ?? ''];
+  find('#about span').textContent = chosen[0]?.about ?? '';
+  find('#about cite').textContent = chosen[0]?.paper ?? '';
+  find('#weighted').textContent = `${weighting} (gives up the bound)`;
   find('#legend').textContent = LEGENDS[options.colouring] ?? '';
 }
 
@@ -73,11 +94,16 @@ function onInput({ target }) {
   if (name === 'exaggeration') rememberCamera();
 }
 
-export function startControls() {
-  for (const [value, { name }] of Object.entries(CATALOGUE)) {
-    find('#algorithms').append(make('label', {}, make('input', { type: 'radio', name: 'algorithm', value }), name));
-    control('compare').append(new Option(name, value));
+/** Once the core has loaded. */
+export function listAlgorithms() {
+  for (const { name: value, title } of ALGORITHMS.values()) {
+    find('#algorithms').append(make('label', {}, make('input', { type: 'radio', name: 'algorithm', value }), title));
+    control('compare').append(new Option(title, value));
   }
+  show();
+}
+
+export function startControls() {
   control('hyper-level').append(...Array.from({ length: 9 }, (_, level) => new Option(String(level))));
   viewer.addEventListener('frame', () => {
     const [{ hyperLevel }, automatic] = [viewer.stats, find('option', control('hyper-level'))];

@@ -1,15 +1,15 @@
 // The line between two algorithms, with their figures beside it.
 
+import { ALGORITHMS } from '../viewer/core.js';
 import { optionsOf } from '../viewer/options.js';
 import { clamp } from '../viewer/vector.js';
 import { set } from './address.js';
-import { CATALOGUE } from './catalogue.js';
 import { find, viewer, whole } from './dom.js';
 import { bound, milliseconds } from './figures.js';
 
 /** @type {(figures: import('../viewer/types.js').Figures) => string} */
 const caption = ({ algorithm, triangles, selectMs, pixelError }) =>
-  `${CATALOGUE[algorithm].name}\n${whole(triangles)} triangles\n${milliseconds(selectMs)} · ${bound(pixelError)}`;
+  `${ALGORITHMS.get(algorithm)?.title}\n${whole(triangles)} triangles\n${milliseconds(selectMs)} · ${bound(pixelError)}`;
 
 export function startDivider() {
   const [divider, handle] = [find('#divider'), find('#handle')];

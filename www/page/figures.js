@@ -1,6 +1,5 @@
 // The live figures, and the notices that go with them.
 
-import { messageOf } from '../viewer/loader.js';
 import { optionsOf } from '../viewer/options.js';
 import { INNER } from '../viewer.js';
 import { brief, find, make, notify, viewer, whole } from './dom.js';
@@ -76,8 +75,7 @@ async function showTable() {
 }
 
 /** @returns {string} The current view, without what changes from frame to frame. */
-const steadyRequest = () =>
-  JSON.stringify({ ...JSON.parse(viewer[INNER].request() ?? '{}'), morphStep: null, id: viewer.manifest?.id });
+const steadyRequest = () => JSON.stringify({ ...viewer[INNER].request(), morphStep: null, id: viewer.manifest?.id });
 
 /** Against every sample, in a worker. That fetches the whole terrain, so it is only done while the figures show. */
 async function measure() {
@@ -91,10 +89,9 @@ async function measure() {
     maxTriangles: left.matchTriangles ? stats.triangles : left.maxTriangles,
   };
   /** @type {(side: object) => Promise<string>} */
-  const of = async (side) =>
-    `${(await (await terrain.workshop()).call('measure', [JSON.stringify(side)])).toFixed(2)} px`;
+  const of = async (side) => `${(await (await terrain.workshop()).call('measure', [side])).toFixed(2)} px`;
   const results = await Promise.all((left.compare ? [left, right] : [left]).map(of)).catch((error) => [
-    /4097/.test(messageOf(error)) ? 'too large' : 'failed',
+    error instanceof RangeError ? 'too large' : 'failed',
   ]);
   isMeasuring = false;
   if (request !== steadyRequest()) return measure();

@@ -1,8 +1,9 @@
 // The page around the viewer. What the first picture does not need is loaded when it is first used.
 
+import { loadCore } from '../viewer/core.js';
 import { INNER } from '../viewer.js';
-import { rememberCamera, restore } from './address.js';
-import { startControls } from './controls.js';
+import { checkAddress, rememberCamera, restore } from './address.js';
+import { listAlgorithms, startControls } from './controls.js';
 import { startDivider } from './divider.js';
 import { download, find, reporting, viewer } from './dom.js';
 import { startFigures } from './figures.js';
@@ -44,7 +45,7 @@ async function saveMesh() {
   if (!terrain) throw new Error('there is no terrain');
   download(
     'terrabit.glb',
-    new Blob([await (await terrain.workshop()).call('export', [request(), true])], { type: 'model/gltf-binary' }),
+    new Blob([await (await terrain.workshop()).call('export', [request()])], { type: 'model/gltf-binary' }),
   );
 }
 
@@ -55,6 +56,11 @@ startFigures();
 startDivider();
 startInstruments();
 acceptFiles();
+// The algorithms are the core's to name. If it cannot be loaded, the viewer says so.
+loadCore().then(
+  () => (checkAddress(), listAlgorithms()),
+  () => {},
+);
 viewer.addEventListener('move', rememberCamera);
 find('#open-benchmark').addEventListener('click', () =>
   reporting('Opening', async () => (await import('./benchmark.js')).show()),

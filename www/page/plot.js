@@ -4,17 +4,7 @@ import { brief } from './dom.js';
 
 /** @typedef {{ name: string, points: [number, number][] }} Series */
 
-export const PALETTE = [
-  '#f2c078',
-  '#7fc4ff',
-  '#8fdc9a',
-  '#ff8f8f',
-  '#c9a6ff',
-  '#5fd8d0',
-  '#ffa8dc',
-  '#d8e070',
-  '#f3f5f8',
-];
+const PALETTE = ['#f2c078', '#7fc4ff', '#8fdc9a', '#ff8f8f', '#c9a6ff', '#5fd8d0', '#ffa8dc', '#d8e070', '#f3f5f8'];
 
 /** @type {(canvas: HTMLCanvasElement) => CanvasRenderingContext2D} Blank, and in CSS pixels. */
 function fresh(canvas) {

@@ -8,6 +8,9 @@
  * @property {WebAssembly.Memory} memory
  */
 
+/** @type {Map<string, import('./types.js').Algorithm>} By name. It is empty until the core has loaded. */
+export const ALGORITHMS = new Map();
+
 /** @type {(url: URL) => Promise<WebAssembly.Module>} */
 async function compile(url) {
   const response = await fetch(url);
@@ -31,6 +34,7 @@ async function load() {
   const adapter = await gpu?.requestAdapter().catch(() => null);
   const [api, module] = await (adapter && early ? early : forWebgl());
   const { memory } = await api.default({ module_or_path: module });
+  for (const algorithm of api.algorithms()) ALGORITHMS.set(algorithm.name, algorithm);
   return {
     backend: adapter ? 'webgpu' : 'webgl2',
     api: /** @type {Core['api']} */ (/** @type {unknown} */ (api)),

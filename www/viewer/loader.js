@@ -19,10 +19,13 @@ export const messageOf = (error) => (error instanceof Error ? error.message : St
 /** @type {(failures: number) => number} */
 export const delayAfter = (failures) => Math.min(FIRST_DELAY_MS * 2 ** (failures - 1), LONGEST_DELAY_MS);
 
+/** The server is busy or out of reach, and may answer otherwise next time. */
+export class PassingError extends Error {}
+
 /**
  * @param {URL} url
  * @param {RequestInit} [options]
- * @returns {Promise<Uint8Array>} An error has the response's `status` as its cause.
+ * @returns {Promise<Uint8Array>}
  */
 export async function fetchBytes(url, options = {}) {
   const request = new AbortController();
@@ -31,9 +34,12 @@ export async function fetchBytes(url, options = {}) {
   options.signal?.addEventListener('abort', stop);
   try {
     const lost = () =>
-      Promise.reject(new Error(`${url.href} ${request.signal.aborted ? 'stalled' : 'could not be reached'}`));
+      Promise.reject(new PassingError(`${url.href} ${request.signal.aborted ? 'stalled' : 'could not be reached'}`));
     const response = await fetch(url, { ...options, signal: request.signal }).catch(lost);
-    if (!response.ok) throw new Error(`${url.href} answered ${response.status}`, { cause: response.status });
+    if (!response.ok)
+      throw new (response.status >= 500 || [408, 429].includes(response.status) ? PassingError : Error)(
+        `${url.href} answered ${response.status}`,
+      );
     /** @type {Uint8Array[]} */
     const parts = [];
     for (let reader = response.body?.getReader(), part; (part = (await reader?.read().catch(lost))?.value);) {

@@ -1,19 +1,8 @@
 // The element's attributes: how each is read, and its default. The page keeps the same names in its address.
 
+import { ALGORITHMS } from './core.js';
 import { parseVector } from './vector.js';
 
-/** As in src/lod/mod.rs. */
-export const ALGORITHMS = [
-  'hyper-block',
-  'bitree',
-  'restricted-quadtree',
-  'split-zone',
-  'geomipmap',
-  'chunked-quadtree',
-  'quadtin',
-  'hyper-block-tin',
-  'full',
-];
 /** As in shaders/surface.wgsl. */
 export const COLOURINGS = ['natural', 'levels', 'blocks', 'points', 'error', 'order', 'zones'];
 
@@ -32,14 +21,17 @@ const number = (low, high, usual, isWhole) => ({
   usual,
 });
 
+/** @type {<T>(usual: T) => Attribute<string | T>} */
+const algorithm = (usual) => ({ read: (text) => (!ALGORITHMS.size || ALGORITHMS.has(text) ? text : undefined), usual });
+
 /** @type {Attribute<boolean>} On when present, as HTML has it. */
 const flag = { read: (text) => (['0', 'false'].includes(text) ? false : true), usual: false };
 /** @type {Attribute<import('./types.js').Vector | undefined>} */
 const point = { read: (text) => parseVector(text) ?? undefined, usual: undefined };
 
 export const ATTRIBUTES = {
-  algorithm: oneOf(ALGORITHMS, ALGORITHMS[0]),
-  compare: oneOf(ALGORITHMS, null),
+  algorithm: algorithm('hyper-block'),
+  compare: algorithm(null),
   match: oneOf(['error', 'triangles'], 'error'),
   divider: number(0, 1, 0.5),
   'pixel-error': number(0, 1e6, 1),

@@ -2,6 +2,21 @@
 
 /** @typedef {(share: number) => void} Progress */
 
+/**
+ * A worker cannot start from a script of another origin, such as a CDN's, but it can import one.
+ * @param {string} name Of a script in www/workers.
+ * @returns {Worker | undefined} Nothing on our own origin, where the caller names the script in a way that bundlers see.
+ */
+export function foreignWorker(name) {
+  const here = new URL(import.meta.url);
+  if (here.origin === location.origin) return undefined;
+  const source = `import ${JSON.stringify(new URL(`../workers/${name}`, here))};`;
+  const script = URL.createObjectURL(new Blob([source], { type: 'text/javascript' }));
+  const worker = new Worker(script, { type: 'module' });
+  URL.revokeObjectURL(script);
+  return worker;
+}
+
 export class Remote {
   #worker;
   #next = 0;

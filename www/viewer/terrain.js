@@ -4,13 +4,13 @@ import { loadCore } from './core.js';
 import { TileLoader, messageOf, rootPath } from './loader.js';
 import { COLOURINGS } from './options.js';
 import { FIELD_OF_VIEW, Orbit } from './orbit.js';
-import { Remote } from './remote.js';
+import { Remote, foreignWorker } from './remote.js';
 import { distance } from './vector.js';
 
 /** @import { Screen } from '../pkg/viewer.js' */
 /** @import { Core } from './core.js' */
 /** @import { Options } from './options.js' */
-/** @import { Manifest, Pose, Report, Source, Vector } from './types.js' */
+/** @import { Manifest, Pose, Report, Request, Source, Vector } from './types.js' */
 /** @import { Workshop } from './workshop.js' */
 
 /** How long a level takes to morph in. */
@@ -59,7 +59,9 @@ export class Terrain {
    * @param {AbortSignal} signal
    */
   static async open(source, exaggeration, signal) {
-    const decoder = new Remote(new Worker(new URL('../workers/decode.js', import.meta.url), { type: 'module' }));
+    const decoder = new Remote(
+      foreignWorker('decode.js') ?? new Worker(new URL('../workers/decode.js', import.meta.url), { type: 'module' }),
+    );
     /** @type {Map<string, Promise<Uint8Array>>} */
     const early = new Map();
     const fetchManifest = async () => {
@@ -182,24 +184,33 @@ export class Terrain {
     return eye && target && distance(eye, target) > 0 ? { eye, target } : this.orbit.pose;
   }
 
-  /** @type {(options: Options, viewport: [number, number]) => string} As `Request` in src/web/request.rs. */
+  /** @type {(options: Options, viewport: [number, number]) => Request} */
   request(options, viewport) {
     const step = (performance.now() - (this.#lastMorph ?? performance.now() - FRAME_MS)) / MORPH_MS;
-    const camelCase = Object.entries(options).map(([name, value]) => [
-      name.replace(/-./g, (part) => part[1].toUpperCase()),
-      value,
-    ]);
-    return JSON.stringify({
-      ...Object.fromEntries(camelCase),
-      ...{ observer: this.orbit.pose, camera: this.selectedPose(options), fov: FIELD_OF_VIEW, viewport },
-      algorithm: this.refusal(options.algorithm) ? 'hyper-block' : options.algorithm,
-      compare: this.refusal(options.compare) ? null : options.compare,
+    const { algorithm, compare, divider, exaggeration, weighted, wireframe, contours } = options;
+    const [camera, pixelError, seeThrough] = [
+      this.selectedPose(options),
+      options['pixel-error'],
+      options['see-through'],
+    ];
+    return {
+      ...{ observer: this.orbit.pose, camera, fov: FIELD_OF_VIEW, viewport, exaggeration },
+      ...{ divider, pixelError, seeThrough, weighted },
+      algorithm: this.refusal(algorithm) ? 'hyper-block' : algorithm,
+      compare: this.refusal(compare) ? null : compare,
       matchTriangles: options.match === 'triangles',
+      maxTriangles: options['max-triangles'],
       morphStep: options.geomorph ? step : null,
-      colouring: COLOURINGS.indexOf(options.colouring),
+      drawOrder: options['draw-order'],
+      secondStream: options['second-stream'],
+      hyperLevel: options['hyper-level'],
       showsZones: options.colouring === 'zones',
-      sun: [options['sun-azimuth'], options['sun-elevation']],
-    });
+      style: {
+        ...{ wireframe, contours, seeThrough, pixelError, selectedFrom: camera.eye },
+        colouring: COLOURINGS.indexOf(options.colouring),
+        sun: [options['sun-azimuth'], options['sun-elevation']],
+      },
+    };
   }
 
   /** @type {(options: Options, viewport: [number, number]) => void} Fetches what the current view needs. */
@@ -210,7 +221,7 @@ export class Terrain {
   /** @type {(options: Options, viewport: [number, number], screen: Screen) => Report} Draws it, and fetches too. */
   draw(options, viewport, screen) {
     /** @type {Report} */
-    const report = JSON.parse(this.#landscape.draw(this.request(options, viewport), screen));
+    const report = this.#landscape.draw(this.request(options, viewport), screen);
     this.#lastMorph = report.isMoving ? performance.now() : undefined;
     if (report.evicted.length) this.#decoder.call('forget', [report.evicted]).catch(() => {});
     this.loader.want(report.wanted);
@@ -232,7 +243,7 @@ export class Terrain {
     const start = async () => {
       if (this.#source.workshop) return this.#source.workshop;
       if (this.refusal('quadtin'))
-        throw new Error('this needs the whole terrain in the browser, which takes up to 4097 by 4097 samples');
+        throw new RangeError('this needs the whole terrain in the browser, which takes up to 4097 by 4097 samples');
       const { Workshop } = await import('./workshop.js');
       this.#ownWorkshop?.close();
       const workshop = (this.#ownWorkshop = new Workshop());

@@ -1,25 +1,20 @@
 // Shapes shared between modules, and with src/web.
 
-/** @typedef {[number, number, number]} Vector */
+/** @typedef {import('./public.js').Figures} Figures */
+/** @typedef {import('./public.js').Manifest} Manifest */
+/** @typedef {import('./public.js').Pose} Pose */
+/** @typedef {import('./public.js').Stats} Stats */
+/** @typedef {import('./public.js').Vector} Vector */
 
 /**
- * @typedef {object} Pose Metres as drawn: x east, y north, z up.
- * @property {Vector} eye
- * @property {Vector} target
- */
-
-/**
- * @typedef {object} Manifest The fields of terrain.json that the page reads.
- * @property {string} id
- * @property {number} width
- * @property {number} height
- * @property {[number, number]} spacing
- * @property {number} min
- * @property {number} max
- * @property {number} [points]
- * @property {boolean} [textured]
- * @property {{ origin: number[], cell: number[], keys: { directory: number[] } }} [georeference]
- * @property {string} [credit]
+ * @typedef {object} Algorithm What one says of itself, as in src/lod/algorithm.rs.
+ * @property {string} name
+ * @property {string} title
+ * @property {string} about
+ * @property {string} paper
+ * @property {boolean} isTiled
+ * @property {string | null} weighting
+ * @property {boolean} hasHyperLevel
  */
 
 /**
@@ -29,15 +24,7 @@
  * @property {import('./workshop.js').Workshop} [workshop] One that already holds the whole terrain.
  */
 
-/**
- * @typedef {object} Figures One algorithm's, for one frame.
- * @property {string} algorithm
- * @property {number} triangles
- * @property {number} drawCalls Of the surface; the sky and a wireframe take more.
- * @property {number} selectMs
- * @property {number | null} pixelError A bound on the error reached; null while there is none.
- * @property {boolean} isLimitedByThinning Whether a grid was thinned too far for QuadTIN to meet the tolerance here.
- */
+/** @typedef {Record<string, unknown>} Request What is asked of one frame, as src/web/request.rs lists it. */
 
 /**
  * @typedef {object} Report What the core says of one frame.
@@ -52,22 +39,5 @@
  * @property {string[]} evicted
  * @property {[Vector, Vector][]} zones
  */
-
-/**
- * @typedef {object} Totals
- * @property {'webgpu' | 'webgl2' | null} backend
- * @property {Figures | null} compare Those of the algorithm on the right.
- * @property {number} bytesFetched Of the terrain's files.
- * @property {number} bytesUploaded To the GPU, for this frame.
- * @property {number} pointsReceived
- * @property {number} pointsFictitious
- * @property {number} frames Drawn so far.
- * @property {number} frameMs CPU time of the last frame: selection, uploads and draw commands.
- * @property {number | null} gpuMs Of a recent frame, where the GPU has timestamps.
- * @property {number | null} hyperLevel The one that hyper-block-tin chooses by itself.
- * @property {number} progress From 0 to 1, for the current view.
- */
-
-/** @typedef {Figures & Totals} Stats */
 
 export {};

@@ -1,12 +1,15 @@
 // A worker that holds a whole terrain: for reading files, building QuadTIN, measuring and exporting.
 
-import { Remote } from './remote.js';
+import { Remote, foreignWorker } from './remote.js';
 
 /** @import { Source } from './types.js' */
 
 export class Workshop extends Remote {
   constructor() {
-    super(new Worker(new URL('../workers/workshop.js', import.meta.url), { type: 'module' }));
+    super(
+      foreignWorker('workshop.js') ??
+        new Worker(new URL('../workers/workshop.js', import.meta.url), { type: 'module' }),
+    );
   }
 
   /**

@@ -23,7 +23,7 @@ serve({
     workshop = Workshop.fromFiles(
       files.map((file) => file.name),
       contents,
-      JSON.stringify(reading),
+      reading,
     );
     return workshop.notes;
   },
@@ -53,5 +53,5 @@ serve({
   file: (_, path) => workshop.file(path),
   network: (progress) => workshop.network(progress),
   measure: (_, request) => workshop.measure(request),
-  export: (_, request, isGlb) => workshop.export(request, isGlb),
+  export: (_, request) => workshop.export(request),
 });

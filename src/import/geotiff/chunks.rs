@@ -111,7 +111,7 @@ impl Chunks {
                 places.len()
             );
         }
-        Ok(Self {
+        let mut chunks = Self {
             size,
             sample,
             is_bitmap: bits == 1,
@@ -122,7 +122,30 @@ impl Chunks {
             is_lerc: method == 34887,
             predictor,
             places,
-        })
+        };
+        if method == 1 && !is_tiled {
+            chunks.split_into_rows();
+        }
+        Ok(chunks)
+    }
+
+    /// The bytes of one row of a chunk, once it is expanded.
+    fn pitch(&self) -> usize {
+        let width = self.chunk.x as usize;
+        if self.is_bitmap { width.div_ceil(8) } else { width * self.interleaved * self.sample.bytes }
+    }
+
+    /// Many programs write a whole image as one plain strip, which need not fit in memory.
+    fn split_into_rows(&mut self) {
+        let pitch = self.pitch() as u64;
+        let place = |y: u32| {
+            let ((offset, count), start) =
+                (self.places[(y / self.chunk.y) as usize], u64::from(y % self.chunk.y) * pitch);
+            (start + pitch <= count).then_some((offset + start, pitch))
+        };
+        if let Some(places) = (0..self.size.y).map(place).collect() {
+            (self.places, self.chunk.y) = (places, 1);
+        }
     }
 
     /// The rows of the image that one row of chunks holds.
@@ -232,8 +255,7 @@ impl Chunks {
 
     /// At least `rows` rows of a chunk.
     fn decode(&self, stored: &[u8], rows: usize) -> io::Result<Vec<f32>> {
-        let (width, sample) = (self.chunk.x as usize, self.sample);
-        let pitch = if self.is_bitmap { width.div_ceil(8) } else { width * self.interleaved * sample.bytes };
+        let (width, sample, pitch) = (self.chunk.x as usize, self.sample, self.pitch());
         if self.is_lerc {
             return self.decode_lerc(&self.expand(stored, 2 * pitch * self.chunk.y as usize + 4096)?, rows);
         }

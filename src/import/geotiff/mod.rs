@@ -153,7 +153,7 @@ impl<R: Read + Seek> TiffRows<R> {
         let facts = Facts::new(raster.size, raster.settle_spacing(options), &survey)?;
         Ok((
             Facts {
-                quantum: raster.quantum(),
+                quantum: raster.quantum().or(facts.quantum),
                 georeference: raster.georeference,
                 credit: raster.credit,
                 ..facts

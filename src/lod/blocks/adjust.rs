@@ -7,7 +7,6 @@ use super::{Choice, Descent, Past, Tree};
 use crate::hierarchy::block::{EAST, NORTH, SOUTH, WEST};
 
 /// One side of a seam: the border that its blocks turn to the seam, and which children lie on that border.
-#[derive(Clone, Copy)]
 struct Side {
     border: u32,
     children: [usize; 2],
@@ -31,7 +30,7 @@ impl Tree<'_> {
             let mut raised = false;
             for index in 0..self.entries.len() {
                 let Choice::Split(first) = self.entries[index].choice else { continue };
-                for sides in [WEST_TO_EAST, SOUTH_TO_NORTH] {
+                for sides in [&WEST_TO_EAST, &SOUTH_TO_NORTH] {
                     for half in 0..2 {
                         raised |= self
                             .join([first + sides[1].children[half], first + sides[0].children[half]], sides);
@@ -45,23 +44,24 @@ impl Tree<'_> {
     }
 
     /// Fits all the seams between two neighbours of one size. Returns whether it raised a block.
-    fn join(&mut self, pair: [usize; 2], sides: [Side; 2]) -> bool {
-        match pair.map(|index| self.entries[index].choice) {
-            [Choice::Culled, _] | [_, Choice::Culled] => false,
-            [Choice::Split(a), Choice::Split(b)] => {
-                let halves = [0, 1]
-                    .map(|half| self.join([a + sides[0].children[half], b + sides[1].children[half]], sides));
-                halves.contains(&true)
+    fn join(&mut self, pair: [usize; 2], sides: &[Side; 2]) -> bool {
+        let ([near, far], [near_side, far_side]) = (pair, sides);
+        match (&self.entries[near].choice, &self.entries[far].choice) {
+            (Choice::Culled, _) | (_, Choice::Culled) => false,
+            (Choice::Block(a), Choice::Block(b)) if a.detail == b.detail => false,
+            (&Choice::Split(a), &Choice::Split(b)) => {
+                self.join([a + near_side.children[0], b + far_side.children[0]], sides)
+                    | self.join([a + near_side.children[1], b + far_side.children[1]], sides)
             }
             _ => {
-                let seam = self.finest(pair[0], sides[0]).min(self.finest(pair[1], sides[1]));
-                self.fit(pair[0], sides[0], seam) | self.fit(pair[1], sides[1], seam)
+                let seam = self.finest(near, near_side).min(self.finest(far, far_side));
+                self.fit(near, near_side, seam) | self.fit(far, far_side, seam)
             }
         }
     }
 
     /// The least detail among the blocks on one side of a seam.
-    fn finest(&self, index: usize, side: Side) -> f32 {
+    fn finest(&self, index: usize, side: &Side) -> f32 {
         match self.entries[index].choice {
             Choice::Culled => f32::INFINITY,
             Choice::Block(ref leaf) => leaf.detail,
@@ -71,7 +71,7 @@ impl Tree<'_> {
         }
     }
 
-    fn fit(&mut self, index: usize, side: Side, seam: f32) -> bool {
+    fn fit(&mut self, index: usize, side: &Side, seam: f32) -> bool {
         let entry = &mut self.entries[index];
         let (node, has_data) = (entry.node, entry.known.is_some_and(|known| known.1 as f32 <= seam + 1.0));
         match &mut entry.choice {

@@ -9,10 +9,10 @@ mod node;
 
 pub use node::Node;
 
-use super::view::{Overlap, Sight};
 use super::{Context, DrawOrder, Frame, Instance, Motion, Select, Settings};
 use crate::hierarchy::block::{Diagonals, FINEST_LEVEL, LevelErrors};
 use crate::stream::Block;
+use crate::view::{Overlap, Sight};
 use emit::Emitter;
 
 #[derive(Clone, Copy)]

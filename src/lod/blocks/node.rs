@@ -4,8 +4,8 @@ use glam::UVec2;
 
 use crate::hierarchy::block::BLOCK_CELLS;
 use crate::hierarchy::{BLOCKS_PER_SIDE, TileKey};
-use crate::lod::view::Bounds;
 use crate::stream::{Block, Lattice, TileCache};
+use crate::view::Bounds;
 
 /// A square of [`BLOCK_CELLS`] cells of the lattice of level `scale`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -22,6 +22,7 @@ impl Node {
     }
 
     /// South-west, south-east, north-west, north-east.
+    #[inline]
     pub fn children(self) -> [Self; 4] {
         [UVec2::ZERO, UVec2::X, UVec2::Y, UVec2::ONE]
             .map(|step| Self { scale: self.scale - 1, position: self.position * 2 + step })
@@ -32,7 +33,7 @@ impl Node {
     }
 
     pub fn children_tile(self) -> TileKey {
-        self.children()[0].tile()
+        Self { scale: self.scale - 1, position: self.position * 2 }.tile()
     }
 
     /// The node's summary in its own tile; `None` if it has no ground.

@@ -7,8 +7,8 @@
 use rustc_hash::FxHashMap;
 
 use crate::lod::quadtin::bounds_of;
-use crate::lod::view::Bounds;
 use crate::quadtin::{CORNERS, Face, NONE, Network};
+use crate::view::Bounds;
 
 /// One of a block's four borders.
 #[derive(Clone, Copy, Default)]

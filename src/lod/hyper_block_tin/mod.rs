@@ -20,11 +20,21 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::quadtin::{NetworkTree, root_pixels};
-use super::vertices::{Morph, VertexTree, draw_tree, draw_triangles};
-use super::{Context, DrawList, Frame, Motion, Select};
+use super::vertices::{MAX_SIDE, Morph, VertexTree, draw_tree, draw_triangles};
+use super::{Algorithm, Context, Create, DrawList, Frame, Motion, Select, hyper_block};
 use crate::quadtin::{Face, NONE, Network};
 use cut::{Cut, Owner};
 use stages::{Choice, Selection};
+
+pub const ALGORITHM: Algorithm = Algorithm {
+    title: "Hyper-block TIN",
+    about: "Cuts QuadTIN into blocks that keep their strips on the GPU. \
+        A frame only picks each block’s level and borders.",
+    paper: hyper_block::ALGORITHM.paper,
+    has_hyper_level: true,
+    max_side: Some(MAX_SIDE),
+    ..Algorithm::new("hyper-block-tin", Create::OnNetwork(|network| Box::new(HyperBlockTin::new(network))))
+};
 
 /// Past this, the kept strips are made afresh.
 const MOST_KEPT_BYTES: usize = 96 << 20;

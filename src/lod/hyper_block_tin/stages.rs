@@ -2,7 +2,7 @@
 
 use super::cut::Cut;
 use crate::lod::View;
-use crate::lod::view::Overlap;
+use crate::view::Overlap;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Choice {

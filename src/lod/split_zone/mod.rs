@@ -11,13 +11,22 @@ mod zone;
 
 use glam::{DVec3, IVec2};
 
-use super::vertices::{Field, Morph, draw_tree};
-use super::{Bounds, Camera, Context, Frame, Motion, Select, View, budget, demand};
+use super::vertices::{Field, MAX_SIDE, Morph, draw_tree};
+use super::{Algorithm, Bounds, Camera, Context, Create, Frame, Motion, Select, View, budget, demand};
 use crate::hierarchy::bitree::Triangle;
 use crate::stream::TileCache;
 use nodes::{Nodes, Rule};
 use patches::Patches;
 use zone::Threshold;
+
+pub const ALGORITHM: Algorithm = Algorithm {
+    title: "Split zones",
+    about: "Keeps the mesh from frame to frame. \
+        A point sleeps until the camera could have reached the box in which it matters.",
+    paper: "View-angle error metrics and block-priority traversal",
+    max_side: Some(MAX_SIDE),
+    ..Algorithm::new("split-zone", Create::OnGrid(|cache| Box::new(SplitZone::new(cache))))
+};
 
 /// At top speed the camera crosses the terrain in this many frames.
 const FRAMES_ACROSS: f64 = 2000.0;

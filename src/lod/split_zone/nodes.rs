@@ -9,7 +9,7 @@ use super::zone::{Threshold, Zone};
 use crate::hierarchy::bitree::{Diamond, Triangle};
 use crate::lod::View;
 use crate::lod::vertices::Field;
-use crate::lod::view::{Bounds, Overlap};
+use crate::view::{Bounds, Overlap};
 
 /// The most bitree levels that one frame descends.
 const DEPTH_LIMIT: u32 = 6;

@@ -11,8 +11,8 @@ use rustc_hash::FxHashMap;
 use super::nodes::Nodes;
 use crate::hierarchy::bitree::{Diamond, Triangle};
 use crate::lod::vertices::{GridTree, State, VertexTree, draw_triangles};
-use crate::lod::view::{Bounds, Overlap};
 use crate::lod::{DrawList, View};
+use crate::view::{Bounds, Overlap};
 
 /// A patch is halved once it has this many triangles, or more in a mesh that would need too many draws.
 const LEAST_PATCH: u32 = 64;

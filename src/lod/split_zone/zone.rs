@@ -7,7 +7,7 @@
 use glam::DVec3;
 
 use crate::lod::View;
-use crate::lod::view::Bounds;
+use crate::view::Bounds;
 
 #[derive(Clone, Copy)]
 pub struct Zone {

@@ -11,10 +11,10 @@ use crate::hierarchy::{
     BLOCKS_PER_SIDE, Tile, anchor, height_in_cell, lattice_index, points_within, rises_eastward,
 };
 use crate::lod::blocks::Node;
-use crate::lod::view::Bounds;
 use crate::mesher::scan;
 use crate::stream::{Block, Lattice, TileCache};
 use crate::terrain::Terrain;
+use crate::view::Bounds;
 
 /// How far a triangle with real corners is from the samples, in metres.
 #[derive(Clone, Copy)]
@@ -91,7 +91,7 @@ impl Field {
             .map(|entry| entry.1)
             .filter(|lattice| lattice.arrived && lattice.revision > self.revision)
             .collect();
-        arrived.sort_by_key(|lattice| std::cmp::Reverse(lattice.tile.key.level));
+        arrived.sort_by_cached_key(|lattice| !lattice.tile.key.level);
         for lattice in &arrived {
             let Tile { key, cells, .. } = lattice.tile;
             for block in points_within((cells - 1) / BLOCK_CELLS) {

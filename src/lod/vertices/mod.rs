@@ -9,4 +9,4 @@ pub use morph::Morph;
 pub use walk::{GridTree, State, VertexTree, draw_tree, draw_triangles};
 
 /// They keep 11 bytes for every sample of the terrain.
-pub const MAX_SAMPLES: u64 = 4097 * 4097;
+pub const MAX_SIDE: u64 = 4097;

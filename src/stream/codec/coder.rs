@@ -45,7 +45,7 @@ pub trait Coder {
     }
 
     /// A number near zero: a token for its high part, then its low bits.
-    #[inline]
+    #[inline(always)]
     fn signed(&mut self, table: &Table, shift: u32, value: i32) -> i32 {
         let token = self.symbol(table, Table::token(value, shift));
         if token == ESCAPE {
@@ -62,9 +62,9 @@ pub trait Coder {
         }
     }
 
-    /// A header field that is usually within `spread` of zero.
+    /// A number that is usually within `spread` of zero.
     fn small(&mut self, spread: Spread, value: i32) -> i32 {
-        self.signed(spread.table(1, 0), spread.shift(), value)
+        self.signed(spread.tables(1).leaning(0, 0), spread.shift(), value)
     }
 }
 
@@ -157,7 +157,7 @@ impl Reader {
 }
 
 impl Coder for Reader {
-    #[inline]
+    #[inline(always)]
     fn symbol(&mut self, model: &impl Model, _: u32) -> u32 {
         self.0.decode_symbol(Reading(model)).unwrap_or_default()
     }

@@ -2,13 +2,16 @@
 
 use super::coder::{Coder, Reader, Writer};
 use super::predictor::{CONTEXTS, Canvas, Pass, TAPS, WEIGHT_BITS, Weights};
-use super::tables::{SHAPES, Spread};
+use super::tables::{Leans, SHAPES, Spread};
 use crate::hierarchy::Tile;
+
+/// A width's tables, and its shift.
+type Named = (&'static Leans, u32);
 
 /// Each context's distribution is named just before its first residual, so unused contexts cost nothing.
 struct Distributions {
     shape: usize,
-    named: [Option<Spread>; CONTEXTS],
+    named: [Option<Named>; CONTEXTS],
     /// How far the last one named was from its context's usual width.
     drift: i32,
 }
@@ -18,16 +21,22 @@ impl Distributions {
         Self { shape: coder.bits(SHAPES.ilog2(), shape as u32) as usize, named: [None; CONTEXTS], drift: 0 }
     }
 
-    #[inline]
+    #[inline(always)]
     fn code(&mut self, coder: &mut impl Coder, residual: &Residual, spread: Spread) -> i32 {
-        let spread = *self.named[residual.context].get_or_insert_with(|| {
-            let usual = usual_rung(residual.context);
-            let surprise = coder.small(Spread::around(1), spread.rung() - usual - self.drift);
-            let spread = Spread::new((usual + self.drift).saturating_add(surprise));
-            self.drift = spread.rung() - usual;
-            spread
-        });
-        coder.signed(spread.table(self.shape, residual.lean), spread.shift(), residual.value)
+        let (tables, shift) = match self.named[residual.context] {
+            Some(named) => named,
+            None => self.name(coder, residual.context, spread),
+        };
+        coder.signed(tables.leaning(residual.lean, shift), shift, residual.value)
+    }
+
+    #[cold]
+    fn name(&mut self, coder: &mut impl Coder, context: usize, spread: Spread) -> Named {
+        let usual = usual_rung(context);
+        let surprise = coder.small(Spread::around(1), spread.rung() - usual - self.drift);
+        let spread = Spread::new((usual + self.drift).saturating_add(surprise));
+        self.drift = spread.rung() - usual;
+        *self.named[context].insert((spread.tables(self.shape), spread.shift()))
     }
 }
 
@@ -55,16 +64,12 @@ pub fn encode(writer: &mut Writer, tile: &Tile<i32>, parent: Option<&Tile<i32>>)
         let points = canvas.points(pass, tile);
         points.iter().for_each(|&(at, index)| canvas.reveal(at, tile.heights[index]));
         let weights = fit(&canvas, pass, points.iter().map(|&(at, index)| (at, tile.heights[index])));
-        let residual = |&(at, index): &(usize, usize)| {
-            let prediction = canvas.predict(pass, &weights, at);
-            canvas.record(at, &prediction, tile.heights[index]);
-            Residual {
-                value: prediction.residual(tile.heights[index]),
-                context: prediction.context,
-                lean: prediction.lean(),
-            }
-        };
-        let residuals: Vec<Residual> = points.iter().map(residual).collect();
+        let mut residuals = Vec::with_capacity(points.len());
+        canvas.sweep(pass, &weights, tile, |prediction, index| {
+            let (height, context, lean) = (tile.heights[index], prediction.context, prediction.lean());
+            residuals.push(Residual { value: prediction.residual(height), context, lean });
+            height
+        });
         let (shape, spreads) = choose_distributions(&residuals);
         code_weights(writer, weights);
         let mut distributions = Distributions::new(writer, shape);
@@ -80,12 +85,10 @@ pub fn decode(reader: &mut Reader, tile: &mut Tile<i32>, parent: Option<&Tile<i3
     for pass in canvas.passes() {
         let weights = code_weights(reader, [0; TAPS]);
         let mut distributions = Distributions::new(reader, 0);
-        for (at, _) in canvas.points(pass, tile) {
-            let prediction = canvas.predict(pass, &weights, at);
+        canvas.sweep(pass, &weights, tile, |prediction, _| {
             let unknown = Residual { value: 0, context: prediction.context, lean: prediction.lean() };
-            let residual = distributions.code(reader, &unknown, Spread::new(0));
-            canvas.record(at, &prediction, prediction.height(residual));
-        }
+            prediction.height(distributions.code(reader, &unknown, Spread::new(0)))
+        });
     }
     canvas.copy_to(tile);
 }
@@ -136,7 +139,8 @@ fn choose_distributions(residuals: &[Residual]) -> (usize, [Spread; CONTEXTS]) {
             spreads.iter_mut().zip(&by_context).filter(|(_, members)| !members.is_empty())
         {
             let cost = |spread: Spread| {
-                members.iter().map(|r| spread.table(shape, r.lean).cost(spread.shift(), r.value)).sum::<f32>()
+                let (tables, shift) = (spread.tables(shape), spread.shift());
+                members.iter().map(|r| tables.leaning(r.lean, shift).cost(shift, r.value)).sum::<f32>()
             };
             let mut least = cost(*spread);
             for direction in [1, -1] {

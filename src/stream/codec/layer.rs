@@ -239,12 +239,8 @@ impl<'a, C: Coder> Pass<'a, C> {
             let (guess, size) =
                 (quantum.units(fictitious), &mut self.models.sizes[(level + stride.ilog2()) as usize]);
             let offset = quantum.units(truth).wrapping_sub(guess);
-            let spread = Spread::of_sixteenths(*size);
-            let sent = self.coder.signed(
-                spread.table(1, 0),
-                spread.shift(),
-                offset.wrapping_sub(known * offset.signum()),
-            );
+            let sent =
+                self.coder.small(Spread::of_sixteenths(*size), offset.wrapping_sub(known * offset.signum()));
             *size = *size - *size / 8 + 2 * sent.unsigned_abs().min(1 << 26);
             tile.heights[index] =
                 quantum.metres(guess.wrapping_add(sent).wrapping_add(known * sent.signum()));

@@ -5,6 +5,7 @@ mod heights;
 mod layer;
 mod outline;
 mod predictor;
+mod stencil;
 mod tables;
 
 pub use layer::{Held, Source, decode_layer, encode_layer};

@@ -1,6 +1,6 @@
 //! All of a tile but its heights: its children, its blocks' errors and where it has data.
 
-use glam::{IVec2, UVec2};
+use glam::IVec2;
 
 use super::coder::{Coder, Odds};
 use super::tables::Spread;
@@ -42,9 +42,13 @@ fn code_of(error: f32, step: f64) -> i32 {
 /// The errors with uniform diagonals follow those with alternating ones.
 fn code_errors<H>(coder: &mut impl Coder, tile: &mut Tile<H>, step: f64) {
     let levels = BLOCK_LEVELS - usize::from(tile.key.level == 0);
-    let mut before = [0; BLOCK_LEVELS];
+    let (mut before, mut exactness) = ([0; BLOCK_LEVELS], Odds::default());
     for block in points_within((tile.cells - 1) / BLOCK_CELLS) {
         let [errors, uniform] = &mut tile.errors[(block.y * BLOCKS_PER_SIDE + block.x) as usize];
+        // As on the sea. No finer level's error is larger than the coarsest's.
+        if coder.flag(&mut exactness, errors[0] == 0.0 && uniform[0] == 0.0) {
+            continue;
+        }
         let mut codes = [0; BLOCK_LEVELS];
         for level in 0..levels {
             let expected = if level == 0 {
@@ -66,11 +70,8 @@ fn code_errors<H>(coder: &mut impl Coder, tile: &mut Tile<H>, step: f64) {
 /// Each flag is coded in the context of the four before it that touch it, and of the parent's flag.
 fn code_near_data<H>(coder: &mut impl Coder, tile: &mut Tile<H>, parent: Option<&Tile<H>>) {
     let cells = tile.cells;
-    let rows =
-        || (0..=cells.y).map(|y| lattice_index(UVec2::new(0, y))..=lattice_index(UVec2::new(cells.x, y)));
-    let solid = rows().all(|row| !tile.near_data[row].contains(&false));
-    if coder.bits(1, solid.into()) == 1 {
-        return rows().for_each(|row| tile.near_data[row].fill(true));
+    if coder.bits(1, tile.is_solid().into()) == 1 {
+        return tile.rows().for_each(|row| tile.near_data[row].fill(true));
     }
     let mut odds = [Odds::default(); 32];
     for point in points_within(cells) {

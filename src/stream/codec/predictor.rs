@@ -4,8 +4,9 @@
 
 use glam::{IVec2, UVec2};
 
+use super::stencil::{ROW, Stencil};
 use super::tables::LEANS;
-use crate::hierarchy::{TILE_CELLS, Tile, anchor, lattice_index, points_within};
+use crate::hierarchy::{Tile, anchor, lattice_index, points_within};
 
 pub const TAPS: usize = 20;
 /// Weights, and predictions before rounding, are in units of `2^-WEIGHT_BITS`.
@@ -14,10 +15,17 @@ pub const WEIGHT_BITS: u32 = 8;
 pub const CONTEXTS: usize = 48;
 
 const MARGIN: i32 = 4;
-const PITCH: i32 = TILE_CELLS as i32 + 2 * MARGIN + 2;
-const AREA: usize = (PITCH * PITCH) as usize;
+const PITCH: usize = ROW + MARGIN as usize;
+const PLANE: usize = PITCH * PITCH;
+const AREA: usize = 4 * PLANE;
 
 pub type Weights = [i32; TAPS];
+
+/// Each parity has a plane of its own, so that a tap reads one run of memory for a whole row of a pass.
+const fn place(x: i32, y: i32) -> usize {
+    let (x, y) = ((x + MARGIN) as usize, (y + MARGIN) as usize);
+    (y % 2 * 2 + x % 2) * PLANE + y / 2 * PITCH + x / 2
+}
 
 /// The points of one parity, coded row by row.
 pub struct Pass {
@@ -25,18 +33,25 @@ pub struct Pass {
     /// Known neighbours. The prediction corrects the mean of the first two.
     taps: [isize; TAPS],
     /// Neighbours that are already coded, and what their misses weigh in the context.
-    witnesses: [(isize, u32); 8],
+    witnesses: [(isize, i32); 8],
 }
 
 impl Pass {
-    const fn new(first: (u32, u32), taps: [(i32, i32); TAPS], witnesses: [(i32, i32, u32); 8]) -> Self {
-        let mut pass = Self { first: UVec2::new(first.0, first.1), taps: [0; TAPS], witnesses: [(0, 0); 8] };
+    const fn new(first: (i32, i32), taps: [(i32, i32); TAPS], witnesses: [(i32, i32, i32); 8]) -> Self {
+        const fn offset(from: (i32, i32), x: i32, y: i32) -> isize {
+            place(from.0 + x, from.1 + y) as isize - place(from.0, from.1) as isize
+        }
+        let mut pass = Self {
+            first: UVec2::new(first.0 as u32, first.1 as u32),
+            taps: [0; TAPS],
+            witnesses: [(0, 0); 8],
+        };
         let mut index = 0;
         while index < TAPS {
-            pass.taps[index] = (taps[index].1 * PITCH + taps[index].0) as isize;
+            pass.taps[index] = offset(first, taps[index].0, taps[index].1);
             if index < witnesses.len() {
                 let (x, y, weight) = witnesses[index];
-                pass.witnesses[index] = ((y * PITCH + x) as isize, weight);
+                pass.witnesses[index] = (offset(first, x, y), weight);
             }
             index += 1;
         }
@@ -45,7 +60,7 @@ impl Pass {
 }
 
 #[rustfmt::skip]
-const EARLIER_WITNESSES: [(i32, i32, u32); 8] =
+const EARLIER_WITNESSES: [(i32, i32, i32); 8] =
     [(-2, 0, 4), (0, -2, 4), (-2, -2, 2), (2, -2, 2), (-4, 0, 1), (0, -4, 1), (4, -2, 1), (-4, -2, 1)];
 
 /// The first pass is the root's alone: it codes the points that any other tile inherits.
@@ -110,16 +125,14 @@ impl Prediction {
 pub struct Canvas {
     heights: Box<[i32; AREA]>,
     /// How far each coded point was from its prediction, in eighths of a step.
-    misses: Box<[u32; AREA]>,
+    misses: Box<[i32; AREA]>,
     is_root: bool,
+    /// Whether the tile has no hole and no odd side, so that every point of a pass is coded.
+    is_plain: bool,
 }
 
-fn boxed<T: Clone + std::fmt::Debug>(value: T) -> Box<[T; AREA]> {
+fn boxed(value: i32) -> Box<[i32; AREA]> {
     vec![value; AREA].try_into().expect("the length is AREA")
-}
-
-fn place(point: IVec2) -> usize {
-    ((point.y + MARGIN) * PITCH + point.x + MARGIN) as usize
 }
 
 /// A parent's height, continued past its edges by reflection through the edge's point.
@@ -138,28 +151,28 @@ fn midway(a: i32, b: i32) -> i32 {
 impl Canvas {
     /// Starts from the parent: its own points, and interpolated ones for the margin. `tile` gives no heights.
     pub fn new(tile: &Tile<i32>, parent: Option<&Tile<i32>>, root_level: i32) -> Self {
-        let mut canvas = Self { heights: boxed(root_level), misses: boxed(0), is_root: parent.is_none() };
+        let is_plain = tile.cells % 2 == UVec2::ZERO && tile.is_solid();
+        let mut canvas =
+            Self { heights: boxed(root_level), misses: boxed(0), is_root: parent.is_none(), is_plain };
         let Some(parent) = parent else { return canvas };
-        let (heights, corner) = (&mut canvas.heights, tile.key.in_parent(UVec2::ZERO).as_ivec2());
-        let end = ((tile.cells + 1) & !1).as_ivec2() + MARGIN;
-        for y in (-MARGIN..=end.y).step_by(2) {
-            for x in (-MARGIN..=end.x).step_by(2) {
-                let at = place(IVec2::new(x, y));
-                heights[at] = extended(parent, corner + IVec2::new(x, y) / 2);
-                if x > -MARGIN {
-                    heights[at - 1] = midway(heights[at - 2], heights[at]);
-                }
-            }
-            if y > -MARGIN {
-                for at in place(IVec2::new(-MARGIN, y - 1))..=place(IVec2::new(end.x, y - 1)) {
-                    heights[at] = midway(heights[at - PITCH as usize], heights[at + PITCH as usize]);
-                }
+        let corner = tile.key.in_parent(UVec2::ZERO).as_ivec2() - MARGIN / 2;
+        let last = ((tile.cells + 1) / 2).as_ivec2() + MARGIN;
+        let heights = &mut *canvas.heights;
+        for y in 0..=last.y {
+            for (x, height) in (0..).zip(&mut heights[y as usize * PITCH..][..=last.x as usize]) {
+                *height = extended(parent, corner + IVec2::new(x, y));
             }
         }
-        if tile.cells % 2 != UVec2::ZERO || tile.near_data.contains(&false) {
+        for at in 0..PLANE - 1 {
+            heights[PLANE + at] = midway(heights[at], heights[at + 1]);
+        }
+        for at in 0..2 * PLANE - PITCH {
+            heights[2 * PLANE + at] = midway(heights[at], heights[at + PITCH]);
+        }
+        if !is_plain {
             for point in points_within(tile.cells).filter(|&point| !is_coded(tile, point)) {
                 let inherited = tile.key.in_parent(anchor(point, tile.cells));
-                heights[place(point.as_ivec2())] = parent.heights[lattice_index(inherited)];
+                heights[place(point.x as i32, point.y as i32)] = parent.heights[lattice_index(inherited)];
             }
         }
         canvas
@@ -171,52 +184,52 @@ impl Canvas {
 
     /// The points that `pass` codes, each as its place on the canvas and its index in the tile.
     pub fn points(&self, pass: &Pass, tile: &Tile<i32>) -> Vec<(usize, usize)> {
-        let mut points = Vec::with_capacity((tile.cells / 2 + 1).element_product() as usize);
-        for y in (pass.first.y..=tile.cells.y).step_by(2) {
-            for point in (pass.first.x..=tile.cells.x).step_by(2).map(|x| UVec2::new(x, y)) {
-                if self.is_root || is_coded(tile, point) {
-                    points.push((place(point.as_ivec2()), lattice_index(point)));
-                }
-            }
-        }
-        points
+        points_within(tile.cells / 2)
+            .map(|step| pass.first + step * 2)
+            .filter(|&point| point.cmple(tile.cells).all() && (self.is_root || is_coded(tile, point)))
+            .map(|point| (place(point.x as i32, point.y as i32), lattice_index(point)))
+            .collect()
     }
 
     /// The mean of the first two taps, and every tap's height above it.
-    #[inline]
     pub fn neighbours(&self, pass: &Pass, at: usize) -> (i32, [i32; TAPS]) {
         let heights = pass.taps.map(|tap| self.heights[at.wrapping_add_signed(tap)]);
         let base = midway(heights[0], heights[1]);
         (base, heights.map(|height| height.wrapping_sub(base)))
     }
 
-    #[inline]
-    pub fn predict(&self, pass: &Pass, weights: &Weights, at: usize) -> Prediction {
-        let (base, rises) = self.neighbours(pass, at);
-        let fine = rises
-            .iter()
-            .zip(weights)
-            .fold(0i32, |sum, (rise, weight)| sum.wrapping_add(rise.wrapping_mul(*weight)));
-        let missed: u32 = pass
-            .witnesses
-            .iter()
-            .map(|&(tap, weight)| self.misses[at.wrapping_add_signed(tap)] * weight)
-            .sum();
-        // Where the two lines through the point disagree, or the ground is steep, misses are larger.
-        let twist = rises[2].wrapping_add(rises[3]).unsigned_abs().min(1 << 20);
-        let steepness = rises[0].unsigned_abs().min(1 << 20)
-            + (rises[2].wrapping_sub(rises[3]).unsigned_abs().min(1 << 20) >> 1);
-        let expected = (missed + TWIST * twist + STEEP * steepness) / 8 + 1;
-        let context = 2 * expected.ilog2() + ((expected << 1 >> expected.ilog2()) & 1);
-        Prediction { fine, base, context: (context as usize).min(CONTEXTS - 1) }
-    }
-
-    #[inline]
-    pub fn record(&mut self, at: usize, prediction: &Prediction, height: i32) {
-        let miss =
-            (i64::from(height.wrapping_sub(prediction.base)) << WEIGHT_BITS) - i64::from(prediction.fine);
-        self.misses[at] = (miss.unsigned_abs() >> (WEIGHT_BITS - 3)).min(1 << 24) as u32;
-        self.heights[at] = height;
+    /// Predicts the points of a pass in turn. `resolve` also gets the point's index in the tile, and returns its height.
+    pub fn sweep(
+        &mut self,
+        pass: &Pass,
+        weights: &Weights,
+        tile: &Tile<i32>,
+        mut resolve: impl FnMut(&Prediction, usize) -> i32,
+    ) {
+        let (heights, misses) = (&mut *self.heights, &mut *self.misses);
+        let (taps, witnesses) =
+            (Stencil::new(pass.taps.into_iter().zip(*weights)), Stencil::new(pass.witnesses.into_iter()));
+        let is_all_coded = self.is_root || self.is_plain;
+        let total = weights.iter().fold(0i32, |total, &weight| total.wrapping_add(weight));
+        for y in (pass.first.y..=tile.cells.y).step_by(2) {
+            let start = place(pass.first.x as i32, y as i32);
+            let (weighed, missed) = (taps.row(heights, start), witnesses.row(misses, start));
+            for column in 0..(tile.cells.x + 2 - pass.first.x) as usize / 2 {
+                let (point, at) = (UVec2::new(pass.first.x + 2 * column as u32, y), start + column);
+                if !is_all_coded && !is_coded(tile, point) {
+                    continue;
+                }
+                let tap = |tap: usize| heights[at.wrapping_add_signed(pass.taps[tap])];
+                let base = midway(tap(0), tap(1));
+                let fine = taps.finish(weighed[column], heights, at).wrapping_sub(base.wrapping_mul(total));
+                let rises = [tap(0).wrapping_sub(base), tap(2).wrapping_sub(base), tap(3).wrapping_sub(base)];
+                let context = context(witnesses.finish(missed[column], misses, at) as u32, rises);
+                let height = resolve(&Prediction { fine, base, context }, lattice_index(point));
+                let miss = (i64::from(height.wrapping_sub(base)) << WEIGHT_BITS) - i64::from(fine);
+                misses[at] = (miss.unsigned_abs() >> (WEIGHT_BITS - 3)).min(1 << 24) as i32;
+                heights[at] = height;
+            }
+        }
     }
 
     /// Lets the encoder fit its weights: taps only look at points that a decoder already has.
@@ -225,18 +238,30 @@ impl Canvas {
     }
 
     pub fn copy_to(&self, tile: &mut Tile<i32>) {
-        let width = tile.cells.x as usize + 1;
-        for row in (0..=tile.cells.y).map(|y| UVec2::new(0, y)) {
-            tile.heights[lattice_index(row)..][..width]
-                .copy_from_slice(&self.heights[place(row.as_ivec2())..][..width]);
+        for y in 0..=tile.cells.y {
+            let row = &mut tile.heights[lattice_index(UVec2::new(0, y))..][..=tile.cells.x as usize];
+            let start = place(0, y as i32);
+            for (x, height) in row.iter_mut().enumerate() {
+                *height = self.heights[start + x % 2 * PLANE + x / 2];
+            }
         }
     }
 }
 
-const TWIST: u32 = 8;
-const STEEP: u32 = 2;
+/// Misses are larger where the neighbours' were, where the two lines through the point disagree, and on steep ground.
+#[inline]
+fn context(missed: u32, [along, left, right]: [i32; 3]) -> usize {
+    let size = |rise: i32| rise.unsigned_abs().min(1 << 20);
+    let (twist, steepness) =
+        (size(left.wrapping_add(right)), size(along) + size(left.wrapping_sub(right)) / 2);
+    let expected = (missed + 8 * twist + 2 * steepness) / 8 + 1;
+    let context = 2 * expected.ilog2() + ((expected << 1 >> expected.ilog2()) & 1);
+    (context as usize).min(CONTEXTS - 1)
+}
 
 /// The rest are the parent's, or so far from data that they copy their anchor.
+#[inline]
 fn is_coded(tile: &Tile<i32>, point: UVec2) -> bool {
-    tile.near_data[lattice_index(point)] && anchor(point, tile.cells) != point
+    let is_new = |place: u32, last: u32| place % 2 == 1 && place != last;
+    tile.near_data[lattice_index(point)] && (is_new(point.x, tile.cells.x) || is_new(point.y, tile.cells.y))
 }

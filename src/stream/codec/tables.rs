@@ -91,12 +91,25 @@ fn t_distribution(freedom: u32, x: f64) -> f64 {
     0.5 + 0.5 * sine * sum
 }
 
-static TABLES: LazyLock<Vec<[Table; LEANS]>> = LazyLock::new(|| {
+/// One shape and width, at each lean.
+pub struct Leans([Table; LEANS]);
+
+impl Leans {
+    /// A fraction of one step means nothing beside a shifted token's span, so those tables do not lean.
+    #[inline(always)]
+    pub fn leaning(&self, lean: usize, shift: u32) -> &Table {
+        &self.0[if shift == 0 { lean } else { 0 }]
+    }
+}
+
+static TABLES: LazyLock<Vec<Leans>> = LazyLock::new(|| {
     let of_shape = |freedom| {
         (0..RUNGS).map(move |rung| {
             let octave = f64::from(1 << (rung / RUNGS_PER_OCTAVE));
             let width = octave * [1.0, 1.26, 1.587][(rung % RUNGS_PER_OCTAVE) as usize] / 32.0;
-            std::array::from_fn(|lean| Table::new(freedom, width, lean as f64 / (2 * LEANS - 1) as f64))
+            Leans(std::array::from_fn(|lean| {
+                Table::new(freedom, width, lean as f64 / (2 * LEANS - 1) as f64)
+            }))
         })
     };
     FREEDOMS.into_iter().flat_map(of_shape).collect()
@@ -132,9 +145,7 @@ impl Spread {
         self.0.saturating_sub(RUNGS - RUNGS_PER_OCTAVE) / RUNGS_PER_OCTAVE
     }
 
-    /// A fraction of one step means nothing beside a shifted token's span, so those tables do not lean.
-    pub fn table(self, shape: usize, lean: usize) -> &'static Table {
-        let rung = self.0 - self.shift() * RUNGS_PER_OCTAVE;
-        &TABLES[shape * RUNGS as usize + rung as usize][if self.shift() == 0 { lean } else { 0 }]
+    pub fn tables(self, shape: usize) -> &'static Leans {
+        &TABLES[shape * RUNGS as usize + (self.0 - self.shift() * RUNGS_PER_OCTAVE) as usize]
     }
 }

@@ -1,0 +1,8 @@
+// The algorithms' names, from the core.
+
+import { readFileSync } from 'node:fs';
+import { algorithms, initSync } from '../../www/pkg/viewer.js';
+
+initSync({ module: readFileSync(new URL('../../www/pkg/viewer_bg.wasm', import.meta.url)) });
+
+export const ALGORITHMS = algorithms().map(({ name }) => name);

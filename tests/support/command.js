@@ -1,0 +1,56 @@
+// The built command, as a server and as a tool.
+
+import { execFile, execFileSync, spawn } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import { fileURLToPath } from 'node:url';
+import { stripVTControlCharacters } from 'node:util';
+import { gzipSync } from 'node:zlib';
+
+export const ROOT = fileURLToPath(new URL('../../', import.meta.url));
+export const COMMAND = join(ROOT, 'target/release/terrabit');
+
+const atExit = [];
+process.on('exit', () => atExit.forEach((tidy) => tidy()));
+
+export const terrabit = (...args) => execFileSync(COMMAND, args, { encoding: 'utf8', stdio: 'pipe' });
+
+/** Resolves to what a program prints, or rejects with that and its errors. */
+export const run = (program, args, options) =>
+  new Promise((resolve, reject) =>
+    execFile(program, args, { maxBuffer: 1 << 26, ...options }, (error, output) =>
+      error ? reject(new Error(error.message + output)) : resolve(output),
+    ),
+  );
+
+/** Runs a server that prints its URL, until `stop` is called or this process ends. */
+export async function start(program, args, options) {
+  const child = spawn(program, args, { stdio: ['ignore', 'pipe', 'ignore'], ...options });
+  atExit.push(() => child.kill());
+  for await (const line of createInterface(child.stdout)) {
+    const [url] = stripVTControlCharacters(line).match(/http:\/\/127\.0\.0\.1:\d+\//) ?? [];
+    if (url) return { url, stop: () => child.kill() };
+  }
+  throw new Error(`${program} ${args.join(' ')} ended without a URL`);
+}
+
+export const serve = (...args) => start(COMMAND, ['serve', '--port', '0', ...args]);
+
+/** Python's own static server. */
+export const python = (cwd) => start('python3', ['-u', '-m', 'http.server', '--bind', '127.0.0.1', '0'], { cwd });
+
+/** A folder that is removed when this process ends. */
+export function scratch() {
+  const folder = mkdtempSync(join(tmpdir(), 'terrabit-'));
+  atExit.push(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
+/** The gzipped size of all but the terrain among the URLs that a page fetched. */
+export async function gzippedCode(urls) {
+  const code = [...urls].filter((url) => !/\.tbt$|\/terrain\.json$/.test(url));
+  const sizes = await Promise.all(code.map(async (url) => gzipSync(await (await fetch(url)).arrayBuffer()).length));
+  return sizes.reduce((sum, size) => sum + size);
+}

@@ -1,0 +1,6 @@
+// Starts on the wasm and the graphics adapter while the page's other modules are still on their way.
+
+import { loadCore } from '../viewer/core.js';
+
+// The viewer reports any failure.
+loadCore().catch(() => {});
