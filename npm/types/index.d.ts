@@ -1,0 +1,36 @@
+import type { Manifest, Pose, Stats, Vector } from '../../www/viewer/public.js';
+
+export type { Figures, Manifest, Pose, Stats, Vector } from '../../www/viewer/public.js';
+export * from './mesher.js';
+
+/**
+ * `<terrabit-viewer>`. It sends `open` when it has a terrain's manifest, `progress` as a `ProgressEvent`, `load` when
+ * the first view has settled, `error` as an `ErrorEvent`, `move` and `frame`. Removing it frees all that it holds.
+ */
+export class TerrabitViewer extends HTMLElement {
+  /** A packed terrain's folder, or its `terrain.json`. */
+  src: string;
+  algorithm: string;
+  /** The tolerance, in device pixels. */
+  pixelError: number;
+  /** Null until there is a terrain. */
+  get camera(): Pose | null;
+  set camera(pose: Partial<Pose> | null);
+  readonly manifest: Manifest | null;
+  /** The figures of the last frame. */
+  readonly stats: Stats;
+  /** Resolves once the current view is loaded and drawn; rejects if it cannot be. */
+  settled(): Promise<void>;
+  /** Goes back to where the attributes put the camera, or else to where it starts by itself. */
+  resetCamera(): void;
+  /** Metres, from the data that has arrived; null off the ground. */
+  heightAt(x: number, y: number): number | null;
+  /** The ground under a point of the window, in metres. */
+  pick(clientX: number, clientY: number): Vector | null;
+}
+
+declare global {
+  interface HTMLElementTagNameMap {
+    'terrabit-viewer': TerrabitViewer;
+  }
+}
