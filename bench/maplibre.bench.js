@@ -4,12 +4,13 @@ import { cpSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { PNG } from 'pngjs';
-import { launch } from '../tests/browser/support/browser.js';
-import { ROOT, scratch, terrabit } from '../tests/browser/support/command.js';
-import { host } from '../tests/browser/support/host.js';
-import { SAMPLE, sampleRows } from './sample.js';
+import { launch } from '../tests/support/browser.js';
+import { ROOT, scratch, terrabit } from '../tests/support/command.js';
+import { host } from '../tests/support/host.js';
+import { SAMPLE, sampleRows } from './support/sample.js';
 
 const LINE = { megabits: 10, latencyMs: 40 };
+const RUNS = 5;
 const VIEWPORT = { width: 640, height: 480 };
 const [EYE, TARGET] = [
   [6400, 7700, 3350],
@@ -20,8 +21,8 @@ const [ZOOM, METRES_PER_DEGREE] = [11, 111319.49];
 const SPACING = (360 * METRES_PER_DEGREE) / 2 ** ZOOM / 2048;
 const folder = scratch();
 
-async function writeTerrainRgb() {
-  const rows = await sampleRows();
+function writeTerrainRgb() {
+  const rows = sampleRows();
   for (const across of [1, 2, 4]) {
     for (let tile = 0; tile < across ** 2; tile++) {
       const [column, row, png] = [tile % across, Math.floor(tile / across), new PNG({ width: 512, height: 512 })];
@@ -66,7 +67,8 @@ async function showMap({ eye, target, degrees, zoom }) {
   window.mark('first picture');
   await idle;
   map.getCanvas().getContext('webgl2').readPixels(0, 0, 1, 1, 0x1908, 0x1401, new Uint8Array(4));
-  window.mark('settled');
+  const { meshSize, tileManager } = map.terrain;
+  window.mark('settled', 2 * meshSize ** 2 * tileManager.getRenderableTiles().length);
 }
 
 /** Runs in our page, before it loads. */
@@ -76,12 +78,11 @@ function watchViewer() {
     const hasTerrain = document.querySelector('terrabit-viewer').stats.triangles > 0;
     return onSubmittedWorkDone.call(this).then(() => void (hasTerrain && window.mark('first picture')));
   };
-  addEventListener('load', () =>
-    document
-      .querySelector('terrabit-viewer')
-      .settled()
-      .then(() => window.mark('settled')),
-  );
+  addEventListener('load', async () => {
+    const viewer = document.querySelector('terrabit-viewer');
+    await viewer.settled();
+    window.mark('settled', viewer.stats.triangles);
+  });
 }
 
 terrabit('unpack', SAMPLE, '-o', join(folder, 'in.tif'));
@@ -101,14 +102,23 @@ cpSync(join(ROOT, 'node_modules/maplibre-gl/dist'), join(folder, 'map'), {
   recursive: true,
   filter: (path) => !/\.map$|-dev/.test(path),
 });
-await writeTerrainRgb();
+writeTerrainRgb();
 const inDegrees = (/** @type {number[]} */ [x, y, z]) => [x / METRES_PER_DEGREE, y / METRES_PER_DEGREE, z];
 const view = JSON.stringify({ eye: inDegrees(EYE), target: inDegrees(TARGET), degrees: 360 / 2 ** ZOOM, zoom: ZOOM });
 const markup = `<link rel="icon" href="data:,"><div id="map" style="position: fixed; inset: 0"></div><script type="module">(${showMap})(${view})</script>`;
 writeFileSync(join(folder, 'map/index.html'), markup);
 
 const [server, zipped] = [await host(folder), new Map()];
-let [sent, freeAt] = [0, 0];
+/** Since the page was opened. */
+let sent = { bytes: 0, cells: [] };
+let freeAt = 0;
+
+/** @type {(path: string) => number[]} The metres between samples, if the file is a tile. */
+function cellOf(path) {
+  const [, level, kind] = path.match(/\/(\d+)-\d+-\d+\.(png|tbt)$/) ?? [];
+  return kind ? [Math.round(SPACING * 2 ** (kind === 'tbt' ? level : ZOOM + 2 - level))] : [];
+}
+
 server.answer = (path, response, bytes) => {
   const isCode = !/\.(png|tbt)$/.test(path);
   if (!zipped.has(path)) zipped.set(path, isCode ? gzipSync(bytes) : bytes);
@@ -116,33 +126,44 @@ server.answer = (path, response, bytes) => {
   response.setHeader('Cache-Control', 'max-age=600');
   const body = zipped.get(path);
   freeAt = Math.max(freeAt, performance.now() + LINE.latencyMs) + body.length / (125 * LINE.megabits);
-  setTimeout(() => response.end(body, () => (sent += body.length)), freeAt - performance.now());
+  const count = () => (sent = { bytes: sent.bytes + body.length, cells: [...sent.cells, ...cellOf(path)] });
+  setTimeout(() => response.end(body, count), freeAt - performance.now());
 };
 
-for (const [name, path] of [
-  ['terrabit', `ours/?eye=${EYE}&target=${TARGET}`],
-  ['MapLibre', 'map/'],
-]) {
-  for (let run = 0; run < 3; run++) {
-    const [browser, marks] = [await launch(), new Map()];
-    const page = await browser.newPage({ viewport: VIEWPORT });
-    let resolve;
-    const promise = new Promise((settle, reject) => {
-      resolve = settle;
-      page.on('pageerror', reject);
-    });
-    await page.exposeFunction('mark', (/** @type {string} */ mark) => {
-      if (!marks.has(mark))
-        marks.set(mark, `${mark} ${Math.round(performance.now() - start)} ms, ${Math.round(sent / 1e3)} kB`);
-      if (mark === 'settled') resolve();
-    });
-    if (name === 'terrabit') await page.addInitScript(watchViewer);
-    const start = performance.now();
-    sent = 0;
-    await Promise.all([page.goto(server.url + path), promise]);
-    console.log(`${name}: ${[...marks.values()].join('; ')}`);
-    if (process.env.PICTURES) await page.screenshot({ path: join(process.env.PICTURES, `${name}.png`) });
-    await browser.close();
-  }
+/** @type {(name: string, path: string) => Promise<Map<string, object>>} One cold start. */
+async function time(name, path) {
+  const [browser, marks] = [await launch(), new Map()];
+  const page = await browser.newPage({ viewport: VIEWPORT });
+  let resolve;
+  const settled = new Promise((settle, reject) => {
+    resolve = settle;
+    page.on('pageerror', reject);
+  });
+  await page.exposeFunction('mark', (/** @type {string} */ mark, /** @type {number} */ triangles) => {
+    const [ms, kB] = [performance.now() - start, sent.bytes / 1e3].map(Math.round);
+    const cells = `${Math.min(...sent.cells)} to ${Math.max(...sent.cells)} m`;
+    if (!marks.has(mark)) marks.set(mark, { ms, kB, 'cells received': cells, ...(triangles && { triangles }) });
+    if (mark === 'settled') resolve();
+  });
+  if (name === 'terrabit') await page.addInitScript(watchViewer);
+  const start = performance.now();
+  sent = { bytes: 0, cells: [] };
+  await Promise.all([page.goto(server.url + path), settled]);
+  if (process.env.PICTURES) await page.screenshot({ path: join(process.env.PICTURES, `${name}.png`) });
+  await browser.close();
+  return marks;
 }
+
+// In turn, so that a slow spell hits both.
+const [paths, runs] = [
+  { terrabit: `ours/?eye=${EYE}&target=${TARGET}`, MapLibre: 'map/' },
+  { terrabit: [], MapLibre: [] },
+];
+for (let run = 0; run < RUNS; run++) for (const name in paths) runs[name].push(await time(name, paths[name]));
 server.stop();
+for (const mark of ['first picture', 'settled']) {
+  const median = (/** @type {string} */ name) =>
+    runs[name].map((marks) => marks.get(mark)).sort((a, b) => a.ms - b.ms)[RUNS >> 1];
+  console.log(`${mark}: ${(median('terrabit').ms / median('MapLibre').ms).toFixed(2)} of MapLibre's time`);
+  console.table({ terrabit: median('terrabit'), MapLibre: median('MapLibre') });
+}

@@ -4,12 +4,12 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { appendFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { launch, visit } from '../tests/browser/support/browser.js';
-import { COMMAND, scratch, serve } from '../tests/browser/support/command.js';
-import { sampleRows } from './sample.js';
+import { launch, visit } from '../tests/support/browser.js';
+import { COMMAND, scratch, serve } from '../tests/support/command.js';
+import { sampleRows } from './support/sample.js';
 
 const FRAMES = 60;
-const [folder, rows] = [scratch(), await sampleRows()];
+const [folder, rows] = [scratch(), sampleRows()];
 
 /** @type {(path: string, side: number) => void} A plain TIFF of decimetres, a row to a strip. */
 function writeMirrored(path, side) {
