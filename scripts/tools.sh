@@ -20,12 +20,12 @@ apt_install() {
         "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@" >&2
 }
 
-bundler() { cargo run --locked --quiet --package terrabit-bundle -- "$@"; }
+bundler() { cargo run --locked --quiet --package terrabit-bundle --example bundle -- "$@"; }
 
 need_rust() {
     has cargo || fail "Rust 1.95 or later is needed: see https://rustup.rs"
     has cc || apt_install gcc libc6-dev || fail "a C compiler is needed to link"
-    cargo build --locked --package terrabit-bundle
+    cargo build --locked --package terrabit-bundle --example bundle
     # If nothing can be installed, the last call says what is missing.
     bundler --toolchain 2>/dev/null ||
         { has rustup && rustup target add wasm32-unknown-unknown; } ||

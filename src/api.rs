@@ -70,6 +70,7 @@ impl Camera {
 }
 
 /// A grid of heights.
+#[derive(Clone, Debug)]
 pub struct Terrain(terrain::Terrain);
 
 impl Terrain {

@@ -132,11 +132,10 @@ impl Renderer {
                     );
                     let has_holes = mirror.has_holes && !draws.has_own_outline;
                     let recipe = Recipe {
-                        feed: Feed::Screen,
-                        is_lines: false,
                         has_holes,
                         is_painted: draws.is_painted,
                         explains: style.colouring != 0 || style.contours,
+                        ..Recipe::SKY
                     };
                     // With a depth test the sky goes last, so that only the pixels that the terrain leaves are shaded.
                     if draws.is_painted {
@@ -173,16 +172,7 @@ struct Recorder<'a, 'pass> {
 
 impl Recorder<'_, '_> {
     fn sky(&mut self) {
-        self.pass.set_pipeline(self.pipelines.get(
-            self.gpu,
-            Recipe {
-                feed: Feed::Screen,
-                is_lines: false,
-                has_holes: false,
-                is_painted: false,
-                explains: false,
-            },
-        ));
+        self.pass.set_pipeline(self.pipelines.get(self.gpu, Recipe::SKY));
         self.pass.draw(0..3, 0..1);
     }
 

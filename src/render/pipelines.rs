@@ -1,4 +1,4 @@
-//! Shaders, layouts and pipelines. Each pipeline is compiled on first use.
+//! Shaders, layouts and pipelines. The usual two are compiled while the first tile is on its way, the others on first use.
 
 use wgpu::{
     BindingType, PrimitiveTopology, TextureSampleType, TextureViewDimension, VertexAttribute,
@@ -56,6 +56,11 @@ pub struct Recipe {
     pub explains: bool,
 }
 
+impl Recipe {
+    pub const SKY: Self =
+        Self { feed: Feed::Screen, is_lines: false, has_holes: false, is_painted: false, explains: false };
+}
+
 pub struct Pipelines {
     module: wgpu::ShaderModule,
     layout: wgpu::PipelineLayout,
@@ -107,7 +112,11 @@ impl Pipelines {
             bind_group_layouts,
             immediate_size: 0,
         });
-        Self { module, layout, scene_layout, atlas_layout, compiled: Vec::new() }
+        let mut this = Self { module, layout, scene_layout, atlas_layout, compiled: Vec::new() };
+        for feed in [Feed::Screen, Feed::Texture] {
+            this.get(gpu, Recipe { feed, ..Recipe::SKY });
+        }
+        this
     }
 
     pub fn get(&mut self, gpu: &Gpu, recipe: Recipe) -> &wgpu::RenderPipeline {

@@ -50,6 +50,16 @@ test('terrain shows from the first tile, and sharpens when the rest come', async
   assertBetween(late.pointsReceived / 2049 ** 2, 0.01, 0.25, 'the share of the terrain that was fetched');
 });
 
+test('the first tile is fetched alongside the wasm', async (t) => {
+  let firstTile;
+  const prepare = (page) => {
+    firstTile = page.waitForResponse('**/5-0-0.tbt');
+    return page.route('**/*.wasm', (route) => firstTile.then(() => route.continue()));
+  };
+  const view = await open(t, 'pixel-error=8', { prepare, width: 64, height: 48 });
+  assert.ok((await view.settled()).triangles > 0 && (await firstTile).ok());
+});
+
 test('no sky shows where fine tiles meet ones that have not come', async (t) => {
   const { prepare, release } = gate((level, x, y) => level === 3 && x === 1 && y === 1);
   const view = await open(t, 'eye=8500,14300,3600&target=8500,15000,2000&exaggeration=1.3&pixel-error=0.5', {

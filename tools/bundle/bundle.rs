@@ -1,15 +1,15 @@
 //! Builds the bundles into `www/pkg`, for the npm package, the type check and the benchmarks.
 //!
-//! `terrabit-bundle [BUNDLE...]`; `--toolchain` only looks for the wasm32 target, and `--clippy` lints for it.
+//! `bundle [BUNDLE...]`; `--toolchain` only looks for the wasm32 target, and `--clippy` lints for it.
 
 // The package's build script does the same for `cargo install`, so the code is there.
-#[path = "../../../build/bindings.rs"]
+#[path = "../../build/bindings.rs"]
 mod bindings;
-#[path = "../../../build/bundles.rs"]
+#[path = "../../build/bundles.rs"]
 mod bundles;
-#[path = "../../../build/files.rs"]
+#[path = "../../build/files.rs"]
 mod files;
-#[path = "../../../build/toolchain.rs"]
+#[path = "../../build/toolchain.rs"]
 mod toolchain;
 
 use std::path::Path;
