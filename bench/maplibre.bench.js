@@ -10,7 +10,7 @@ import { host } from '../tests/support/host.js';
 import { SAMPLE, sampleRows } from './support/sample.js';
 
 const LINE = { megabits: 10, latencyMs: 40 };
-const RUNS = 5;
+const RUNS = 9;
 const VIEWPORT = { width: 640, height: 480 };
 const [EYE, TARGET] = [
   [6400, 7700, 3350],
@@ -108,6 +108,13 @@ const view = JSON.stringify({ eye: inDegrees(EYE), target: inDegrees(TARGET), de
 const markup = `<link rel="icon" href="data:,"><div id="map" style="position: fixed; inset: 0"></div><script type="module">(${showMap})(${view})</script>`;
 writeFileSync(join(folder, 'map/index.html'), markup);
 
+// As bare as MapLibre's page.
+const element = `<terrabit-viewer src="./" eye="${EYE}" target="${TARGET}" style="position: fixed; inset: 0"></terrabit-viewer>`;
+writeFileSync(
+  join(folder, 'ours/bare.html'),
+  `<link rel="icon" href="data:,">${element}<script type="module" src="viewer.js"></script>`,
+);
+
 const [server, zipped] = [await host(folder), new Map()];
 /** Since the page was opened. */
 let sent = { bytes: 0, cells: [] };
@@ -145,7 +152,7 @@ async function time(name, path) {
     if (!marks.has(mark)) marks.set(mark, { ms, kB, 'cells received': cells, ...(triangles && { triangles }) });
     if (mark === 'settled') resolve();
   });
-  if (name === 'terrabit') await page.addInitScript(watchViewer);
+  if (name !== 'MapLibre') await page.addInitScript(watchViewer);
   const start = performance.now();
   sent = { bytes: 0, cells: [] };
   await Promise.all([page.goto(server.url + path), settled]);
@@ -155,15 +162,17 @@ async function time(name, path) {
 }
 
 // In turn, so that a slow spell hits both.
-const [paths, runs] = [
-  { terrabit: `ours/?eye=${EYE}&target=${TARGET}`, MapLibre: 'map/' },
-  { terrabit: [], MapLibre: [] },
-];
+const paths = { page: `ours/?eye=${EYE}&target=${TARGET}`, element: 'ours/bare.html', MapLibre: 'map/' };
+const runs = { page: [], element: [], MapLibre: [] };
 for (let run = 0; run < RUNS; run++) for (const name in paths) runs[name].push(await time(name, paths[name]));
 server.stop();
 for (const mark of ['first picture', 'settled']) {
   const median = (/** @type {string} */ name) =>
     runs[name].map((marks) => marks.get(mark)).sort((a, b) => a.ms - b.ms)[RUNS >> 1];
-  console.log(`${mark}: ${(median('terrabit').ms / median('MapLibre').ms).toFixed(2)} of MapLibre's time`);
-  console.table({ terrabit: median('terrabit'), MapLibre: median('MapLibre') });
+  const row = (/** @type {string} */ name) => [
+    name,
+    { ...median(name), 'share of time': Number((median(name).ms / median('MapLibre').ms).toFixed(2)) },
+  ];
+  console.log(mark);
+  console.table(Object.fromEntries(Object.keys(paths).map(row)));
 }

@@ -304,7 +304,7 @@ export class TerrabitViewer extends Base {
         '',
       ];
       this.#drawOverlay(terrain, report, size[0] / size[1]);
-      display.shown(this.#stats.progress === 1).then(() => this.#advance());
+      display.shown(this.#stats.progress === 1, this.#stats.triangles === 0).then(() => this.#advance());
       if (isAnimating) this.dispatchEvent(new Event('move'));
       this.dispatchEvent(new Event('frame'));
     });

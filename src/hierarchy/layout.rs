@@ -135,6 +135,7 @@ pub fn height_in_cell(mut corners: [f32; 4], mut within: DVec2, rises_eastward: 
 }
 
 /// The ends of the cut through `cell`, whose corners are `low` and `high`. If they are in line, they are the ends.
-pub(super) fn diagonal(cell: UVec2, low: UVec2, high: UVec2) -> [UVec2; 2] {
+#[inline]
+pub fn diagonal(cell: UVec2, low: UVec2, high: UVec2) -> [UVec2; 2] {
     if rises_eastward(cell) { [low, high] } else { [UVec2::new(low.x, high.y), UVec2::new(high.x, low.y)] }
 }

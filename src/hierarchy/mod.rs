@@ -11,6 +11,8 @@ pub mod strip;
 mod tile;
 
 pub use crate::terrain::points_within;
-pub use layout::{Layout, TILE_CELLS, TILE_POINTS, TileKey, anchor, height_in_cell, rises_eastward};
+pub use layout::{
+    Layout, TILE_CELLS, TILE_POINTS, TileKey, anchor, diagonal, height_in_cell, rises_eastward,
+};
 pub use pyramid::Pyramid;
 pub use tile::{BLOCKS_PER_SIDE, Child, Layer, Tile, lattice_index};

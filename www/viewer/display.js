@@ -79,10 +79,15 @@ export class Display {
     else this.#events.failed(`The graphics device keeps being lost: ${cause}`);
   }
 
-  /** @type {(allowsTwo: boolean) => Promise<void>} Call it after drawing. Resolves once that is on the screen. */
-  async shown(allowsTwo) {
+  /**
+   * Call it after drawing. Resolves once that is on the screen.
+   * @param {boolean} allowsTwo Whether two frames may be in flight from now on, if this one is quick.
+   * @param {boolean} isEmpty The first terrain does not wait for a frame of sky.
+   */
+  async shown(allowsTwo, isEmpty) {
     const [{ screen }, start] = [this, performance.now()];
     this.inFlight += 1;
+    if (isEmpty) this.#mostInFlight = 2;
     await screen?.finished();
     this.#mostInFlight = allowsTwo && performance.now() - start < SLOW_FRAME_MS ? 2 : 1;
     await new Promise(requestAnimationFrame);

@@ -82,26 +82,32 @@ impl Model for Uniform {
 }
 
 /// A flag's odds, learnt from the flags before it.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub struct Odds {
     seen: [u32; 2],
+    /// The share of `false`.
+    split: u32,
+}
+
+impl Default for Odds {
+    fn default() -> Self {
+        Self { seen: [0; 2], split: CERTAIN / 2 }
+    }
 }
 
 impl Odds {
+    #[inline]
     fn learn(&mut self, value: bool) {
         self.seen[usize::from(value)] += 1;
-    }
-
-    /// The share of `false`. A tile has under 2^15 flags, so the product fits.
-    fn split(&self) -> u32 {
+        // A tile has under 2^15 flags, so the product fits.
         let [no, yes] = self.seen;
-        (CERTAIN * (2 * no + 1) / (2 * (no + yes) + 2)).clamp(1, CERTAIN - 1)
+        self.split = (CERTAIN * (2 * no + 1) / (2 * (no + yes) + 2)).clamp(1, CERTAIN - 1);
     }
 }
 
 impl Model for Odds {
     fn interval(&self, symbol: u32) -> Interval {
-        let split = self.split();
+        let split = self.split;
         if symbol == 0 {
             Interval { start: 0, size: split }
         } else {
@@ -110,7 +116,7 @@ impl Model for Odds {
     }
 
     fn symbol(&self, quantile: u32) -> u32 {
-        (quantile >= self.split()).into()
+        (quantile >= self.split).into()
     }
 }
 

@@ -9,7 +9,7 @@ use glam::{IVec2, UVec2};
 use super::coder::{Coder, Odds, Reader, Writer};
 use super::outline;
 use super::tables::Spread;
-use crate::hierarchy::{Pyramid, TILE_CELLS, Tile, TileKey, anchor, lattice_index, points_within};
+use crate::hierarchy::{Pyramid, TILE_CELLS, Tile, TileKey, anchor, diagonal, lattice_index, points_within};
 use crate::stream::Manifest;
 
 /// A tile as the layers so far leave it.
@@ -71,6 +71,8 @@ struct Pass<'a, C> {
     held: &'a mut Held,
     touched: Vec<TileKey>,
     models: Models,
+    /// A selected point is known to be further off than the tolerance, so this many steps are not sent.
+    least_offset: i32,
 }
 
 pub fn encode_layer(manifest: &Manifest, key: TileKey, held: &mut Held, source: &Source) -> Vec<u8> {
@@ -126,6 +128,7 @@ impl<'a, C: Coder> Pass<'a, C> {
             source,
             held,
             touched: Vec::new(),
+            least_offset: ((manifest.tolerance(top.level) / manifest.step) as i32).saturating_sub(1).max(0),
             models: Models { selected: Default::default(), sizes: [size; 20] },
         }
     }
@@ -177,13 +180,14 @@ impl<'a, C: Coder> Pass<'a, C> {
         self.models.selected = Default::default();
         let coarsest = if key == self.top { TILE_CELLS.ilog2() } else { 0 };
         for stride in (0..=coarsest).rev().map(|level| 1 << level) {
-            let is_inherited = |point: UVec2| {
-                stride < TILE_CELLS && (point.cmpeq(cells) | (point & stride).cmpeq(UVec2::ZERO)).all()
-            };
-            for point in points_within((cells + stride - 1) / stride).map(|point| (point * stride).min(cells))
-            {
-                if !is_inherited(point) && !partial.real[lattice_index(point)] {
-                    self.code_point(partial, point, stride, truth);
+            let last = (cells + stride - 1) / stride;
+            for y in (0..last.y + 1).map(|y| (y * stride).min(cells.y)) {
+                for point in (0..last.x + 1).map(|x| UVec2::new((x * stride).min(cells.x), y)) {
+                    // From the point to an end of its hypotenuse. The last row and column are on every lattice.
+                    let reach = UVec2::select(point.cmpeq(cells), UVec2::ZERO, point & stride);
+                    if (reach != UVec2::ZERO || stride == TILE_CELLS) && !partial.real[lattice_index(point)] {
+                        self.code_point(partial, point, stride, reach, truth);
+                    }
                 }
             }
         }
@@ -194,35 +198,31 @@ impl<'a, C: Coder> Pass<'a, C> {
         Partial { tile, real }: &mut Partial,
         point: UVec2,
         stride: u32,
+        reach: UVec2,
         truth: Option<&Tile>,
     ) {
-        let (layout, quantum, index) =
-            (self.manifest.layout(), self.manifest.quantum(), lattice_index(point));
+        let (quantum, index) = (self.manifest.quantum(), lattice_index(point));
         if stride == 1 && !tile.near_data[index] {
             tile.heights[index] = tile.heights[lattice_index(anchor(point, tile.cells))];
             return;
         }
         // Only the root's corners have no hypotenuse here: other tiles' corners came with an earlier layer.
-        let (level, origin) = (tile.key.level, tile.key.origin());
-        let ends = layout.hypotenuse(layout.sample(level, origin + point)).filter(|_| stride < TILE_CELLS);
-        let ends =
-            ends.map(|ends| ends.map(|end| lattice_index(((end + ((1 << level) - 1)) >> level) - origin)));
+        let ends = (stride < TILE_CELLS).then(|| {
+            let (low, high) = (point - reach, (point + reach).min(tile.cells));
+            diagonal((tile.key.origin() + low) >> (stride.ilog2() + 1), low, high).map(lattice_index)
+        });
         let fictitious =
             ends.map_or(self.manifest.min, |[a, b]| tile.heights[a] / 2.0 + tile.heights[b] / 2.0);
         let truth = truth.map_or(fictitious, |truth| truth.heights[index]);
 
         let is_corner_of_next_files = tile.key == self.top && stride >= TILE_CELLS / 2;
         real[index] = is_corner_of_next_files || self.top.level == 0 || {
-            let is_real = |step: IVec2| {
-                point
-                    .checked_add_signed(step * stride as i32)
-                    .is_some_and(|other| other.cmple(tile.cells).all() && real[lattice_index(other)])
+            let is_real = |x: i32, y: i32| {
+                let other = point.wrapping_add_signed(IVec2::new(x, y) * stride as i32);
+                usize::from(other.x <= tile.cells.x && other.y <= tile.cells.y && real[lattice_index(other)])
             };
-            let before = [(-1, 0), (0, -1), (-1, -1), (1, -1), (-2, 0)]
-                .into_iter()
-                .filter(|&step| is_real(step.into()))
-                .count();
-            let context = 3 * before + ends.iter().flatten().filter(|&&end| real[end]).count();
+            let before = is_real(-1, 0) + is_real(0, -1) + is_real(-1, -1) + is_real(1, -1) + is_real(-2, 0);
+            let context = 3 * before + ends.map_or(0, |[a, b]| usize::from(real[a]) + usize::from(real[b]));
             self.coder.flag(
                 &mut self.models.selected[context],
                 self.source.is_some_and(|source| source.selects(truth, fictitious)),
@@ -230,14 +230,11 @@ impl<'a, C: Coder> Pass<'a, C> {
         };
         tile.heights[index] = fictitious;
         if real[index] {
-            // A selected point is known to be further off than the tolerance, so that much is not sent.
-            let known = if is_corner_of_next_files {
-                0
-            } else {
-                ((self.manifest.tolerance(self.top.level) / quantum.step) as i32).saturating_sub(1).max(0)
-            };
-            let (guess, size) =
-                (quantum.units(fictitious), &mut self.models.sizes[(level + stride.ilog2()) as usize]);
+            let known = if is_corner_of_next_files { 0 } else { self.least_offset };
+            let (guess, size) = (
+                quantum.units(fictitious),
+                &mut self.models.sizes[(tile.key.level + stride.ilog2()) as usize],
+            );
             let offset = quantum.units(truth).wrapping_sub(guess);
             let sent =
                 self.coder.small(Spread::of_sixteenths(*size), offset.wrapping_sub(known * offset.signum()));

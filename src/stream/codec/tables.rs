@@ -134,7 +134,11 @@ impl Spread {
 
     /// The rung nearest below a width given in sixteenths.
     pub fn of_sixteenths(width: u32) -> Self {
-        Self::new(u128::from(width.max(1)).pow(RUNGS_PER_OCTAVE).ilog2() as i32 + RUNGS_PER_OCTAVE as i32)
+        // The cube roots of 2 and 4, rounded up, with 31 bits of fraction.
+        const THIRDS: [u32; 2] = [2_705_659_853, 3_408_917_802];
+        let octave = width.max(1).ilog2();
+        let thirds = THIRDS.iter().filter(|&&third| width << (31 - octave) >= third).count() as u32;
+        Self::new(((octave + 1) * RUNGS_PER_OCTAVE + thirds) as i32)
     }
 
     pub fn rung(self) -> i32 {
