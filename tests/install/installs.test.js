@@ -1,4 +1,4 @@
-// Every way to install the last commit, each from a clone with nothing built. It takes about half an hour on two cores.
+// Every way to install the last commit, each from a clone with nothing built. It takes about 40 minutes on two cores.
 
 import assert from 'node:assert/strict';
 import { readdirSync, rmSync, writeFileSync } from 'node:fs';

@@ -14,7 +14,7 @@ mod toolchain;
 
 use std::path::Path;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use toolchain::Toolchain;
 
 fn main() -> std::process::ExitCode {
@@ -30,8 +30,9 @@ fn run(arguments: Vec<&str>) -> Result<()> {
         ["--toolchain"] => Toolchain::find().map(drop),
         ["--clippy"] => {
             let mut cargo = Toolchain::find()?.cargo("clippy", "viewer,workshop,mesher", target_folder);
+            let status = cargo.args(["--", "-D", "warnings"]).status();
             ensure!(
-                cargo.args(["--", "-D", "warnings"]).status()?.success(),
+                status.context("clippy is missing; Debian's is rust-web-clippy")?.success(),
                 "clippy has findings for wasm32"
             );
             Ok(())

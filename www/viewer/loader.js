@@ -110,6 +110,11 @@ export class TileLoader {
       ?.message;
   }
 
+  /** @type {(path: string) => boolean} */
+  isDecoding(path) {
+    return this.#decoding.has(path);
+  }
+
   /** @param {string[]} paths All that is wanted now, the most urgent first. Other requests are cancelled. */
   want(paths) {
     this.#wanted = paths;

@@ -223,7 +223,9 @@ export class Terrain {
     /** @type {Report} */
     const report = this.#landscape.draw(this.request(options, viewport), screen);
     this.#lastMorph = report.isMoving ? performance.now() : undefined;
-    if (report.evicted.length) this.#decoder.call('forget', [report.evicted]).catch(() => {});
+    // In the error order a tile can go while its own file is being decoded, and is then back at once.
+    const gone = report.evicted.filter((path) => !this.loader.isDecoding(path));
+    if (gone.length) this.#decoder.call('forget', [gone]).catch(() => {});
     this.loader.want(report.wanted);
     if (!report.needsNetwork) this.buildFailure = '';
     else if (this.building === undefined && !this.buildFailure) this.#build();
