@@ -18,13 +18,15 @@ usage: ./build.sh [COMMAND]
 END
 }
 
+# build [CARGO ARGUMENTS]: the bundles, then the command that embeds them.
 build() {
+    local native=(cargo "${@:-build}" --locked --release)
     need_rust
-    # Optimising a bundle takes one core, which leaves the others for the command's dependencies.
-    [[ -x target/release/terrabit ]] || nice cargo build --locked --quiet --release --lib &
+    # Optimising a bundle takes one core, which leaves the others for a first native build.
+    [[ -x target/release/terrabit ]] || nice "${native[@]}" --quiet &
     bundler
     wait $!
-    cargo build --locked --release
+    "${native[@]}"
 }
 
 caller=$PWD
@@ -42,7 +44,8 @@ case ${1:-} in
         need_rust
         ({ [[ -z ${TERRABIT_CORPUS:-} ]] || need_gdal; } && need_python && need_browser) &
         installing=$!
-        build
+        # This builds the command too.
+        build test --no-run
         wait $installing
         cargo test --locked --release -- ${TERRABIT_CORPUS:+--include-ignored}
         node --test --test-concurrency=2 --test-reporter=spec tests/{browser,format,node}/*.test.js

@@ -24,11 +24,12 @@ fn main() -> std::process::ExitCode {
 }
 
 fn run(arguments: Vec<&str>) -> Result<()> {
-    let target_folder = Path::new("target/wasm");
-    let build = |name: &&str| bundles::build(name, Path::new(bundles::FOLDER), target_folder);
+    let build = |name: &&str| bundles::build(name, Path::new(bundles::FOLDER), Path::new("target/wasm"));
     match arguments[..] {
         ["--toolchain"] => Toolchain::find().map(drop),
         ["--clippy"] => {
+            // In a folder of its own, so that it need not wait for a bundle.
+            let target_folder = Path::new("target/wasm-lint");
             let mut cargo = Toolchain::find()?.cargo("clippy", "viewer,workshop,mesher", target_folder);
             let status = cargo.args(["--", "-D", "warnings"]).status();
             ensure!(
