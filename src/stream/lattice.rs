@@ -127,15 +127,12 @@ impl Lattice {
     /// Inherits the parent's points and makes up the others that have not arrived.
     pub(super) fn refine(&mut self, parent: &Self) {
         let (key, cells) = (self.tile.key, self.tile.cells);
-        for y in 0..cells.y + 1 {
-            for point in (0..cells.x + 1).map(|x| UVec2::new(x, y)) {
-                let (index, is_inherited) = (lattice_index(point), anchor(point, cells) == point);
-                let offered =
-                    if is_inherited { parent.trust[lattice_index(key.in_parent(point))] } else { 0 };
-                if self.trust[index] == 0 || offered > self.trust[index] {
-                    (self.tile.heights[index], self.trust[index]) =
-                        (self.tile.fictitious(point, &parent.tile), offered);
-                }
+        for point in points_within(cells) {
+            let (index, is_inherited) = (lattice_index(point), anchor(point, cells) == point);
+            let offered = if is_inherited { parent.trust[lattice_index(key.in_parent(point))] } else { 0 };
+            if self.trust[index] == 0 || offered > self.trust[index] {
+                (self.tile.heights[index], self.trust[index]) =
+                    (self.tile.fictitious(point, &parent.tile), offered);
             }
         }
     }

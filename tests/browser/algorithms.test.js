@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { COLOURINGS } from '../../www/viewer/options.js';
-import { ALGORITHMS } from '../support/algorithms.js';
+import { ALGORITHMS } from '../support/core.js';
 import { RANGE, assertBetween, fixture, smallRange } from '../support/fixture.js';
 
 const open = fixture({ serveArguments: () => [smallRange()] });

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { ALGORITHMS } from '../support/algorithms.js';
+import { ALGORITHMS } from '../support/core.js';
 import { withoutAdapter } from '../support/browser.js';
 import { RANGE, assertBetween, fixture, smallRange } from '../support/fixture.js';
 

@@ -4,10 +4,9 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { Landscape, initSync } from '../../www/pkg/viewer.js';
 import { ROOT } from '../support/command.js';
+import { Landscape } from '../support/core.js';
 
-initSync({ module: readFileSync(join(ROOT, 'www/pkg/viewer_bg.wasm')) });
 const good = JSON.parse(readFileSync(join(ROOT, 'tests/fixtures/1/level/terrain.json')));
 const open = (text) => new Landscape(Buffer.from(text));
 

@@ -1,6 +1,6 @@
 // A visitor's own files, converted in a worker. They never leave the machine.
 
-import { messageOf } from '../viewer/loader.js';
+import { messageOf, parseManifest } from '../viewer/loader.js';
 import { Workshop } from '../viewer/workshop.js';
 import { set } from './address.js';
 import { find, onClose, showSheet } from './dom.js';
@@ -89,7 +89,7 @@ async function convert(keepsCamera) {
     progress.value = 0.05;
     const notes = await load(workshop, (share) => (progress.value = share));
     const source = await workshop.pack(false);
-    const { points } = JSON.parse(new TextDecoder().decode(await source.get('terrain.json')));
+    const { points } = parseManifest(await source.get('terrain.json'));
     const copy = () => [new Workshop()].map((other) => load(other).then(() => other))[0];
     showOwn(name, { source, copy }, keepsCamera);
     if (points && !current.isShown) set('algorithm', 'hyper-block-tin');

@@ -36,10 +36,11 @@ export async function fetchBytes(url, options = {}) {
     const lost = () =>
       Promise.reject(new PassingError(`${url.href} ${request.signal.aborted ? 'stalled' : 'could not be reached'}`));
     const response = await fetch(url, { ...options, signal: request.signal }).catch(lost);
-    if (!response.ok)
-      throw new (response.status >= 500 || [408, 429].includes(response.status) ? PassingError : Error)(
-        `${url.href} answered ${response.status}`,
-      );
+    if (!response.ok) {
+      const mayPass = response.status >= 500 || [408, 429].includes(response.status);
+      const message = `${url.href} answered ${response.status}`;
+      throw mayPass ? new PassingError(message) : new Error(message);
+    }
     /** @type {Uint8Array[]} */
     const parts = [];
     for (let reader = response.body?.getReader(), part; (part = (await reader?.read().catch(lost))?.value);) {
@@ -68,6 +69,9 @@ export function sourceAt(src) {
     get: (path, options) => fetchBytes(path === 'terrain.json' ? url : new URL(path, url), options),
   };
 }
+
+/** @type {(bytes: Uint8Array) => Manifest} */
+export const parseManifest = (bytes) => JSON.parse(new TextDecoder().decode(bytes));
 
 /** @type {(manifest: Manifest) => string} As `Layout::root` in src/hierarchy has it, before the wasm is there. */
 export const rootPath = ({ id, width, height }) =>

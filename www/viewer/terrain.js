@@ -1,7 +1,7 @@
 // One terrain being viewed: its data in the core, its camera, its downloads and its workers.
 
 import { loadCore } from './core.js';
-import { TileLoader, messageOf, rootPath } from './loader.js';
+import { TileLoader, messageOf, parseManifest, rootPath } from './loader.js';
 import { COLOURINGS } from './options.js';
 import { FIELD_OF_VIEW, Orbit } from './orbit.js';
 import { Remote, foreignWorker } from './remote.js';
@@ -16,9 +16,6 @@ import { distance } from './vector.js';
 /** How long a level takes to morph in. */
 const MORPH_MS = 300;
 const FRAME_MS = 16;
-
-/** @type {(bytes: Uint8Array) => Manifest} */
-const parse = (bytes) => JSON.parse(new TextDecoder().decode(bytes));
 
 /** @type {(file: Uint8Array) => Promise<ImageBitmap>} The JPEG at the end of a tile's file, before its length and the checksum. */
 function pictureIn(file) {
@@ -67,7 +64,7 @@ export class Terrain {
     const fetchManifest = async () => {
       const bytes = await source.get('terrain.json', { signal, cache: 'no-cache' });
       const root = await Promise.resolve(bytes)
-        .then(parse)
+        .then(parseManifest)
         .then(rootPath)
         .catch(() => '');
       if (/^[0-9a-f]{16}\//.test(root))
@@ -108,7 +105,7 @@ export class Terrain {
     this.#decoder = decoder;
     this.#exaggeration = exaggeration;
     /** @type {Manifest} */
-    this.manifest = parse(manifest);
+    this.manifest = parseManifest(manifest);
     /** @type {TileLoader} */
     this.loader = new TileLoader(
       source,
@@ -138,7 +135,7 @@ export class Terrain {
       failures > 1 &&
       (await this.#source
         .get('terrain.json', { cache: 'reload' })
-        .then(parse)
+        .then(parseManifest)
         .catch(() => null));
     if (now && now.id && now.id !== this.manifest.id && !this.#isClosed) this.onRepublish();
   }

@@ -1,7 +1,7 @@
 // Holds a whole terrain, for what www/viewer/workshop.js asks of it.
 
 import init, { TileDecoder, Workshop } from '../pkg/workshop.js';
-import { fetchBytes, rootPath } from '../viewer/loader.js';
+import { fetchBytes, parseManifest, rootPath } from '../viewer/loader.js';
 import { serve } from './serve.js';
 
 /** @typedef {(share: number) => void} Progress */
@@ -31,7 +31,7 @@ serve({
   /** @type {(progress: Progress, url: string, bytes: Uint8Array) => Promise<void>} */
   async fetch(progress, url, bytes) {
     await init();
-    const [manifest, decoder, files] = [JSON.parse(new TextDecoder().decode(bytes)), new TileDecoder(bytes), new Map()];
+    const [manifest, decoder, files] = [parseManifest(bytes), new TileDecoder(bytes), new Map()];
     const expected = (Math.ceil(manifest.width / 128) * Math.ceil(manifest.height / 128) * 4) / 3;
     /** @type {(path: string) => Promise<unknown>} */
     const gather = async (path) => {

@@ -238,10 +238,9 @@ impl Canvas {
     }
 
     pub fn copy_to(&self, tile: &mut Tile<i32>) {
-        for y in 0..=tile.cells.y {
-            let row = &mut tile.heights[lattice_index(UVec2::new(0, y))..][..=tile.cells.x as usize];
-            let start = place(0, y as i32);
-            for (x, height) in row.iter_mut().enumerate() {
+        for (y, row) in (0..).zip(tile.rows()) {
+            let start = place(0, y);
+            for (x, height) in tile.heights[row].iter_mut().enumerate() {
                 *height = self.heights[start + x % 2 * PLANE + x / 2];
             }
         }
@@ -262,6 +261,5 @@ fn context(missed: u32, [along, left, right]: [i32; 3]) -> usize {
 /// The rest are the parent's, or so far from data that they copy their anchor.
 #[inline]
 fn is_coded(tile: &Tile<i32>, point: UVec2) -> bool {
-    let is_new = |place: u32, last: u32| place % 2 == 1 && place != last;
-    tile.near_data[lattice_index(point)] && (is_new(point.x, tile.cells.x) || is_new(point.y, tile.cells.y))
+    tile.near_data[lattice_index(point)] && anchor(point, tile.cells) != point
 }

@@ -1,8 +1,9 @@
-// The algorithms' names, from the core.
+// The viewer's wasm, in Node.js.
 
 import { readFileSync } from 'node:fs';
 import { algorithms, initSync } from '../../www/pkg/viewer.js';
 
 initSync({ module: readFileSync(new URL('../../www/pkg/viewer_bg.wasm', import.meta.url)) });
 
+export { Landscape } from '../../www/pkg/viewer.js';
 export const ALGORITHMS = algorithms().map(({ name }) => name);
