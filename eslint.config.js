@@ -7,5 +7,8 @@ export default [
   { rules: { eqeqeq: 'error', 'no-var': 'error', 'prefer-const': 'error' } },
   { files: ['www/**', 'npm/**'], languageOptions: { globals: globals.browser } },
   // Tests and benchmarks run in Node, and pass functions into the page.
-  { files: ['tests/**', 'bench/**'], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
+  {
+    files: ['tests/**', 'bench/**'],
+    languageOptions: { globals: { ...globals.node, ...globals.browser } },
+  },
 ];

@@ -24,8 +24,18 @@ const root = scratch();
 /** @type {(path: string, size: number[], values: Uint8Array | Uint16Array | Uint32Array, bands: number) => string} */
 function writeRaw(path, [width, height], values, bands) {
   const type = { 1: 1, 2: 12, 4: 13 }[values.BYTES_PER_ELEMENT];
-  const fields = { samples: width, lines: height, bands, 'data type': type, interleave: 'bip', 'byte order': 0 };
-  writeFileSync(`${path}.hdr`, ['ENVI', ...Object.entries(fields).map((field) => field.join(' = ')), ''].join('\n'));
+  const fields = {
+    samples: width,
+    lines: height,
+    bands,
+    'data type': type,
+    interleave: 'bip',
+    'byte order': 0,
+  };
+  writeFileSync(
+    `${path}.hdr`,
+    ['ENVI', ...Object.entries(fields).map((field) => field.join(' = ')), ''].join('\n'),
+  );
   writeFileSync(path, values);
   return path;
 }
@@ -37,12 +47,18 @@ function measure(input, flags) {
     terrabit('pack', input, ...flags, '--order', order, '-o', join(folder, order));
     return join(folder, order);
   });
-  const { width, height, step, min, max } = JSON.parse(readFileSync(join(level, 'terrain.json'), 'utf8'));
+  const { width, height, step, min, max } = JSON.parse(
+    readFileSync(join(level, 'terrain.json'), 'utf8'),
+  );
   const heights = heightsOf(level, folder);
   // Counting from the lowest ground suits the peers best. Nodata is zero.
   const Units = (max - min) / step < 65_000 ? Uint16Array : Uint32Array;
-  const units = Units.from(heights, (metres) => (Number.isNaN(metres) ? 0 : Math.round((metres - min) / step) + 1));
-  const colours = new Uint8Array(3 * units.length).map((_, at) => units[Math.floor(at / 3)] >> (16 - 8 * (at % 3)));
+  const units = Units.from(heights, (metres) =>
+    Number.isNaN(metres) ? 0 : Math.round((metres - min) / step) + 1,
+  );
+  const colours = new Uint8Array(3 * units.length).map(
+    (_, at) => units[Math.floor(at / 3)] >> (16 - 8 * (at % 3)),
+  );
   const [grey, rgb] = [units, colours].map((values, index) =>
     writeRaw(join(folder, `raw${index}`), [width, height], values, 1 + 2 * index),
   );
@@ -69,7 +85,10 @@ function measure(input, flags) {
     'TIFF zstd': peer(grey, 'GTiff', 'COMPRESS=ZSTD', 'PREDICTOR=2', 'TILED=YES'),
     'RGB PNG': peer(rgb, 'PNG'),
   };
-  const bits = Object.entries(sizes).map(([name, bytes]) => [name, Number(((8 * bytes) / units.length).toFixed(2))]);
+  const bits = Object.entries(sizes).map(([name, bytes]) => [
+    name,
+    Number(((8 * bytes) / units.length).toFixed(2)),
+  ]);
   return { samples: `${width}×${height}`, step, ...Object.fromEntries(bits) };
 }
 
@@ -79,4 +98,6 @@ const terrains = [
   ...(corpus ? CORPUS.map(([name, file, ...flags]) => [name, join(corpus, file), ...flags]) : []),
 ];
 console.log('Bits a sample, all files counted');
-console.table(Object.fromEntries(terrains.map(([name, input, ...flags]) => [name, measure(input, flags)])));
+console.table(
+  Object.fromEntries(terrains.map(([name, input, ...flags]) => [name, measure(input, flags)])),
+);

@@ -25,9 +25,15 @@ function writeTerrainRgb() {
   const rows = sampleRows();
   for (const across of [1, 2, 4]) {
     for (let tile = 0; tile < across ** 2; tile++) {
-      const [column, row, png] = [tile % across, Math.floor(tile / across), new PNG({ width: 512, height: 512 })];
+      const [column, row, png] = [
+        tile % across,
+        Math.floor(tile / across),
+        new PNG({ width: 512, height: 512 }),
+      ];
       for (let pixel = 0; pixel < 512 ** 2; pixel++) {
-        const [x, y] = [512 * column + (pixel % 512), 512 * row + (pixel >> 9)].map((place) => (4 * place) / across);
+        const [x, y] = [512 * column + (pixel % 512), 512 * row + (pixel >> 9)].map(
+          (place) => (4 * place) / across,
+        );
         const height = rows[y][x];
         png.data.writeUInt32BE(Math.round(10 * (height + 10000)) * 256 + 255, 4 * pixel);
       }
@@ -40,8 +46,15 @@ function writeTerrainRgb() {
 /** Runs in MapLibre's page. */
 async function showMap({ eye, target, degrees, zoom }) {
   const { Map, LngLat } = await import('./maplibre-gl.mjs');
-  const dem = { type: 'raster-dem', tiles: [`${location.href}{z}-{x}-{y}.png`], minzoom: zoom, maxzoom: zoom + 2 };
-  const sources = { dem: { ...dem, tileSize: 512, bounds: [1e-6, 1e-6, degrees - 1e-6, degrees - 1e-6] } };
+  const dem = {
+    type: 'raster-dem',
+    tiles: [`${location.href}{z}-{x}-{y}.png`],
+    minzoom: zoom,
+    maxzoom: zoom + 2,
+  };
+  const sources = {
+    dem: { ...dem, tileSize: 512, bounds: [1e-6, 1e-6, degrees - 1e-6, degrees - 1e-6] },
+  };
   const style = {
     version: 8,
     sources,
@@ -57,7 +70,12 @@ async function showMap({ eye, target, degrees, zoom }) {
   });
   map.setVerticalFieldOfView(45);
   map.jumpTo(
-    map.calculateCameraOptionsFromTo(new LngLat(eye[0], eye[1]), eye[2], new LngLat(target[0], target[1]), target[2]),
+    map.calculateCameraOptionsFromTo(
+      new LngLat(eye[0], eye[1]),
+      eye[2],
+      new LngLat(target[0], target[1]),
+      target[2],
+    ),
   );
   await new Promise((resolve) => map.on('data', (event) => event.tile && resolve()));
   await map.once('render');
@@ -76,7 +94,9 @@ function watchViewer() {
   const { onSubmittedWorkDone } = GPUQueue.prototype;
   GPUQueue.prototype.onSubmittedWorkDone = function () {
     const hasTerrain = document.querySelector('terrabit-viewer').stats.triangles > 0;
-    return onSubmittedWorkDone.call(this).then(() => void (hasTerrain && window.mark('first picture')));
+    return onSubmittedWorkDone
+      .call(this)
+      .then(() => void (hasTerrain && window.mark('first picture')));
   };
   addEventListener('load', async () => {
     const viewer = document.querySelector('terrabit-viewer');
@@ -103,8 +123,17 @@ cpSync(join(ROOT, 'node_modules/maplibre-gl/dist'), join(folder, 'map'), {
   filter: (path) => !/\.map$|-dev/.test(path),
 });
 writeTerrainRgb();
-const inDegrees = (/** @type {number[]} */ [x, y, z]) => [x / METRES_PER_DEGREE, y / METRES_PER_DEGREE, z];
-const view = JSON.stringify({ eye: inDegrees(EYE), target: inDegrees(TARGET), degrees: 360 / 2 ** ZOOM, zoom: ZOOM });
+const inDegrees = (/** @type {number[]} */ [x, y, z]) => [
+  x / METRES_PER_DEGREE,
+  y / METRES_PER_DEGREE,
+  z,
+];
+const view = JSON.stringify({
+  eye: inDegrees(EYE),
+  target: inDegrees(TARGET),
+  degrees: 360 / 2 ** ZOOM,
+  zoom: ZOOM,
+});
 const markup = `<link rel="icon" href="data:,"><div id="map" style="position: fixed; inset: 0"></div><script type="module">(${showMap})(${view})</script>`;
 writeFileSync(join(folder, 'map/index.html'), markup);
 
@@ -132,8 +161,10 @@ server.answer = (path, response, bytes) => {
   if (isCode) response.setHeader('Content-Encoding', 'gzip');
   response.setHeader('Cache-Control', 'max-age=600');
   const body = zipped.get(path);
-  freeAt = Math.max(freeAt, performance.now() + LINE.latencyMs) + body.length / (125 * LINE.megabits);
-  const count = () => (sent = { bytes: sent.bytes + body.length, cells: [...sent.cells, ...cellOf(path)] });
+  freeAt =
+    Math.max(freeAt, performance.now() + LINE.latencyMs) + body.length / (125 * LINE.megabits);
+  const count = () =>
+    (sent = { bytes: sent.bytes + body.length, cells: [...sent.cells, ...cellOf(path)] });
   setTimeout(() => response.end(body, count), freeAt - performance.now());
 };
 
@@ -146,32 +177,45 @@ async function time(name, path) {
     resolve = settle;
     page.on('pageerror', reject);
   });
-  await page.exposeFunction('mark', (/** @type {string} */ mark, /** @type {number} */ triangles) => {
-    const [ms, kB] = [performance.now() - start, sent.bytes / 1e3].map(Math.round);
-    const cells = `${Math.min(...sent.cells)} to ${Math.max(...sent.cells)} m`;
-    if (!marks.has(mark)) marks.set(mark, { ms, kB, 'cells received': cells, ...(triangles && { triangles }) });
-    if (mark === 'settled') resolve();
-  });
+  await page.exposeFunction(
+    'mark',
+    (/** @type {string} */ mark, /** @type {number} */ triangles) => {
+      const [ms, kB] = [performance.now() - start, sent.bytes / 1e3].map(Math.round);
+      const cells = `${Math.min(...sent.cells)} to ${Math.max(...sent.cells)} m`;
+      if (!marks.has(mark))
+        marks.set(mark, { ms, kB, 'cells received': cells, ...(triangles && { triangles }) });
+      if (mark === 'settled') resolve();
+    },
+  );
   if (name !== 'MapLibre') await page.addInitScript(watchViewer);
   const start = performance.now();
   sent = { bytes: 0, cells: [] };
   await Promise.all([page.goto(server.url + path), settled]);
-  if (process.env.PICTURES) await page.screenshot({ path: join(process.env.PICTURES, `${name}.png`) });
+  if (process.env.PICTURES)
+    await page.screenshot({ path: join(process.env.PICTURES, `${name}.png`) });
   await browser.close();
   return marks;
 }
 
 // In turn, so that a slow spell hits both.
-const paths = { page: `ours/?eye=${EYE}&target=${TARGET}`, element: 'ours/bare.html', MapLibre: 'map/' };
+const paths = {
+  page: `ours/?eye=${EYE}&target=${TARGET}`,
+  element: 'ours/bare.html',
+  MapLibre: 'map/',
+};
 const runs = { page: [], element: [], MapLibre: [] };
-for (let run = 0; run < RUNS; run++) for (const name in paths) runs[name].push(await time(name, paths[name]));
+for (let run = 0; run < RUNS; run++)
+  for (const name in paths) runs[name].push(await time(name, paths[name]));
 server.stop();
 for (const mark of ['first picture', 'settled']) {
   const median = (/** @type {string} */ name) =>
     runs[name].map((marks) => marks.get(mark)).sort((a, b) => a.ms - b.ms)[RUNS >> 1];
   const row = (/** @type {string} */ name) => [
     name,
-    { ...median(name), 'share of time': Number((median(name).ms / median('MapLibre').ms).toFixed(2)) },
+    {
+      ...median(name),
+      'share of time': Number((median(name).ms / median('MapLibre').ms).toFixed(2)),
+    },
   ];
   console.log(mark);
   console.table(Object.fromEntries(Object.keys(paths).map(row)));

@@ -12,17 +12,23 @@ import { SAMPLE } from './support/sample.js';
 
 /** Runs in the page: fetches the file that the view wants most, one at a time, and notes the bound after each. */
 async function stream(/** @type {any} */ viewer) {
-  const [{ Landscape, Screen, TileDecoder }, { INNER }] = [await import('/pkg/viewer.js'), await import('/viewer.js')];
+  const [{ StreamedTerrain, Screen, TileDecoder }, { INNER }] = [
+    await import('/pkg/viewer.js'),
+    await import('/viewer.js'),
+  ];
   const get = async (/** @type {string} */ path) =>
     new Uint8Array(await (await fetch(`/terrain/${path}`)).arrayBuffer());
-  const [manifest, request] = [await get('terrain.json'), { ...viewer[INNER].request(), viewport: [1024, 768] }];
-  const [decoder, landscape, curve] = [new TileDecoder(manifest), new Landscape(manifest), []];
+  const [manifest, request] = [
+    await get('terrain.json'),
+    { ...viewer[INNER].request(), viewport: [1024, 768] },
+  ];
+  const [decoder, streamed, curve] = [new TileDecoder(manifest), new StreamedTerrain(manifest), []];
   GPUQueue.prototype.submit = () => {};
   const screen = await Screen.create(document.createElement('canvas'), console.error);
-  for (let bytes = manifest.length, path; (path = landscape.plan(request)[0]);) {
+  for (let bytes = manifest.length, path; (path = streamed.plan(request)[0]);) {
     const file = await get(path);
-    landscape.receive(decoder.decode(path, file));
-    curve.push([(bytes += file.length), landscape.draw(request, screen).sides[0].pixelError]);
+    streamed.receive(decoder.decode(path, file));
+    curve.push([(bytes += file.length), streamed.draw(request, screen).sides[0].pixelError]);
   }
   return curve.filter(([, pixels]) => pixels !== null);
 }
@@ -50,7 +56,9 @@ for (const order of ['level', 'error']) {
   });
   const kilobytesTo = (/** @type {number} */ most) =>
     Math.round(inView[name].find(([, pixels]) => pixels <= most)[0] / 1e3);
-  console.log(`${name}: ${[16, 4, 2, 1].map((most) => `${most} px after ${kilobytesTo(most)} kB`).join(', ')}`);
+  console.log(
+    `${name}: ${[16, 4, 2, 1].map((most) => `${most} px after ${kilobytesTo(most)} kB`).join(', ')}`,
+  );
   console.log(`  settled after ${Math.round(inView[name].at(-1)[0] / 1e3)} kB`);
   console.log(
     `  whole: ${overall[name].map(([bytes, metres]) => `${metres.toFixed(1)} m, ${Math.round(bytes / 1e3)} kB`).join('; ')}`,

@@ -28,7 +28,9 @@ function writeMirrored(path, side) {
   head.set([0x49, 0x49, 42, 0, 8, 0, 0, 0, tags.length]);
   tags.forEach(([tag, count, value], index) => {
     const type = [258, 259, 262].includes(tag) ? 3 : 4;
-    [tag | (type << 16), count, value].forEach((word, place) => head.writeUInt32LE(word, 10 + 12 * index + 4 * place));
+    [tag | (type << 16), count, value].forEach((word, place) =>
+      head.writeUInt32LE(word, 10 + 12 * index + 4 * place),
+    );
   });
   for (let row = 0; row < side; row++) {
     head.writeUInt32LE(data + 2 * side * row, offsets + 4 * row);
@@ -36,7 +38,9 @@ function writeMirrored(path, side) {
   }
   writeFileSync(path, head);
   const mirrored = (/** @type {number} */ place) => 2048 - Math.abs(2048 - (place % 4096));
-  const wide = rows.map((row) => new Uint16Array(side).map((_, x) => Math.round(10 * row[mirrored(x)])));
+  const wide = rows.map((row) =>
+    new Uint16Array(side).map((_, x) => Math.round(10 * row[mirrored(x)])),
+  );
   for (let row = 0; row < side; row++) appendFileSync(path, wide[mirrored(row)]);
 }
 
@@ -46,12 +50,16 @@ async function pack(side) {
   writeMirrored(input, side);
   const [start, child] = [
     performance.now(),
-    spawn(COMMAND, ['pack', input, '--spacing', '10', '--z-scale', '0.1', '-o', output], { stdio: 'ignore' }),
+    spawn(COMMAND, ['pack', input, '--spacing', '10', '--z-scale', '0.1', '-o', output], {
+      stdio: 'ignore',
+    }),
   ];
   let kilobytes = 0;
   const watch = setInterval(
     () =>
-      (kilobytes = Number(readFileSync(`/proc/${child.pid}/status`, 'utf8').match(/VmHWM:\s*(\d+)/)?.[1] ?? kilobytes)),
+      (kilobytes = Number(
+        readFileSync(`/proc/${child.pid}/status`, 'utf8').match(/VmHWM:\s*(\d+)/)?.[1] ?? kilobytes,
+      )),
     50,
   );
   const [status] = await once(child, 'exit');
@@ -68,7 +76,8 @@ async function pack(side) {
 /** Runs in the page. Counts what the GPU holds, and leaves out the rasterising, which is not what is measured. */
 function instrument() {
   const sizes = new WeakMap();
-  const texel = (/** @type {string} */ format) => ({ rgba16float: 8, r16float: 2, r16uint: 2 })[format] ?? 4;
+  const texel = (/** @type {string} */ format) =>
+    ({ rgba16float: 8, r16float: 2, r16uint: 2 })[format] ?? 4;
   const ofTexture = (/** @type {any} */ made) =>
     made.width * made.height * made.depthOrArrayLayers * made.sampleCount * texel(made.format);
   window.gpuBytes = 0;
@@ -93,7 +102,10 @@ function instrument() {
 /** Runs in the page: corner to corner, 500 m above the highest point. */
 async function fly(/** @type {any} */ viewer, /** @type {number} */ frames) {
   await viewer.settled();
-  const [{ width, spacing, max }, { memory }] = [viewer.manifest, await (await import('/viewer/core.js')).loadCore()];
+  const [{ width, spacing, max }, { memory }] = [
+    viewer.manifest,
+    await (await import('/viewer/core.js')).loadCore(),
+  ];
   const [times, triangles] = [[], []];
   let most = 0;
   for (let frame = 0; frame < frames; frame++) {
@@ -107,7 +119,8 @@ async function fly(/** @type {any} */ viewer, /** @type {number} */ frames) {
     triangles.push(viewer.stats.triangles);
     most = Math.max(most, window.gpuBytes + memory.buffer.byteLength);
   }
-  const mean = (/** @type {number[]} */ values) => values.reduce((sum, value) => sum + value) / frames;
+  const mean = (/** @type {number[]} */ values) =>
+    values.reduce((sum, value) => sum + value) / frames;
   return `${mean(times).toFixed(2)} ms a frame, ${Math.round(mean(triangles))} triangles, ${Math.round(most / 1e6)} MB of wasm and GPU memory`;
 }
 
@@ -116,7 +129,11 @@ for (const side of [2049, 16385]) {
   const server = await serve(await pack(side));
   for (const algorithm of ['hyper-block', 'chunked-quadtree']) {
     const prepare = (/** @type {any} */ page) => page.addInitScript(instrument);
-    const view = await visit(browser, `${server.url}?algorithm=${algorithm}`, { width: 1024, height: 768, prepare });
+    const view = await visit(browser, `${server.url}?algorithm=${algorithm}`, {
+      width: 1024,
+      height: 768,
+      prepare,
+    });
     console.log(`  ${algorithm}: ${await view.viewer.evaluate(fly, FRAMES)}`);
     await view.page.close();
   }

@@ -21,16 +21,30 @@ pub fn generate(module: &Path, name: &str, folder: &Path) -> Result<()> {
     // Each import's name ends in a hash, which does not compress: together they are 8 kB of the download.
     let (mut script, mut uses) = (output.js().to_owned(), HashMap::new());
     for import in output.wasm_mut().imports.iter_mut() {
-        let Some((stem, _)) = import.name.rsplit_once('_').filter(|(_, hash)| is_hash(hash)) else {
+        let Some((stem, _)) = import
+            .name
+            .rsplit_once('_')
+            .filter(|(_, hash)| is_hash(hash))
+        else {
             continue;
         };
-        let short =
-            format!("{stem}_{}", uses.entry(stem.to_owned()).and_modify(|count| *count += 1).or_insert(0));
+        let short = format!(
+            "{stem}_{}",
+            uses.entry(stem.to_owned())
+                .and_modify(|count| *count += 1)
+                .or_insert(0)
+        );
         script = script.replace(&import.name, &short);
         import.name = short;
     }
-    files::write(&folder.join(format!("{name}_bg.wasm")), output.wasm_mut().emit_wasm())?;
-    files::write(&folder.join(format!("{name}.d.ts")), output.ts().unwrap_or_default())?;
+    files::write(
+        &folder.join(format!("{name}_bg.wasm")),
+        output.wasm_mut().emit_wasm(),
+    )?;
+    files::write(
+        &folder.join(format!("{name}.d.ts")),
+        output.ts().unwrap_or_default(),
+    )?;
     files::write(&folder.join(format!("{name}.js")), script)
 }
 

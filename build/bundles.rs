@@ -10,9 +10,9 @@ use crate::toolchain::{TARGET, Toolchain};
 use crate::{bindings, files};
 
 /// The page's.
-pub const OF_PAGE: [&str; 3] = ["viewer", "webgl", "workshop"];
+pub const OF_PAGE: [&str; 3] = ["viewer", "webgl", "whole_terrain"];
 /// The first picture waits for neither. The others are optimised for size.
-const OPTIMISED_FOR_SPEED: [&str; 2] = ["workshop", "mesher"];
+const OPTIMISED_FOR_SPEED: [&str; 2] = ["whole_terrain", "mesher"];
 /// Where a checkout keeps them.
 pub const FOLDER: &str = "www/pkg";
 pub const SOURCES: [&str; 5] = ["Cargo.lock", "Cargo.toml", "build", "shaders", "src"];
@@ -21,7 +21,10 @@ pub const SOURCES: [&str; 5] = ["Cargo.lock", "Cargo.toml", "build", "shaders", 
 fn fingerprint() -> Result<Vec<u8>> {
     let mut hash = DefaultHasher::new();
     for source in SOURCES {
-        for path in files::under(Path::new(source))?.iter().filter(|path| !path.starts_with("src/cli")) {
+        for path in files::under(Path::new(source))?
+            .iter()
+            .filter(|path| !path.starts_with("src/cli"))
+        {
             hash.write(&files::read(path)?);
         }
     }
@@ -51,9 +54,17 @@ pub fn build(name: &str, folder: &Path, target_folder: &Path) -> Result<()> {
         cargo.args(["--config", "profile.web.package.terrabit.opt-level=3"]);
     }
     // Optimising for size would leave even `[a, b].map(..)` a loop over memory.
-    cargo.args(["--crate-type", "cdylib", "--", "-Cllvm-args=-unroll-optsize-threshold=150"]);
+    cargo.args([
+        "--crate-type",
+        "cdylib",
+        "--",
+        "-Cllvm-args=-unroll-optsize-threshold=150",
+    ]);
     let status = cargo.stdout(std::io::stderr()).status()?;
-    ensure!(status.success(), "the {name} bundle could not be built for wasm32");
+    ensure!(
+        status.success(),
+        "the {name} bundle could not be built for wasm32"
+    );
     bindings::generate(&built.join("terrabit.wasm"), name, folder)?;
     files::write(&stamp(name, folder), sources)
 }

@@ -15,6 +15,8 @@ fn main() {
     println!("cargo::rerun-if-changed=build");
     #[cfg(feature = "cli")]
     if let Err(cause) = site::assemble() {
-        format!("{cause:#}").lines().for_each(|line| println!("cargo::error={line}"));
+        format!("{cause:#}")
+            .lines()
+            .for_each(|line| println!("cargo::error={line}"));
     }
 }

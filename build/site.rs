@@ -18,8 +18,9 @@ pub fn assemble() -> Result<()> {
     let out = PathBuf::from(env::var("OUT_DIR")?);
     let site = out.join("site");
     let _ = fs::remove_dir_all(&site);
-    let is_served =
-        |path: &&PathBuf| !path.starts_with(bundles::FOLDER) && path.extension() != Some("ts".as_ref());
+    let is_served = |path: &&PathBuf| {
+        !path.starts_with(bundles::FOLDER) && path.extension() != Some("ts".as_ref())
+    };
     for path in files::under(Path::new("www"))?.iter().filter(is_served) {
         copy(path, &site.join(path.strip_prefix("www")?))?;
     }
@@ -44,7 +45,10 @@ pub fn assemble() -> Result<()> {
 
 fn copy(from: &Path, to: &Path) -> Result<()> {
     let content = files::read(from)?;
-    if from.extension().is_some_and(|extension| extension == "js" || extension == "css") {
+    if from
+        .extension()
+        .is_some_and(|extension| extension == "js" || extension == "css")
+    {
         files::write(to, without_comments(str::from_utf8(&content)?))
     } else {
         files::write(to, content)
@@ -56,7 +60,10 @@ fn copy(from: &Path, to: &Path) -> Result<()> {
 fn without_comments(source: &str) -> String {
     let (mut kept, mut rest) = (String::new(), source.trim_start_matches(' '));
     while !rest.is_empty() {
-        let comment = rest.starts_with("/*").then(|| rest.split_once("*/")).flatten();
+        let comment = rest
+            .starts_with("/*")
+            .then(|| rest.split_once("*/"))
+            .flatten();
         let (line, after) = rest.split_once('\n').unwrap_or((rest, ""));
         if let Some((comment, after)) = comment {
             kept.extend(comment.matches('\n'));

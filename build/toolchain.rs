@@ -18,7 +18,10 @@ pub enum Toolchain {
 }
 
 fn output_of(command: &mut Command) -> String {
-    command.output().map(|output| String::from_utf8_lossy(&output.stdout).trim().into()).unwrap_or_default()
+    command
+        .output()
+        .map(|output| String::from_utf8_lossy(&output.stdout).trim().into())
+        .unwrap_or_default()
 }
 
 fn own(tool: &str) -> Command {
@@ -27,13 +30,21 @@ fn own(tool: &str) -> Command {
 
 fn has_target() -> bool {
     let folder = output_of(own("rustc").args(["--print", "target-libdir", "--target", TARGET]));
-    let mut libraries = Path::new(&folder).read_dir().into_iter().flatten().flatten();
+    let mut libraries = Path::new(&folder)
+        .read_dir()
+        .into_iter()
+        .flatten()
+        .flatten();
     libraries.any(|library| library.file_name().to_string_lossy().starts_with("libstd-"))
 }
 
 fn has_debian_packages() -> bool {
     let mut query = Command::new("dpkg-query");
-    let states = output_of(query.args(["-W", "-f", "${db:Status-Status}\n"]).args(DEBIAN_PACKAGES));
+    let states = output_of(
+        query
+            .args(["-W", "-f", "${db:Status-Status}\n"])
+            .args(DEBIAN_PACKAGES),
+    );
     states.lines().filter(|&state| state == "installed").count() == DEBIAN_PACKAGES.len()
 }
 
@@ -62,23 +73,57 @@ impl Toolchain {
         };
         // What an outer cargo tells its build script is about the native build.
         for (name, _) in env::vars_os() {
-            let outer = ["CARGO_FEATURE_", "CARGO_CFG_", "RUSTC_WORKSPACE_WRAPPER", "CARGO_BUILD_BUILD_DIR"];
-            if outer.iter().any(|prefix| name.to_string_lossy().starts_with(prefix)) {
+            let outer = [
+                "CARGO_FEATURE_",
+                "CARGO_CFG_",
+                "RUSTC_WORKSPACE_WRAPPER",
+                "CARGO_BUILD_BUILD_DIR",
+            ];
+            if outer
+                .iter()
+                .any(|prefix| name.to_string_lossy().starts_with(prefix))
+            {
                 cargo.env_remove(name);
             }
         }
-        cargo.args([subcommand, "--locked", "--lib", "--profile", "web", "--target", TARGET]);
-        cargo.args(["--no-default-features", "--features", features, "--target-dir"]).arg(target_folder);
+        cargo.args([
+            subcommand,
+            "--locked",
+            "--lib",
+            "--profile",
+            "web",
+            "--target",
+            TARGET,
+        ]);
+        cargo
+            .args([
+                "--no-default-features",
+                "--features",
+                features,
+                "--target-dir",
+            ])
+            .arg(target_folder);
         // Panic messages hold source paths, which should not name the builder's home.
         let home = env::var_os("CARGO_HOME").map(PathBuf::from);
         let home = home.unwrap_or_else(|| env::home_dir().unwrap_or_default().join(".cargo"));
-        let flags = format!("-Ctarget-feature=+simd128\x1f--remap-path-prefix={}=cargo", home.display());
+        let flags = format!(
+            "-Ctarget-feature=+simd128\x1f--remap-path-prefix={}=cargo",
+            home.display()
+        );
         cargo.env("CARGO_ENCODED_RUSTFLAGS", flags);
         if self == Self::Debian {
-            cargo.arg("-Zbuild-std=std,panic_abort").env_remove("CARGO").env_remove("RUSTC");
-            cargo.env("PATH", format!("/usr/bin:{}", env::var("PATH").unwrap_or_default()));
+            cargo
+                .arg("-Zbuild-std=std,panic_abort")
+                .env_remove("CARGO")
+                .env_remove("RUSTC");
+            cargo.env(
+                "PATH",
+                format!("/usr/bin:{}", env::var("PATH").unwrap_or_default()),
+            );
             // Its rustc comes without rust-lld.
-            cargo.env("RUSTC_BOOTSTRAP", "1").env("CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER", "wasm-ld-22");
+            cargo
+                .env("RUSTC_BOOTSTRAP", "1")
+                .env("CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER", "wasm-ld-22");
         }
         cargo
     }

@@ -8,7 +8,9 @@ use std::path::Path;
 use glam::UVec2;
 use terrabit::internals::hierarchy::points_within;
 use terrabit::internals::measure::Surface;
-use terrabit::internals::mesher::bitree::{Bounded, Counts, Criterion, Midpoint, Scheme, Triangulation};
+use terrabit::internals::mesher::bitree::{
+    Bounded, Counts, Criterion, Midpoint, Scheme, Triangulation,
+};
 use terrabit::internals::stream::{MANIFEST_NAME, Manifest, unpack};
 use terrabit::internals::terrain::Terrain;
 
@@ -30,8 +32,14 @@ fn measure(terrain: &Terrain, scheme: Scheme, criterion: Option<&dyn Criterion>)
         Some(criterion) => mesh.refine(criterion),
         None => points_within(terrain.size() - 1).for_each(|sample| _ = mesh.add(sample)),
     }
-    let error = Surface::new(terrain, &mesh.mesh().in_metres(terrain)).in_metres().error;
-    Row { counts: mesh.counts(), references: mesh.strip().len(), error: 100.0 * error / relief(terrain) }
+    let error = Surface::new(terrain, &mesh.mesh().in_metres(terrain))
+        .in_metres()
+        .error;
+    Row {
+        counts: mesh.counts(),
+        references: mesh.strip().len(),
+        error: 100.0 * error / relief(terrain),
+    }
 }
 
 fn relief(terrain: &Terrain) -> f64 {
@@ -51,9 +59,16 @@ fn print_tables(terrain: &Terrain, name: &str, criterion: fn(f64) -> Box<dyn Cri
             let criterion = percent.map(|percent| criterion(percent / 100.0 * relief(terrain)));
             let schemes = [Scheme::Bitree, Scheme::RestrictedQuadtree]
                 .map(|scheme| measure(terrain, scheme, criterion.as_deref()));
-            (percent.map_or("all points".into(), |percent| format!("{percent}%")), schemes)
+            (
+                percent.map_or("all points".into(), |percent| format!("{percent}%")),
+                schemes,
+            )
         };
-        [None].into_iter().chain(tolerances.iter().copied().map(Some)).map(row).collect()
+        [None]
+            .into_iter()
+            .chain(tolerances.iter().copied().map(Some))
+            .map(row)
+            .collect()
     };
     println!("Table 1, `{name}`: bitree / restricted quadtree (saving)\n");
     println!(
@@ -76,8 +91,17 @@ fn print_tables(terrain: &Terrain, name: &str, criterion: fn(f64) -> Box<dyn Cri
     println!(
         "| Tolerance | Triangles | References, separate | Line triangles | References, strip | True error |\n|---|---|---|---|---|---|"
     );
-    for (tolerance, [Row { counts: Counts { triangles, .. }, references, error }, _]) in
-        rows(&STRIP_TOLERANCES)
+    for (
+        tolerance,
+        [
+            Row {
+                counts: Counts { triangles, .. },
+                references,
+                error,
+            },
+            _,
+        ],
+    ) in rows(&STRIP_TOLERANCES)
     {
         println!(
             "| {tolerance} | {triangles} | {} | {} | {references} | {error:.1}% |",
@@ -91,8 +115,9 @@ fn print_tables(terrain: &Terrain, name: &str, criterion: fn(f64) -> Box<dyn Cri
 fn main() -> Result<(), Box<dyn Error>> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("samples/new-mexico");
     let manifest = Manifest::parse(&std::fs::read(folder.join(MANIFEST_NAME))?)?;
-    let sample =
-        unpack(&manifest, |path| std::fs::read(folder.join(path)).map_err(|cause| cause.to_string()))?;
+    let sample = unpack(&manifest, |path| {
+        std::fs::read(folder.join(path)).map_err(|cause| cause.to_string())
+    })?;
     let heights = points_within(UVec2::splat(64))
         .map(|point| sample.height(UVec2::new(720, 1330) + point * 4))
         .collect();

@@ -27,7 +27,7 @@ fn block_colour(point: Point, slope: vec2f) -> vec3f {
     if point.traits.x < -0.5 {
         return mix(wheel(6.3 * hash(vec2i(i32(point.label >> 4u), 7))), PLASTER, select(0.0, 0.6, (point.label & 15u) == 0u));
     }
-    var colour = mix(wheel(0.85 * point.detail), PLASTER, 0.6);
+    var colour = mix(wheel(0.85 * point.mesh_level), PLASTER, 0.6);
     let distances = vec4f(point.traits.y, 1.0 - point.traits.x, 1.0 - point.traits.y, point.traits.x);
     for (var side = 0u; side < 4u; side++) {
         let is_extended = ((point.label >> side) & 1u) != 0u;
@@ -67,7 +67,7 @@ fn explained(point: Point, ground: Ground) -> vec3f {
     let along = fwidth(point.position);
     var colour = ground.colour;
     switch scene.colouring {
-        case LEVELS: { colour = wheel(0.85 * point.detail); }
+        case LEVELS: { colour = wheel(0.85 * point.mesh_level); }
         case BLOCKS: { colour = block_colour(point, across); }
         case POINTS: { colour = point_colour(point); }
         case ERROR: { colour = error_colour(point); }
@@ -114,6 +114,6 @@ fn line_fragment(point: Point) -> @location(0) vec4f {
     if HAS_HOLES && !is_ground(point.position.xy) {
         discard;
     }
-    let cell = exp2(point.detail) * min(scene.spacing.x, scene.spacing.y) * scene.focal / length(point.offset);
+    let cell = exp2(point.mesh_level) * min(scene.spacing.x, scene.spacing.y) * scene.focal / length(point.offset);
     return vec4f(0.04, 0.05, 0.08, clamp(cell / 40.0, 0.08, 0.45));
 }

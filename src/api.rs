@@ -3,9 +3,11 @@
 use glam::{DVec2, UVec2};
 
 #[cfg(feature = "build")]
+use crate::headless::HeadlessViewer;
+#[cfg(feature = "build")]
 use crate::hierarchy::Pyramid;
 #[cfg(feature = "build")]
-use crate::lod::{self, Algorithm, Settings, Still, View};
+use crate::lod::{self, Algorithm, Settings, View};
 use crate::mesher::bitree::{Bounded, Scheme, Triangulation};
 use crate::mesher::tin;
 use crate::stream::{self, MANIFEST_NAME, Manifest};
@@ -44,8 +46,16 @@ pub struct Mesh {
     pub triangles: Vec<[u32; 3]>,
 }
 
-fn plain(crate::mesh::Mesh { vertices, triangles }: crate::mesh::Mesh) -> Mesh {
-    Mesh { vertices: vertices.into_iter().map(Into::into).collect(), triangles }
+fn plain(
+    crate::mesh::Mesh {
+        vertices,
+        triangles,
+    }: crate::mesh::Mesh,
+) -> Mesh {
+    Mesh {
+        vertices: vertices.into_iter().map(Into::into).collect(),
+        triangles,
+    }
 }
 
 /// A perspective camera with z up.
@@ -65,7 +75,12 @@ pub struct Camera {
 impl Camera {
     /// With a field of view of 45° on 1024 by 768 pixels.
     pub fn new(eye: [f64; 3], target: [f64; 3]) -> Self {
-        Self { eye, target, fov: 45.0, viewport: [1024, 768] }
+        Self {
+            eye,
+            target,
+            fov: 45.0,
+            viewport: [1024, 768],
+        }
     }
 }
 
@@ -77,13 +92,16 @@ impl Terrain {
     /// `size` is in samples and `spacing` in metres, east then north. `heights` are metres, row by row from the
     /// south-west, with NaN for no data.
     pub fn new(size: [u32; 2], spacing: [f64; 2], heights: Vec<f32>) -> Result<Self, Error> {
-        terrain::Terrain::new(UVec2::from(size), DVec2::from(spacing), heights).map(Self).map_err(error)
+        terrain::Terrain::new(UVec2::from(size), DVec2::from(spacing), heights)
+            .map(Self)
+            .map_err(error)
     }
 
     /// Reads a file of any format that the command reads. Needs the `files` feature.
     #[cfg(feature = "files")]
     pub fn read(name: &str, bytes: &[u8]) -> Result<Self, Error> {
-        let imported = crate::import::read(&[crate::import::File { name, bytes }], &Default::default());
+        let imported =
+            crate::import::read(&[crate::import::File { name, bytes }], &Default::default());
         Ok(Self(imported.map_err(error)?.terrain))
     }
 
@@ -113,7 +131,13 @@ impl Terrain {
         let mesh = match mesher {
             Mesher::Bitree => hierarchical(Scheme::Bitree),
             Mesher::RestrictedQuadtree => hierarchical(Scheme::RestrictedQuadtree),
-            Mesher::Tin => tin::triangulate(&self.0, tin::Limits { max_error, max_triangles: usize::MAX }),
+            Mesher::Tin => tin::triangulate(
+                &self.0,
+                tin::Limits {
+                    max_error,
+                    max_triangles: usize::MAX,
+                },
+            ),
         };
         Ok(plain(mesh.in_metres(&self.0)))
     }
@@ -124,33 +148,58 @@ impl Terrain {
     pub fn frame(&self, algorithm: &str, camera: Camera, pixel_error: f64) -> Result<Mesh, Error> {
         let algorithm = Algorithm::named(algorithm)
             .ok_or_else(|| error(format!("there is no algorithm \"{algorithm}\"")))?;
-        let (eye, target, viewport) = (camera.eye.into(), camera.target.into(), camera.viewport.into());
-        let view = View::new(lod::Camera { eye, target, fov: camera.fov, viewport, exaggeration: 1.0 })
-            .map_err(error)?;
-        let (settings, pyramid) = (Settings::within(checked(pixel_error)?), Pyramid::new(&self.0, None));
-        Ok(plain(Still::new(&self.0, &pyramid, algorithm).map_err(error)?.settle(&view, &settings)))
+        let (eye, target, viewport) = (
+            camera.eye.into(),
+            camera.target.into(),
+            camera.viewport.into(),
+        );
+        let view = View::new(lod::Camera {
+            eye,
+            target,
+            fov: camera.fov,
+            viewport,
+            exaggeration: 1.0,
+        })
+        .map_err(error)?;
+        let (settings, pyramid) = (
+            Settings::within(checked(pixel_error)?),
+            Pyramid::new(&self.0, None),
+        );
+        Ok(plain(
+            HeadlessViewer::new(&self.0, &pyramid, algorithm)
+                .map_err(error)?
+                .settle(&view, &settings),
+        ))
     }
 
     /// The stream's files at the command's default step, each with its relative path. The manifest is last.
     /// Needs the `files` feature.
     #[cfg(feature = "files")]
     pub fn pack(&self) -> Result<Vec<(String, Vec<u8>)>, Error> {
-        let packer = Packer::new(&self.0, Packing::usual(&self.0.facts())).map_err(error)?;
+        let packer = Packer::new(&self.0, Packing::usual(&self.0.info())).map_err(error)?;
         let paths = packer.paths().into_iter().chain([MANIFEST_NAME.into()]);
-        Ok(paths.filter_map(|path| Some((path.clone(), packer.file(&path)?))).collect())
+        Ok(paths
+            .filter_map(|path| Some((path.clone(), packer.file(&path)?)))
+            .collect())
     }
 
     /// Decodes a whole stream. `read` returns the file at a relative path.
     pub fn unpack(mut read: impl FnMut(&str) -> std::io::Result<Vec<u8>>) -> Result<Self, Error> {
-        let json =
-            read(MANIFEST_NAME).map_err(|cause| error(format!("cannot read {MANIFEST_NAME}: {cause}")))?;
+        let json = read(MANIFEST_NAME)
+            .map_err(|cause| error(format!("cannot read {MANIFEST_NAME}: {cause}")))?;
         let manifest = Manifest::parse(&json).map_err(error)?;
-        stream::unpack(&manifest, |path| read(path).map_err(|cause| cause.to_string()))
-            .map(Self)
-            .map_err(error)
+        stream::unpack(&manifest, |path| {
+            read(path).map_err(|cause| cause.to_string())
+        })
+        .map(Self)
+        .map_err(error)
     }
 }
 
 fn checked(tolerance: f64) -> Result<f64, Error> {
-    if tolerance >= 0.0 { Ok(tolerance) } else { Err(error("the largest error must be zero or more")) }
+    if tolerance >= 0.0 {
+        Ok(tolerance)
+    } else {
+        Err(error("the largest error must be zero or more"))
+    }
 }

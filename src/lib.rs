@@ -13,14 +13,23 @@
 //! # Ok::<(), terrabit::Error>(())
 //! ```
 
+// The command and the browser each use only a part of the library, so dead code can only be told in a build that
+// has both. `./build.sh lint` checks that build, without `internals`, which would count everything as used.
 #![cfg_attr(
-    not(feature = "cli"),
-    allow(dead_code, unused_imports, reason = "each smaller build uses only a part")
+    not(any(all(feature = "cli", feature = "viewer"), feature = "internals")),
+    allow(
+        dead_code,
+        unused_imports,
+        reason = "this build has only a part of the product"
+    )
 )]
 
 #[warn(missing_docs)]
 mod api;
+#[cfg(feature = "cli")]
+mod cli;
 mod export;
+mod headless;
 mod hierarchy;
 #[cfg(feature = "files")]
 mod import;
@@ -39,13 +48,18 @@ mod view;
 mod web;
 
 pub use api::{Camera, Error, Mesh, Mesher, Terrain};
-
-/// For the command and the tests, which are crates of their own. Not supported: it may change in any release.
 #[cfg(feature = "cli")]
+#[doc(hidden)]
+pub use cli::run_command;
+
+/// For the tests, which are a crate of their own. Not supported: it may change in any release.
+#[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod internals {
     macro_rules! open {
         ($($module:ident),*) => { $(pub mod $module { pub use crate::$module::*; })* };
     }
-    open!(export, hierarchy, import, lod, measure, mesh, mesher, quadtin, stream, terrain);
+    open!(
+        export, headless, hierarchy, import, lod, measure, mesh, mesher, quadtin, stream, terrain
+    );
 }

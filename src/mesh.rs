@@ -13,12 +13,16 @@ pub struct Mesh {
 impl Mesh {
     /// Each triangle's corners, in order.
     pub fn corners(&self) -> impl Iterator<Item = [DVec3; 3]> + '_ {
-        self.triangles.iter().map(|triangle| triangle.map(|index| self.vertices[index as usize]))
+        self.triangles
+            .iter()
+            .map(|triangle| triangle.map(|index| self.vertices[index as usize]))
     }
 
     /// The mesh with x and y multiplied by `spacing`: from samples to metres.
     pub fn scaled(mut self, spacing: DVec2) -> Self {
-        self.vertices.iter_mut().for_each(|vertex| *vertex *= spacing.extend(1.0));
+        self.vertices
+            .iter_mut()
+            .for_each(|vertex| *vertex *= spacing.extend(1.0));
         self
     }
 }
@@ -43,11 +47,16 @@ impl MeshBuilder {
 
     fn find(&mut self, point: DVec3, height: i64) -> u32 {
         // The odd offset keeps simple fractions away from where rounding tips over.
-        let place = (point.truncate() * 16_777_216.0 + 0.137).round().as_i64vec2();
-        *self.indices.entry([height, place.x, place.y]).or_insert_with(|| {
-            self.mesh.vertices.push(point);
-            self.mesh.vertices.len() as u32 - 1
-        })
+        let place = (point.truncate() * 16_777_216.0 + 0.137)
+            .round()
+            .as_i64vec2();
+        *self
+            .indices
+            .entry([height, place.x, place.y])
+            .or_insert_with(|| {
+                self.mesh.vertices.push(point);
+                self.mesh.vertices.len() as u32 - 1
+            })
     }
 
     pub fn position(&self, index: u32) -> DVec2 {

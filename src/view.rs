@@ -55,7 +55,10 @@ pub struct Bounds {
 
 impl Bounds {
     pub fn union(self, other: Self) -> Self {
-        Self { low: self.low.min(other.low), high: self.high.max(other.high) }
+        Self {
+            low: self.low.min(other.low),
+            high: self.high.max(other.high),
+        }
     }
 }
 
@@ -69,7 +72,7 @@ pub enum Overlap {
 
 /// The worst place for an error in the visible part of a box.
 #[derive(Clone, Copy, Debug)]
-pub struct Sight {
+pub struct ErrorProjection {
     /// No visible point is nearer to the eye's plane.
     pub depth: f64,
     /// Pixels for a metre of the terrain's height, at a depth of one.
@@ -78,22 +81,30 @@ pub struct Sight {
     approach: f64,
 }
 
-impl Sight {
+impl ErrorProjection {
     /// The most pixels by which a vertical error of `metres` can move a visible sample.
     pub fn pixels(&self, metres: f32) -> f64 {
         let metres = f64::from(metres);
-        if metres == 0.0 { 0.0 } else { self.gain * metres / (self.depth - self.approach * metres).max(0.0) }
+        if metres == 0.0 {
+            0.0
+        } else {
+            self.gain * metres / (self.depth - self.approach * metres).max(0.0)
+        }
     }
 
     /// The largest vertical error that stays within `pixels`.
-    pub fn allowed(&self, pixels: f64) -> f32 {
-        ((pixels * self.depth / (self.gain + self.approach * pixels)) as f32).next_down().max(0.0)
+    pub fn allowed_metres(&self, pixels: f64) -> f32 {
+        ((pixels * self.depth / (self.gain + self.approach * pixels)) as f32)
+            .next_down()
+            .max(0.0)
     }
 }
 
 impl View {
     pub fn new(camera: Camera) -> Result<Self, ViewError> {
-        let in_reach = [camera.eye, camera.target].iter().all(|point| point.length() < 1e12);
+        let in_reach = [camera.eye, camera.target]
+            .iter()
+            .all(|point| point.length() < 1e12);
         let forward = (camera.target - camera.eye)
             .try_normalize()
             .filter(|_| in_reach)
@@ -135,7 +146,10 @@ impl View {
     #[inline]
     fn place(&self, bounds: Bounds) -> (DVec3, DVec3) {
         let stretch = DVec3::new(0.5, 0.5, 0.5 * self.camera.exaggeration);
-        ((bounds.low + bounds.high) * stretch - self.camera.eye, (bounds.high - bounds.low) * stretch)
+        (
+            (bounds.low + bounds.high) * stretch - self.camera.eye,
+            (bounds.high - bounds.low) * stretch,
+        )
     }
 
     #[inline]
@@ -154,15 +168,15 @@ impl View {
 
     /// `None` if the box is outside the frustum.
     #[inline]
-    pub fn sight(&self, bounds: Bounds) -> Option<Sight> {
-        (self.overlap(bounds) != Overlap::Outside).then(|| self.sight_of_visible(bounds))
+    pub fn error_projection_if_visible(&self, bounds: Bounds) -> Option<ErrorProjection> {
+        (self.overlap(bounds) != Overlap::Outside).then(|| self.error_projection(bounds))
     }
 
     /// A point at x, y and depth d in the camera's frame is seen at focal (x, y) / d. Moved up by e, it
     /// moves on the screen by focal e |(x forward.z, w)| / (d (d + e forward.z)), where w is how far it lies
     /// along the heading. x / d and w / d are bounded both by the box and by the frustum.
     #[inline]
-    pub fn sight_of_visible(&self, bounds: Bounds) -> Sight {
+    pub fn error_projection(&self, bounds: Bounds) -> ErrorProjection {
         let (centre, extent) = self.place(bounds);
         let distance = (centre.abs() - extent).max(DVec3::ZERO).length();
         let depth = (self.forward.dot(centre) - self.forward.abs().dot(extent))
@@ -172,6 +186,10 @@ impl View {
         let sideways = per_depth(self.right).min(self.reach.x) * dip;
         let ahead = per_depth(self.heading).min(self.up.z.abs() + self.reach.y * dip);
         let gain = self.focal * DVec2::new(sideways, ahead).length() * self.camera.exaggeration;
-        Sight { depth, gain, approach: dip * self.camera.exaggeration }
+        ErrorProjection {
+            depth,
+            gain,
+            approach: dip * self.camera.exaggeration,
+        }
     }
 }

@@ -11,7 +11,7 @@ import { TEMPLATE } from './viewer/template.js';
 import { Terrain } from './viewer/terrain.js';
 
 /** @import { Orbit } from './viewer/orbit.js' */
-/** @import { Manifest, Pose, Report, Source, Stats, Vector } from './viewer/types.js' */
+/** @import { Manifest, Pose, Report, TerrainFiles, Stats, Vector } from './viewer/types.js' */
 
 /** What the page that ships needs of the element, and that is no part of its interface. */
 export const INNER = Symbol('terrabit');
@@ -29,7 +29,7 @@ export class TerrabitViewer extends Base {
   #display;
   /** @type {Terrain | undefined} */
   #terrain;
-  /** @type {Source | undefined} Instead of `src`. */
+  /** @type {TerrainFiles | undefined} Instead of `src`. */
   #source;
   /** @type {AbortController | undefined} */
   #opening;
@@ -86,7 +86,11 @@ export class TerrabitViewer extends Base {
   /** @returns {Stats} The figures of the last frame. */
   get stats() {
     const { loader, building } = this.#terrain ?? {};
-    return { ...this.#stats, bytesFetched: loader?.bytesFetched ?? 0, progress: building ?? this.#stats.progress };
+    return {
+      ...this.#stats,
+      bytesFetched: loader?.bytesFetched ?? 0,
+      progress: building ?? this.#stats.progress,
+    };
   }
 
   /** @returns {Pose | null} */
@@ -109,7 +113,10 @@ export class TerrabitViewer extends Base {
   resetCamera() {
     const { eye, target } = this.#options;
     this.#move((orbit) =>
-      this.#gestures.glide(orbit, { eye: eye ?? orbit.home.eye, target: target ?? orbit.home.target }),
+      this.#gestures.glide(orbit, {
+        eye: eye ?? orbit.home.eye,
+        target: target ?? orbit.home.target,
+      }),
     );
   }
 
@@ -138,7 +145,7 @@ export class TerrabitViewer extends Base {
       terrain: this.#terrain,
       request: () => this.#terrain?.request(this.#options, this.#size()),
       move: (/** @type {(orbit: Orbit) => void} */ change) => this.#move(change),
-      /** @type {(source: Source | undefined, camera?: Pose | null) => void} */
+      /** @type {(source: TerrainFiles | undefined, camera?: Pose | null) => void} */
       open: (source, camera) => {
         this.#source = source;
         this.#open(camera);
@@ -154,7 +161,9 @@ export class TerrabitViewer extends Base {
 
   connectedCallback() {
     // What was assigned before the element was defined would hide the accessor.
-    for (const name of ['src', 'algorithm', 'pixelError', 'camera'].filter((name) => Object.hasOwn(this, name))) {
+    for (const name of ['src', 'algorithm', 'pixelError', 'camera'].filter((name) =>
+      Object.hasOwn(this, name),
+    )) {
       const value = Reflect.get(this, name);
       Reflect.deleteProperty(this, name);
       Reflect.set(this, name, value);
@@ -229,12 +238,17 @@ export class TerrabitViewer extends Base {
     const [src, { signal }] = [this.getAttribute('src'), (this.#opening = new AbortController())];
     for (let failures = 1; (this.#source || src !== null) && !signal.aborted; failures++) {
       try {
-        const terrain = await Terrain.open(this.#source ?? sourceAt(src ?? ''), this.#options.exaggeration, signal);
+        const terrain = await Terrain.open(
+          this.#source ?? sourceAt(src ?? ''),
+          this.#options.exaggeration,
+          signal,
+        );
         return signal.aborted ? terrain.close() : this.#show(terrain, camera);
       } catch (error) {
         if (signal.aborted) return;
         const mayPass = error instanceof PassingError;
-        if (!mayPass || failures >= 3) this.#fault('terrain', `The terrain could not be loaded: ${messageOf(error)}`);
+        if (!mayPass || failures >= 3)
+          this.#fault('terrain', `The terrain could not be loaded: ${messageOf(error)}`);
         if (!mayPass) return;
         await new Promise((resolve) => setTimeout(resolve, delayAfter(failures)));
       }
@@ -277,7 +291,10 @@ export class TerrabitViewer extends Base {
     try {
       work(terrain);
       const [{ failure }, { algorithm, compare }] = [terrain.loader, this.#options];
-      this.#fault('algorithm', terrain.refusal(algorithm) ?? terrain.refusal(compare) ?? terrain.buildFailure);
+      this.#fault(
+        'algorithm',
+        terrain.refusal(algorithm) ?? terrain.refusal(compare) ?? terrain.buildFailure,
+      );
       this.#fault('tiles', failure ? `Part of the terrain could not be loaded: ${failure}` : '');
     } catch (error) {
       this.#fault('terrain', messageOf(error));
@@ -304,7 +321,9 @@ export class TerrabitViewer extends Base {
         '',
       ];
       this.#drawOverlay(terrain, report, size[0] / size[1]);
-      display.shown(this.#stats.progress === 1, this.#stats.triangles === 0).then(() => this.#advance());
+      display
+        .shown(this.#stats.progress === 1, this.#stats.triangles === 0)
+        .then(() => this.#advance());
       if (isAnimating) this.dispatchEvent(new Event('move'));
       this.dispatchEvent(new Event('frame'));
     });
@@ -314,20 +333,34 @@ export class TerrabitViewer extends Base {
   #record(report, frameMs, terrain) {
     const [before, progress] = [this.#stats, report.wanted.length ? terrain.loader.progress : 1];
     const [backend, gpuMs] = [this.#display?.backend ?? null, this.#display?.screen?.gpuMs ?? null];
-    this.#stats = { ...statsOf(report), backend, gpuMs, frameMs, progress, frames: before.frames + 1 };
+    this.#stats = {
+      ...statsOf(report),
+      backend,
+      gpuMs,
+      frameMs,
+      progress,
+      frames: before.frames + 1,
+    };
     if (progress !== before.progress) this.#sendProgress();
   }
 
   #sendProgress() {
     const loaded = Math.floor(100 * this.stats.progress);
-    this.dispatchEvent(new ProgressEvent('progress', { lengthComputable: true, loaded, total: 100 }));
+    this.dispatchEvent(
+      new ProgressEvent('progress', { lengthComputable: true, loaded, total: 100 }),
+    );
   }
 
   /** @type {(terrain: Terrain, report: Report, aspect: number) => void} */
   #drawOverlay(terrain, { zones }, aspect) {
-    const frustum = this.#options['frozen-eye'] ? frustumLines(terrain.selectedPose(this.#options), aspect) : [];
+    const frustum = this.#options['frozen-eye']
+      ? frustumLines(terrain.selectedPose(this.#options), aspect)
+      : [];
     this.#part('path').setAttribute('d', pathOf(frustum, terrain.orbit.pose));
-    this.#part('path + path').setAttribute('d', pathOf(zones.flatMap(boxLines), terrain.orbit.pose));
+    this.#part('path + path').setAttribute(
+      'd',
+      pathOf(zones.flatMap(boxLines), terrain.orbit.pose),
+    );
   }
 
   /** @type {(kind: 'device' | 'terrain' | 'tiles' | 'algorithm', message: string) => void} An empty message clears it. */
@@ -345,7 +378,15 @@ export class TerrabitViewer extends Base {
   /** Asks for a frame if one is due, and answers those who wait. Nothing else schedules work. */
   #advance() {
     const [{ device, terrain }, display] = [this.#faults, this.#display];
-    if (this.#stale && !this.#scheduled && display?.screen && display.isFree && this.#terrain && !device && !terrain) {
+    if (
+      this.#stale &&
+      !this.#scheduled &&
+      display?.screen &&
+      display.isFree &&
+      this.#terrain &&
+      !device &&
+      !terrain
+    ) {
       this.#scheduled = true;
       requestAnimationFrame(() => {
         this.#scheduled = false;

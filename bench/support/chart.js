@@ -7,7 +7,10 @@ const brief = new Intl.NumberFormat('en', { notation: 'compact' }).format;
 
 /** @type {(values: number[], from: number, to: number) => { at: (value: number) => string, ticks: number[] }} */
 function axis(values, from, to) {
-  const [low, high] = [Math.log10(Math.min(...values)) - 0.1, Math.log10(Math.max(...values)) + 0.1];
+  const [low, high] = [
+    Math.log10(Math.min(...values)) - 0.1,
+    Math.log10(Math.max(...values)) + 0.1,
+  ];
   const ticks = [-1, 0, 1, 2, 3, 4, 5, 6, 7].flatMap((power) => [10 ** power, 3 * 10 ** power]);
   return {
     at: (value) => (from + ((to - from) * (Math.log10(value) - low)) / (high - low)).toFixed(1),

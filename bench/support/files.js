@@ -6,7 +6,8 @@ import { join } from 'node:path';
 import { terrabit } from '../../tests/support/command.js';
 
 /** @type {(...args: string[]) => void} */
-export const gdal = (...args) => void execFileSync('gdal_translate', ['-q', ...args], { stdio: 'pipe' });
+export const gdal = (...args) =>
+  void execFileSync('gdal_translate', ['-q', ...args], { stdio: 'pipe' });
 
 /** @type {(folder: string) => string[]} Parents before their children. */
 export const tilesIn = (folder) =>
@@ -23,6 +24,8 @@ export const bytesIn = (folder, tiles = tilesIn(folder)) =>
 export function heightsOf(packed, scratch, ...flags) {
   terrabit('unpack', packed, ...flags, '-o', join(scratch, 'heights.tif'));
   gdal('-of', 'ENVI', '-ot', 'Float32', join(scratch, 'heights.tif'), join(scratch, 'heights.raw'));
-  const heights = new Float32Array(new Uint8Array(readFileSync(join(scratch, 'heights.raw'))).buffer);
+  const heights = new Float32Array(
+    new Uint8Array(readFileSync(join(scratch, 'heights.raw'))).buffer,
+  );
   return heights.map((metres) => (metres === -32768 ? NaN : metres));
 }

@@ -1,8 +1,8 @@
 //! Parsers for the values of flags.
 
+use crate::lod::Algorithm;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use glam::{DVec2, DVec3, UVec2};
-use terrabit::internals::lod::Algorithm;
 
 /// A mistake in the flags that only shows once they are taken together.
 #[derive(Debug, thiserror::Error)]
@@ -18,15 +18,21 @@ pub fn finite(text: &str) -> Result<f64, String> {
 }
 
 pub fn positive(text: &str) -> Result<f64, String> {
-    Some(finite(text)?).filter(|&number| number > 0.0).ok_or_else(|| "it must be above zero".into())
+    Some(finite(text)?)
+        .filter(|&number| number > 0.0)
+        .ok_or_else(|| "it must be above zero".into())
 }
 
 pub fn not_negative(text: &str) -> Result<f64, String> {
-    Some(finite(text)?).filter(|&number| number >= 0.0).ok_or_else(|| "it must be zero or more".into())
+    Some(finite(text)?)
+        .filter(|&number| number >= 0.0)
+        .ok_or_else(|| "it must be zero or more".into())
 }
 
 pub fn not_zero(text: &str) -> Result<f64, String> {
-    Some(finite(text)?).filter(|&number| number != 0.0).ok_or_else(|| "it must not be zero".into())
+    Some(finite(text)?)
+        .filter(|&number| number != 0.0)
+        .ok_or_else(|| "it must not be zero".into())
 }
 
 pub fn spacing(text: &str) -> Result<DVec2, String> {
@@ -36,7 +42,9 @@ pub fn spacing(text: &str) -> Result<DVec2, String> {
 
 pub fn point(text: &str) -> Result<DVec3, String> {
     let numbers: Vec<f64> = text.split(',').map(finite).collect::<Result<_, _>>()?;
-    <[f64; 3]>::try_from(numbers).map(DVec3::from).map_err(|_| "write it as x,y,z".into())
+    <[f64; 3]>::try_from(numbers)
+        .map(DVec3::from)
+        .map_err(|_| "write it as x,y,z".into())
 }
 
 fn pair(text: &str, separators: &[char]) -> Option<UVec2> {
@@ -52,8 +60,9 @@ pub fn size(text: &str) -> Result<UVec2, String> {
 
 /// A size and its south-west corner.
 pub fn window(text: &str) -> Result<(UVec2, UVec2), String> {
-    let parts =
-        text.split_once('+').and_then(|(extent, origin)| Some((size(extent).ok()?, pair(origin, &['+'])?)));
+    let parts = text
+        .split_once('+')
+        .and_then(|(extent, origin)| Some((size(extent).ok()?, pair(origin, &['+'])?)));
     parts.ok_or_else(|| "write it as WIDTHxHEIGHT+X+Y, such as 1025x1025+200+0".into())
 }
 
@@ -63,17 +72,28 @@ pub fn named<T: Copy + Send + Sync + 'static>(
 ) -> impl TypedValueParser<Value = T> + use<T> {
     let values = values.to_vec();
     PossibleValuesParser::new(values.iter().map(|value| value.0)).try_map(move |name| {
-        values.iter().find(|value| value.0 == name).map(|value| value.1).ok_or("unknown")
+        values
+            .iter()
+            .find(|value| value.0 == name)
+            .map(|value| value.1)
+            .ok_or("unknown")
     })
 }
 
 pub fn algorithms() -> impl TypedValueParser<Value = Algorithm> {
-    named(&Algorithm::ALL.iter().map(|&algorithm| (algorithm.name, algorithm)).collect::<Vec<_>>())
+    named(
+        &Algorithm::ALL
+            .iter()
+            .map(|&algorithm| (algorithm.name, algorithm))
+            .collect::<Vec<_>>(),
+    )
 }
 
 pub fn columns(text: &str) -> Result<[usize; 3], String> {
-    let numbers: Option<Vec<usize>> =
-        text.split(',').map(|number| number.trim().parse().ok().filter(|&number| number > 0)).collect();
+    let numbers: Option<Vec<usize>> = text
+        .split(',')
+        .map(|number| number.trim().parse().ok().filter(|&number| number > 0))
+        .collect();
     numbers
         .and_then(|numbers| numbers.try_into().ok())
         .ok_or_else(|| "write three column numbers, such as 3,2,4".into())

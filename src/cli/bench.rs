@@ -4,20 +4,19 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Instant;
 
+use crate::headless::{Flight, HeadlessViewer, Thinning};
+use crate::hierarchy::Pyramid;
+use crate::lod::{Algorithm, Camera, Instance, Settings, View, modelled_cost};
+use crate::measure::{self, Pinhole};
+use crate::mesher::tin;
+use crate::quadtin::{Network, NetworkStats};
+use crate::terrain::Terrain;
 use anyhow::Result;
 use glam::{DVec2, UVec2};
 use indicatif::ProgressBar;
 use serde::Serialize;
-use terrabit::internals::hierarchy::Pyramid;
-use terrabit::internals::lod::{
-    Algorithm, Camera, Flight, Instance, Settings, Still, Thinning, View, modelled_cost,
-};
-use terrabit::internals::measure::{self, Lens};
-use terrabit::internals::mesher::tin;
-use terrabit::internals::quadtin::{Census, Network};
-use terrabit::internals::terrain::Terrain;
 
-use crate::{arguments, input::Reading, output};
+use super::{arguments, input::Reading, output};
 
 /// The true error is measured on this many frames of a flight, as it takes far longer than selecting.
 const MEASURED_FRAMES: u32 = 4;
@@ -80,51 +79,88 @@ struct Row {
     modelled_ms: Option<f64>,
 }
 
-fn fly(still: &mut Still, terrain: &Terrain, views: &[View], settings: &Settings) -> Row {
+fn fly(still: &mut HeadlessViewer, terrain: &Terrain, views: &[View], settings: &Settings) -> Row {
     // A first lap leaves out what is only done once, such as measuring a triangle's error.
-    views.iter().step_by(views.len().div_ceil(12)).for_each(|view| _ = still.step(view, settings));
+    views
+        .iter()
+        .step_by(views.len().div_ceil(12))
+        .for_each(|view| _ = still.step(view, settings));
     while !still.step(&views[0], settings).is_settled() {}
 
     let (mut row, mut times, each) = (Row::default(), Vec::new(), 1.0 / views.len() as f64);
-    let mut kept = (still.frame().draws.generation, still.frame().draws.kept.bytes());
+    let mut kept = (
+        still.frame().draws.generation,
+        still.frame().draws.kept.bytes(),
+    );
     for (index, view) in views.iter().enumerate() {
         let start = Instant::now();
         let frame = still.step(view, settings);
         times.push(start.elapsed().as_secs_f64() * 1e3);
         let (draws, triangles) = (&frame.draws, frame.draws.triangle_count() as f64);
-        let added = draws.kept.bytes() - if kept.0 == draws.generation { kept.1 } else { 0 };
+        let added = draws.kept.bytes()
+            - if kept.0 == draws.generation {
+                kept.1
+            } else {
+                0
+            };
         kept = (draws.generation, draws.kept.bytes());
         row.is_limited_by_thinning |= frame.is_limited_by_thinning;
         row.triangles += triangles * each;
         row.draws += draws.batches.len() as f64 * each;
         row.bytes_uploaded +=
-            (added + draws.fresh.bytes() + draws.instances.len() * size_of::<Instance>()) as f64 * each;
+            (added + draws.fresh.bytes() + draws.instances.len() * size_of::<Instance>()) as f64
+                * each;
         if let Some(budget) = settings.max_triangles {
             *row.frames_on_budget.get_or_insert(0.0) +=
                 f64::from((triangles / budget as f64 - 1.0).abs() <= 0.05) * each;
         }
         if let Some([looked_at, queued]) = frame.evaluations {
-            *row.nodes_reevaluated.get_or_insert(0.0) += looked_at as f64 / queued.max(1) as f64 * each;
+            *row.nodes_reevaluated.get_or_insert(0.0) +=
+                looked_at as f64 / queued.max(1) as f64 * each;
         }
         if (index + 1).is_multiple_of(views.len().div_ceil(MEASURED_FRAMES as usize)) {
-            let (mesh, is_of_points) = (still.mesh(view, settings), still.frame().draws.has_own_outline);
-            let error = measure::pixel_error(terrain, &mesh, &Lens::new(&view.camera), is_of_points);
+            let (mesh, is_of_points) = (
+                still.mesh(view, settings),
+                still.frame().draws.has_own_outline,
+            );
+            let error =
+                measure::pixel_error(terrain, &mesh, &Pinhole::new(&view.camera), is_of_points);
             row.measured_pixel_error = row.measured_pixel_error.max(error);
         }
     }
     times.sort_by(f64::total_cmp);
     row.hyper_level = settings.hyper_level;
-    row.modelled_ms = settings.hyper_level.map(|_| 1e3 * modelled_cost(row.draws, row.triangles));
-    Row { select_ms_median: times[times.len() / 2], select_ms_p99: times[times.len() * 99 / 100], ..row }
+    row.modelled_ms = settings
+        .hyper_level
+        .map(|_| 1e3 * modelled_cost(row.draws, row.triangles));
+    Row {
+        select_ms_median: times[times.len() / 2],
+        select_ms_p99: times[times.len() * 99 / 100],
+        ..row
+    }
 }
 
 fn views(terrain: &Terrain, flight: Flight, frames: u32, viewport: UVec2) -> Result<Vec<View>> {
     let extent = (terrain.size() - 1).as_dvec2() * terrain.spacing();
-    let ground = |place: DVec2| terrain.height((place / terrain.spacing()).round().as_uvec2()).into();
+    let ground = |place: DVec2| {
+        terrain
+            .height((place / terrain.spacing()).round().as_uvec2())
+            .into()
+    };
     let view = |frame| {
-        let [eye, target] =
-            flight.pose(f64::from(frame) / f64::from(frames), extent, terrain.range(), ground);
-        Ok(View::new(Camera { eye, target, fov: 45.0, viewport, exaggeration: 1.0 })?)
+        let [eye, target] = flight.pose(
+            f64::from(frame) / f64::from(frames),
+            extent,
+            terrain.range(),
+            ground,
+        );
+        Ok(View::new(Camera {
+            eye,
+            target,
+            fov: 45.0,
+            viewport,
+            exaggeration: 1.0,
+        })?)
     };
     (0..frames).map(view).collect()
 }
@@ -140,8 +176,15 @@ fn build_network(terrain: &Terrain, thin: Option<f64>) -> Arc<Network> {
     );
     let thinned = Thinning { limits, view: None }.apply(terrain);
     let thinning_time = start.elapsed();
-    let (network, Census { input, steiner, restored, thinning_error }) =
-        Network::from_thinned(terrain, thinned, None, &mut |_| {});
+    let (
+        network,
+        NetworkStats {
+            input,
+            steiner,
+            restored,
+            thinning_error,
+        },
+    ) = Network::from_thinned(terrain, thinned, None, &mut |_| {});
     let share = 100.0 * steiner as f64 / (input + restored) as f64;
     eprintln!(
         "QuadTIN: {input} points, thinned to {thinning_error:.2} m in {thinning_time:.2?}; {restored} restored to hold that"
@@ -157,13 +200,19 @@ fn build_network(terrain: &Terrain, thin: Option<f64>) -> Arc<Network> {
 pub fn run(arguments: Arguments) -> Result<()> {
     let terrain = arguments.reading.terrain(&arguments.input)?;
     let pyramid = Pyramid::new(&terrain, None);
-    let algorithms = if arguments.algorithm.is_empty() { Algorithm::ALL } else { &arguments.algorithm };
-    let is_chosen =
-        |flight: &&(&str, Flight)| arguments.flight.is_empty() || arguments.flight.contains(&flight.1);
-    let (mut rows, mut network, progress) = (Vec::new(), None, ProgressBar::new(algorithms.len() as u64));
+    let algorithms = if arguments.algorithm.is_empty() {
+        Algorithm::ALL
+    } else {
+        &arguments.algorithm
+    };
+    let is_chosen = |flight: &&(&str, Flight)| {
+        arguments.flight.is_empty() || arguments.flight.contains(&flight.1)
+    };
+    let (mut rows, mut network, progress) =
+        (Vec::new(), None, ProgressBar::new(algorithms.len() as u64));
     for &algorithm in progress.wrap_iter(algorithms.iter()) {
-        let Ok(mut still) =
-            Still::new(&terrain, &pyramid, algorithm).inspect_err(|cause| eprintln!("warning: {cause}"))
+        let Ok(mut still) = HeadlessViewer::new(&terrain, &pyramid, algorithm)
+            .inspect_err(|cause| eprintln!("warning: {cause}"))
         else {
             continue;
         };
@@ -172,17 +221,21 @@ pub fn run(arguments: Arguments) -> Result<()> {
             .needs_network()
             .then(|| &*network.get_or_insert_with(|| build_network(&terrain, arguments.thin)));
         network.inspect(|network| still.set_network(network));
-        let hyper_levels: Vec<Option<u32>> = match network.filter(|_| algorithm.name == "hyper-block-tin") {
+        let hyper_levels: Vec<Option<u32>> = match network
+            .filter(|_| algorithm.name == "hyper-block-tin")
+        {
             Some(network) if arguments.hyper_level.is_empty() => vec![Some(network.hyper_level)],
             Some(_) => arguments.hyper_level.iter().copied().map(Some).collect(),
             None => vec![None],
         };
         for &(name, flight) in Flight::NAMES.iter().filter(is_chosen) {
             let views = views(&terrain, flight, arguments.frames, arguments.viewport)?;
-            for (&hyper_level, &tolerance) in hyper_levels
-                .iter()
-                .flat_map(|level| arguments.pixel_error.iter().map(move |pixels| (level, pixels)))
-            {
+            for (&hyper_level, &tolerance) in hyper_levels.iter().flat_map(|level| {
+                arguments
+                    .pixel_error
+                    .iter()
+                    .map(move |pixels| (level, pixels))
+            }) {
                 let settings = Settings {
                     max_triangles: arguments.max_triangles,
                     hyper_level,

@@ -2,13 +2,14 @@
 
 use std::path::PathBuf;
 
+use crate::headless::HeadlessViewer;
+use crate::lod::{Algorithm, Camera, DrawOrder, Settings, View};
+use crate::{export::obj, hierarchy::Pyramid};
 use anyhow::{Result, bail};
 use glam::{DVec3, UVec2};
-use terrabit::internals::lod::{Algorithm, Camera, DrawOrder, Settings, Still, View};
-use terrabit::internals::{export::obj, hierarchy::Pyramid};
 
-use crate::arguments::{self, BadUsage};
-use crate::{input::Reading, output};
+use super::arguments::{self, BadUsage};
+use super::{input::Reading, output};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -70,12 +71,24 @@ pub fn run(arguments: Arguments) -> Result<()> {
             algorithm.name
         )));
     }
-    let view = View::new(Camera { eye, target, fov, viewport, exaggeration: 1.0 })
-        .map_err(|cause| BadUsage(cause.to_string()))?;
+    let view = View::new(Camera {
+        eye,
+        target,
+        fov,
+        viewport,
+        exaggeration: 1.0,
+    })
+    .map_err(|cause| BadUsage(cause.to_string()))?;
     let terrain = arguments.reading.terrain(&arguments.input)?;
-    let settings =
-        Settings { max_triangles, order, weighted, hyper_level, ..Settings::within(arguments.pixel_error) };
-    let mesh = Still::new(&terrain, &Pyramid::new(&terrain, None), algorithm)?.settle(&view, &settings);
+    let settings = Settings {
+        max_triangles,
+        order,
+        weighted,
+        hyper_level,
+        ..Settings::within(arguments.pixel_error)
+    };
+    let mesh = HeadlessViewer::new(&terrain, &Pyramid::new(&terrain, None), algorithm)?
+        .settle(&view, &settings);
     if max_triangles.is_some_and(|most| mesh.triangles.len() as u64 > most) {
         eprintln!(
             "warning: over the budget, which is less than {}'s coarsest mesh with the outlines of holes",

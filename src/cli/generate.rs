@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
+use crate::{export::geotiff, terrain::synthetic};
 use anyhow::Result;
 use glam::UVec2;
-use terrabit::internals::{export::geotiff, terrain::synthetic};
 
-use crate::arguments::{self, BadUsage};
-use crate::output;
+use super::arguments::{self, BadUsage};
+use super::output;
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -34,7 +34,11 @@ fn converse(mut stream: &TcpStream, find: impl Fn(&str) -> Option<Vec<u8>>) -> i
         let mut headers = [httparse::EMPTY_HEADER; 100];
         let mut request = httparse::Request::new(&mut headers);
         request.parse(&head).map_err(io::Error::other)?;
-        let path = match request.path.and_then(|url| url.split('?').next()).unwrap_or_default() {
+        let path = match request
+            .path
+            .and_then(|url| url.split('?').next())
+            .unwrap_or_default()
+        {
             "/" => "index.html",
             path => path.strip_prefix('/').unwrap_or(path),
         };
@@ -42,14 +46,21 @@ fn converse(mut stream: &TcpStream, find: impl Fn(&str) -> Option<Vec<u8>>) -> i
         let (status, kind, body) = match is_read.then(|| find(path)) {
             Some(Some(body)) => ("200 OK", media_type(path), body),
             Some(None) => ("404 Not Found", "text/plain", "not found".into()),
-            None => ("405 Method Not Allowed", "text/plain", "only GET is served".into()),
+            None => (
+                "405 Method Not Allowed",
+                "text/plain",
+                "only GET is served".into(),
+            ),
         };
         let asks_to_close = |header: &httparse::Header| {
-            header.name.eq_ignore_ascii_case("connection") && header.value.eq_ignore_ascii_case(b"close")
+            header.name.eq_ignore_ascii_case("connection")
+                && header.value.eq_ignore_ascii_case(b"close")
         };
-        let is_last = !is_read || request.version == Some(0) || request.headers.iter().any(asks_to_close);
+        let is_last =
+            !is_read || request.version == Some(0) || request.headers.iter().any(asks_to_close);
         let (length, connection) = (body.len(), if is_last { "close" } else { "keep-alive" });
-        let fields = format!("Content-Type: {kind}\r\nContent-Length: {length}\r\nConnection: {connection}");
+        let fields =
+            format!("Content-Type: {kind}\r\nContent-Length: {length}\r\nConnection: {connection}");
         stream.write_all(
             format!("HTTP/1.1 {status}\r\n{fields}\r\nCache-Control: no-cache\r\n\r\n").as_bytes(),
         )?;

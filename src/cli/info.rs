@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use serde::Serialize;
 
-use crate::{input::Reading, output};
+use super::{input::Reading, output};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -34,8 +34,11 @@ struct Info<'a> {
 pub fn run(arguments: Arguments) -> Result<()> {
     let terrain = arguments.reading.terrain(&arguments.input)?;
     let ([width, height], [min, max]) = (terrain.size().into(), terrain.range());
-    let (spacing, nodata_count, credit) =
-        (terrain.spacing().into(), terrain.nodata_count(), terrain.credit.as_str());
+    let (spacing, nodata_count, credit) = (
+        terrain.spacing().into(),
+        terrain.nodata_count(),
+        terrain.credit.as_str(),
+    );
     let points = terrain.points().map(<[_]>::len);
     if arguments.json {
         return output::print(serde_json::to_string(&Info {
@@ -57,7 +60,10 @@ pub fn run(arguments: Arguments) -> Result<()> {
     output::print(format!("heights  {min} to {max} m"))?;
     output::print(format!("nodata   {nodata_count} samples"))?;
     if !credit.is_empty() {
-        output::print(format!("credit   {}", credit.replace(char::is_control, " ")))?;
+        output::print(format!(
+            "credit   {}",
+            credit.replace(char::is_control, " ")
+        ))?;
     }
     Ok(())
 }

@@ -4,13 +4,13 @@ use std::fs;
 use std::io::BufReader;
 use std::path::{Path, PathBuf};
 
+use crate::import::{self, Encoding, File, Imported, Options, TiffRows};
+use crate::stream::{self, MANIFEST_NAME, Manifest};
+use crate::terrain::{Terrain, Texture};
 use anyhow::{Context, Result, bail};
 use glam::{DVec2, UVec2};
-use terrabit::internals::import::{self, Encoding, File, Imported, Options, TiffRows};
-use terrabit::internals::stream::{self, MANIFEST_NAME, Manifest};
-use terrabit::internals::terrain::{Terrain, Texture};
 
-use crate::arguments::{self, BadUsage};
+use super::arguments::{self, BadUsage};
 
 #[derive(clap::Args, Default, PartialEq)]
 #[command(next_help_heading = "Reading the input")]
@@ -45,8 +45,14 @@ pub struct Reading {
 const MOST_SAMPLES_IN_MEMORY: u32 = 1 << 24;
 
 pub fn warn(paths: &[PathBuf], notes: &[String]) {
-    let name = if let [path] = paths { format!("{}: ", path.display()) } else { String::new() };
-    notes.iter().for_each(|note| eprintln!("warning: {name}{note}"));
+    let name = if let [path] = paths {
+        format!("{}: ", path.display())
+    } else {
+        String::new()
+    };
+    notes
+        .iter()
+        .for_each(|note| eprintln!("warning: {name}{note}"));
 }
 
 /// The header and projection files beside `path`, in either letter case.
@@ -63,15 +69,34 @@ fn sidecars(path: &Path) -> impl Iterator<Item = PathBuf> {
             stem.with_added_extension(extension),
         ]
     };
-    import::SIDECARS
-        .into_iter()
-        .filter_map(move |extension| candidates(extension).into_iter().find(|path| path.is_file()))
+    import::SIDECARS.into_iter().filter_map(move |extension| {
+        candidates(extension)
+            .into_iter()
+            .find(|path| path.is_file())
+    })
 }
 
 impl Reading {
     pub fn options(&self) -> Options {
-        let Self { spacing, z_scale, z_offset, nodata, size, encoding, columns, .. } = *self;
-        Options { spacing, z_scale, z_offset, nodata, size, encoding, columns }
+        let Self {
+            spacing,
+            z_scale,
+            z_offset,
+            nodata,
+            size,
+            encoding,
+            columns,
+            ..
+        } = *self;
+        Options {
+            spacing,
+            z_scale,
+            z_offset,
+            nodata,
+            size,
+            encoding,
+            columns,
+        }
     }
 
     pub fn terrain(&self, path: &Path) -> Result<Terrain> {
@@ -87,11 +112,16 @@ impl Reading {
                     paths[0].display()
                 )))
             }
-            Some(packed) => Imported { terrain: packed.terrain(u32::MAX)?, notes: Vec::new() },
+            Some(packed) => Imported {
+                terrain: packed.terrain(u32::MAX)?,
+                notes: Vec::new(),
+            },
             None => self.import(paths)?,
         };
         warn(paths, &imported.notes);
-        let (Some((size, origin)), terrain) = (self.crop, &imported.terrain) else { return Ok(imported) };
+        let (Some((size, origin)), terrain) = (self.crop, &imported.terrain) else {
+            return Ok(imported);
+        };
         let outside = || {
             BadUsage(format!(
                 "--crop reaches outside the grid, which is {}x{}",
@@ -100,34 +130,50 @@ impl Reading {
             ))
         };
         Ok(Imported {
-            terrain: terrain.crop(origin, size).ok_or_else(outside)?.context("after --crop")?,
+            terrain: terrain
+                .crop(origin, size)
+                .ok_or_else(outside)?
+                .context("after --crop")?,
             notes: imported.notes,
         })
     }
 
     fn import(&self, paths: &[PathBuf]) -> Result<Imported> {
         let read = |path: PathBuf| {
-            Ok((path.display().to_string(), fs::read(&path).with_context(|| path.display().to_string())?))
+            Ok((
+                path.display().to_string(),
+                fs::read(&path).with_context(|| path.display().to_string())?,
+            ))
         };
-        let all = paths.iter().cloned().chain(paths.iter().flat_map(|path| sidecars(path)));
+        let all = paths
+            .iter()
+            .cloned()
+            .chain(paths.iter().flat_map(|path| sidecars(path)));
         let loaded: Vec<(String, Vec<u8>)> = all.map(read).collect::<Result<_>>()?;
         Ok(import::read(
-            &loaded.iter().map(|(name, bytes)| File { name, bytes }).collect::<Vec<_>>(),
+            &loaded
+                .iter()
+                .map(|(name, bytes)| File { name, bytes })
+                .collect::<Vec<_>>(),
             &self.options(),
         )?)
     }
 
     /// The input, if it is one large TIFF that is wanted whole.
     pub fn large_tiff(&self, paths: &[PathBuf]) -> Option<TiffRows<BufReader<fs::File>>> {
-        let ([path], None) = (paths, self.crop) else { return None };
-        let rows = TiffRows::new(BufReader::new(fs::File::open(path).ok()?), &self.options()).ok()?;
+        let ([path], None) = (paths, self.crop) else {
+            return None;
+        };
+        let rows =
+            TiffRows::new(BufReader::new(fs::File::open(path).ok()?), &self.options()).ok()?;
         (rows.size().element_product() > MOST_SAMPLES_IN_MEMORY).then_some(rows)
     }
 }
 
 pub fn texture(path: Option<&Path>) -> Result<Option<Texture>> {
     let read = |path: &Path| Ok(import::read_texture(&fs::read(path)?)?);
-    path.map(|path| Result::<_>::context(read(path), path.display().to_string())).transpose()
+    path.map(|path| Result::<_>::context(read(path), path.display().to_string()))
+        .transpose()
 }
 
 /// A packed terrain on disk.
@@ -146,14 +192,21 @@ impl Packed {
         };
         let file = folder.join(MANIFEST_NAME);
         let json = fs::read(&file).with_context(|| {
-            format!("{} is not a packed terrain: cannot read its {MANIFEST_NAME}", folder.display())
+            format!(
+                "{} is not a packed terrain: cannot read its {MANIFEST_NAME}",
+                folder.display()
+            )
         })?;
         let manifest = Manifest::parse(&json).with_context(|| file.display().to_string())?;
-        Ok(Some(Self { folder: folder.into(), manifest }))
+        Ok(Some(Self {
+            folder: folder.into(),
+            manifest,
+        }))
     }
 
     pub fn terrain(&self, layers: u32) -> Result<Terrain> {
         let read = |path: &str| fs::read(self.folder.join(path)).map_err(|cause| cause.to_string());
-        stream::unpack_layers(&self.manifest, layers, read).with_context(|| self.folder.display().to_string())
+        stream::unpack_layers(&self.manifest, layers, read)
+            .with_context(|| self.folder.display().to_string())
     }
 }

@@ -2,19 +2,19 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::export::{glb, obj, stl};
+use crate::measure::Surface;
+use crate::mesher::bitree::{
+    Bounded, Midpoint, NormalAngle, Scheme, TriangleBudget, Triangulation,
+};
+use crate::mesher::{GridMesh, tin};
+use crate::terrain::Terrain;
 use anyhow::{Result, bail, ensure};
 use clap::ValueEnum;
 use serde::Serialize;
-use terrabit::internals::export::{glb, obj, stl};
-use terrabit::internals::measure::Surface;
-use terrabit::internals::mesher::bitree::{
-    Bounded, Midpoint, NormalAngle, Scheme, TriangleBudget, Triangulation,
-};
-use terrabit::internals::mesher::{GridMesh, tin};
-use terrabit::internals::terrain::Terrain;
 
-use crate::arguments::{self, BadUsage};
-use crate::{input::Reading, output};
+use super::arguments::{self, BadUsage};
+use super::{input::Reading, output};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -79,12 +79,22 @@ enum Format {
 
 impl Format {
     fn of(path: &Path) -> Result<Self> {
-        Ok(match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
-            Some("obj") => Self::Obj,
-            Some("glb") => Self::Glb,
-            Some("stl") => Self::Stl,
-            _ => bail!(BadUsage(format!("{} must end in .obj, .glb or .stl", path.display()))),
-        })
+        Ok(
+            match path
+                .extension()
+                .unwrap_or_default()
+                .to_ascii_lowercase()
+                .to_str()
+            {
+                Some("obj") => Self::Obj,
+                Some("glb") => Self::Glb,
+                Some("stl") => Self::Stl,
+                _ => bail!(BadUsage(format!(
+                    "{} must end in .obj, .glb or .stl",
+                    path.display()
+                ))),
+            },
+        )
     }
 }
 
@@ -103,17 +113,37 @@ struct Report {
 
 /// The mesh, and its report but for the error.
 fn build(terrain: &Terrain, arguments: &Arguments, closed: bool) -> (GridMesh, Report) {
-    let Arguments { algorithm, max_error, max_angle, selection, .. } = *arguments;
-    let max_triangles = arguments.max_triangles.map_or(usize::MAX, |count| count as usize);
-    let (mesh, required_points, fictitious_points, strip_references) = if algorithm == Algorithm::Tin {
+    let Arguments {
+        algorithm,
+        max_error,
+        max_angle,
+        selection,
+        ..
+    } = *arguments;
+    let max_triangles = arguments
+        .max_triangles
+        .map_or(usize::MAX, |count| count as usize);
+    let (mesh, required_points, fictitious_points, strip_references) = if algorithm
+        == Algorithm::Tin
+    {
         (
-            tin::triangulate(terrain, tin::Limits { max_error: max_error.unwrap_or(0.0), max_triangles }),
+            tin::triangulate(
+                terrain,
+                tin::Limits {
+                    max_error: max_error.unwrap_or(0.0),
+                    max_triangles,
+                },
+            ),
             0,
             0,
             None,
         )
     } else {
-        let scheme = if algorithm == Algorithm::Bitree { Scheme::Bitree } else { Scheme::RestrictedQuadtree };
+        let scheme = if algorithm == Algorithm::Bitree {
+            Scheme::Bitree
+        } else {
+            Scheme::RestrictedQuadtree
+        };
         let mut tree = Triangulation::new(terrain, scheme);
         match (max_error, max_angle) {
             (Some(metres), _) if selection == Selection::Midpoint => tree.refine(&Midpoint(metres)),
@@ -123,7 +153,11 @@ fn build(terrain: &Terrain, arguments: &Arguments, closed: bool) -> (GridMesh, R
         }
         let counts = tree.counts();
         (
-            if closed { tree.closed_mesh() } else { tree.mesh() },
+            if closed {
+                tree.closed_mesh()
+            } else {
+                tree.mesh()
+            },
             counts.required,
             counts.fictitious,
             Some(tree.strip().len()),
@@ -157,13 +191,20 @@ pub fn run(arguments: Arguments) -> Result<()> {
         bail!(BadUsage("--selection midpoint needs --max-error".into()));
     }
     let terrain = arguments.reading.terrain(&arguments.input)?;
-    let (mesh, mut report) = build(&terrain, &arguments, arguments.closed || format == Format::Stl);
+    let (mesh, mut report) = build(
+        &terrain,
+        &arguments,
+        arguments.closed || format == Format::Stl,
+    );
     ensure!(
         report.triangles > 0,
         "{}: no cell has data at all four corners, so there is no surface",
         arguments.input.display()
     );
-    if arguments.max_triangles.is_some_and(|most| report.triangles > most as usize) {
+    if arguments
+        .max_triangles
+        .is_some_and(|most| report.triangles > most as usize)
+    {
         eprintln!(
             "warning: over the budget, as the outlines of holes and closed T-junctions take the triangles they need"
         );
@@ -172,7 +213,8 @@ pub fn run(arguments: Arguments) -> Result<()> {
     report.measured_error = Surface::new(&terrain, &mesh).in_metres().error;
 
     let extent = (terrain.size() - 1).as_dvec2() * terrain.spacing();
-    let floor = f64::from(terrain.range()[0]) - arguments.base.unwrap_or(extent.min_element() / 50.0);
+    let floor =
+        f64::from(terrain.range()[0]) - arguments.base.unwrap_or(extent.min_element() / 50.0);
     output::write_file(&arguments.output, |out| match format {
         Format::Obj => obj::write(&mesh, out),
         Format::Glb => glb::write(&mesh, &terrain.credit, out),

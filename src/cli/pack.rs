@@ -6,16 +6,16 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use crate::stream::{MANIFEST_NAME, Manifest, Order, Packer, Packing, StreamError};
+use crate::terrain::TerrainInfo;
 use anyhow::{Context, Result, bail};
 use indicatif::{ProgressBar, ProgressStyle};
 use rayon::prelude::*;
-use terrabit::internals::stream::{MANIFEST_NAME, Manifest, Order, Packer, Packing, StreamError};
-use terrabit::internals::terrain::Facts;
 
-use crate::arguments::{self, BadUsage};
-use crate::input::{self, Packed, Reading};
-use crate::spill::Spill;
-use crate::{output, site};
+use super::arguments::{self, BadUsage};
+use super::input::{self, Packed, Reading};
+use super::spill::Spill;
+use super::{output, site};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -46,19 +46,33 @@ pub struct Arguments {
 
 /// The packer, and where it reads its bands from if the terrain is not in memory.
 fn prepare(arguments: &Arguments, progress: &ProgressBar) -> Result<(Packer, Option<Spill>)> {
-    let Arguments { input, reading, order, .. } = arguments;
+    let Arguments {
+        input,
+        reading,
+        order,
+        ..
+    } = arguments;
     let texture = input::texture(arguments.texture.as_deref())?;
-    let packing = |terrain: &Facts| {
-        let mut packing = Packing { order: *order, texture, ..Packing::usual(terrain) };
-        packing.quantum.step = arguments.step.unwrap_or(packing.quantum.step);
+    let packing = |terrain: &TerrainInfo| {
+        let mut packing = Packing {
+            order: *order,
+            texture,
+            ..Packing::usual(terrain)
+        };
+        packing.quantisation.step = arguments.step.unwrap_or(packing.quantisation.step);
         packing
     };
     let Some(tiff) = reading.large_tiff(input).filter(|_| *order == Order::Level) else {
         let mut terrain = progress.suspend(|| reading.joined(input))?.terrain;
         terrain.credit = arguments.credit.clone().unwrap_or(terrain.credit);
-        return Ok((Packer::new(&terrain, packing(&terrain.facts()))?, None));
+        return Ok((Packer::new(&terrain, packing(&terrain.info()))?, None));
     };
-    let no_room = || format!("cannot write a temporary file in {}", arguments.output.display());
+    let no_room = || {
+        format!(
+            "cannot write a temporary file in {}",
+            arguments.output.display()
+        )
+    };
     let mut spill = fs::create_dir_all(&arguments.output)
         .and_then(|()| Spill::new(&arguments.output, tiff.size().x))
         .with_context(no_room)?;
@@ -87,13 +101,19 @@ pub fn run(arguments: Arguments) -> Result<()> {
     } else {
         None
     };
-    let page = if arguments.site { page_files(folder, &arguments.input[0])? } else { Vec::new() };
+    let page = if arguments.site {
+        page_files(folder, &arguments.input[0])?
+    } else {
+        Vec::new()
+    };
     let progress = ProgressBar::new(1)
         .with_style(ProgressStyle::with_template("{msg} {wide_bar} {eta}")?)
         .with_message("measuring");
     let (mut packer, mut spill) =
         prepare(&arguments, &progress).map_err(|error| match error.downcast_ref() {
-            Some(cause @ StreamError::BadStep { .. }) => BadUsage(format!("{cause}; set --step")).into(),
+            Some(cause @ StreamError::BadStep { .. }) => {
+                BadUsage(format!("{cause}; set --step")).into()
+            }
             _ => error,
         })?;
 
@@ -101,8 +121,11 @@ pub fn run(arguments: Arguments) -> Result<()> {
     let (layout, mut files, mut bytes) = (manifest.layout(), 0, json.len());
     progress.reset();
     progress.set_message("packing");
-    progress
-        .set_length((0..=layout.top()).map(|level| u64::from(layout.tiles(level).element_product())).sum());
+    progress.set_length(
+        (0..=layout.top())
+            .map(|level| u64::from(layout.tiles(level).element_product()))
+            .sum(),
+    );
     for band in 0..packer.bands() {
         let paths = packer.load(band, &mut |rows| {
             anyhow::Ok(spill.as_mut().context("the heights are gone")?.read(rows)?)
@@ -112,9 +135,13 @@ pub fn run(arguments: Arguments) -> Result<()> {
             progress.inc(1);
             output::write_bytes(&folder.join(path), &file).map(|()| file.len())
         };
-        (files, bytes) = (files + paths.len(), bytes + paths.par_iter().map(write).sum::<Result<usize>>()?);
+        (files, bytes) = (
+            files + paths.len(),
+            bytes + paths.par_iter().map(write).sum::<Result<usize>>()?,
+        );
     }
-    page.iter().try_for_each(|(path, bytes)| output::write_bytes(&folder.join(path), bytes))?;
+    page.iter()
+        .try_for_each(|(path, bytes)| output::write_bytes(&folder.join(path), bytes))?;
     output::write_bytes(&folder.join(MANIFEST_NAME), json.as_bytes())?;
     if let Some(earlier) = earlier.filter(|earlier| earlier.manifest.id != manifest.id) {
         remove_tiles(folder, &earlier.manifest);
@@ -134,8 +161,12 @@ pub fn run(arguments: Arguments) -> Result<()> {
 
 fn page_files(folder: &Path, input: &Path) -> Result<Vec<(String, Vec<u8>)>> {
     let index = folder.join("index.html");
-    if fs::read(&index).is_ok_and(|page| !String::from_utf8_lossy(&page).contains(site::PAGE_MARK)) {
-        bail!("refusing to overwrite {}, which terrabit did not write", index.display());
+    if fs::read(&index).is_ok_and(|page| !String::from_utf8_lossy(&page).contains(site::PAGE_MARK))
+    {
+        bail!(
+            "refusing to overwrite {}, which terrabit did not write",
+            index.display()
+        );
     }
     site::files(&[site::Listing {
         name: site::name_of(input),

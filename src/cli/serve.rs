@@ -6,16 +6,16 @@ use std::net::{Ipv4Addr, TcpListener};
 use std::path::PathBuf;
 use std::sync::LazyLock;
 
+use crate::import::Imported;
+use crate::stream::{MANIFEST_NAME, Packer, Packing};
+use crate::terrain::{Terrain, Texture, synthetic};
 use anyhow::{Result, anyhow};
 use glam::UVec2;
 use include_dir::{Dir, include_dir};
-use terrabit::internals::import::Imported;
-use terrabit::internals::stream::{MANIFEST_NAME, Packer, Packing};
-use terrabit::internals::terrain::{Terrain, Texture, synthetic};
 
-use crate::input::{self, Packed, Reading};
-use crate::site::{self, Listing, Pose};
-use crate::{http, output};
+use super::input::{self, Packed, Reading};
+use super::site::{self, Listing, Pose};
+use super::{http, output};
 
 static NEW_MEXICO: Dir = include_dir!("$CARGO_MANIFEST_DIR/samples/new-mexico");
 static MOUNTAINS: LazyLock<Option<Packer>> =
@@ -38,15 +38,28 @@ pub struct Arguments {
 }
 
 /// Gives a terrain's file by its path relative to the manifest.
-type Source = Box<dyn Fn(&str) -> Option<Vec<u8>> + Sync>;
+type ServedTerrain = Box<dyn Fn(&str) -> Option<Vec<u8>> + Sync>;
 
 /// Tiles are coded when asked for, so a large file opens as soon as it has been read.
 fn packer(terrain: &Terrain, texture: Option<Texture>) -> Result<Packer> {
-    Ok(Packer::new(terrain, Packing { texture, ..Packing::usual(&terrain.facts()) })?)
+    Ok(Packer::new(
+        terrain,
+        Packing {
+            texture,
+            ..Packing::usual(&terrain.info())
+        },
+    )?)
 }
 
 /// The source, and what was assumed in reading it.
-fn open(Arguments { input, texture, reading, .. }: &Arguments) -> Result<(Source, Vec<String>)> {
+fn open(
+    Arguments {
+        input,
+        texture,
+        reading,
+        ..
+    }: &Arguments,
+) -> Result<(ServedTerrain, Vec<String>)> {
     let is_as_it_stands = input.len() == 1 && texture.is_none() && *reading == Reading::default();
     let Some(Packed { folder, .. }) = Packed::open(&input[0])?.filter(|_| is_as_it_stands) else {
         let Imported { terrain, notes } = reading.joined(input)?;
@@ -62,20 +75,41 @@ fn open(Arguments { input, texture, reading, .. }: &Arguments) -> Result<(Source
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
-    let mut terrains: Vec<(Listing, Source)> = Vec::new();
+    let mut terrains: Vec<(Listing, ServedTerrain)> = Vec::new();
     if let Some(first) = arguments.input.first() {
         let (source, notes) = open(&arguments)?;
         terrains.push((
-            Listing { name: site::name_of(first), url: "terrain/".into(), camera: None, notes },
+            Listing {
+                name: site::name_of(first),
+                url: "terrain/".into(),
+                camera: None,
+                notes,
+            },
             source,
         ));
     }
     let mut offer = |name: &str, url: &str, camera, source| {
-        terrains.push((Listing { name: name.into(), url: url.into(), camera, notes: Vec::new() }, source))
+        terrains.push((
+            Listing {
+                name: name.into(),
+                url: url.into(),
+                camera,
+                notes: Vec::new(),
+            },
+            source,
+        ))
     };
-    let up_the_canyon = Pose { eye: [5600.0, 8300.0, 3350.0], target: [7000.0, 12800.0, 2000.0] };
+    let up_the_canyon = Pose {
+        eye: [5600.0, 8300.0, 3350.0],
+        target: [7000.0, 12800.0, 2000.0],
+    };
     let shipped = |path: &str| Some(NEW_MEXICO.get_file(path)?.contents().into());
-    offer("New Mexico mesas", "samples/new-mexico/", Some(up_the_canyon), Box::new(shipped));
+    offer(
+        "New Mexico mesas",
+        "samples/new-mexico/",
+        Some(up_the_canyon),
+        Box::new(shipped),
+    );
     offer(
         "Mountains (synthetic)",
         "samples/mountains/",
@@ -98,7 +132,9 @@ pub fn run(arguments: Arguments) -> Result<()> {
         TcpListener::bind((Ipv4Addr::LOCALHOST, port))
             .map_err(|cause| anyhow!("cannot listen on port {port}: {cause}"))
     };
-    let listener = arguments.port.map_or_else(|| bind(USUAL_PORT).or_else(|_| bind(0)), bind)?;
+    let listener = arguments
+        .port
+        .map_or_else(|| bind(USUAL_PORT).or_else(|_| bind(0)), bind)?;
     output::print(format!("http://{}/", listener.local_addr()?))?;
     eprintln!("Open that address in a browser. Ctrl-C stops the server.");
     http::serve(&listener, &find);

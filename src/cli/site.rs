@@ -32,7 +32,10 @@ pub struct Pose {
 
 pub fn name_of(input: &Path) -> String {
     let name = input.file_name().unwrap_or_default().to_string_lossy();
-    name.split('.').find(|part| !part.is_empty()).unwrap_or("Terrain").into()
+    name.split('.')
+        .find(|part| !part.is_empty())
+        .unwrap_or("Terrain")
+        .into()
 }
 
 /// Every file of a site but its terrains, by relative path.
@@ -46,9 +49,10 @@ pub fn files(terrains: &[Listing]) -> Result<Vec<(String, Vec<u8>)>> {
     while let Some(entry) = entries.pop() {
         match entry {
             DirEntry::Dir(folder) => entries.extend(folder.entries()),
-            DirEntry::File(file) => {
-                files.push((file.path().to_string_lossy().replace('\\', "/"), file.contents().into()))
-            }
+            DirEntry::File(file) => files.push((
+                file.path().to_string_lossy().replace('\\', "/"),
+                file.contents().into(),
+            )),
         }
     }
     Ok(files)

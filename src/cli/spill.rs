@@ -20,14 +20,17 @@ impl Spill {
     }
 
     pub fn write(&mut self, y: u32, row: &[f32]) -> io::Result<()> {
-        self.file.seek(SeekFrom::Start(u64::from(y) * self.row_bytes))?;
+        self.file
+            .seek(SeekFrom::Start(u64::from(y) * self.row_bytes))?;
         self.file.write_all(bytemuck::cast_slice(row))
     }
 
     pub fn read(&mut self, rows: Range<u32>) -> io::Result<Vec<f32>> {
         let mut heights = vec![0.0; rows.len() * self.row_bytes as usize / size_of::<f32>()];
-        self.file.seek(SeekFrom::Start(u64::from(rows.start) * self.row_bytes))?;
-        self.file.read_exact(bytemuck::cast_slice_mut(&mut heights))?;
+        self.file
+            .seek(SeekFrom::Start(u64::from(rows.start) * self.row_bytes))?;
+        self.file
+            .read_exact(bytemuck::cast_slice_mut(&mut heights))?;
         Ok(heights)
     }
 }

@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
+use crate::export::geotiff;
 use anyhow::{Context, Result};
-use terrabit::internals::export::geotiff;
 
-use crate::{input::Packed, output};
+use super::{input::Packed, output};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -20,9 +20,19 @@ pub struct Arguments {
     layers: Option<u32>,
 }
 
-pub fn run(Arguments { input, output, layers }: Arguments) -> Result<()> {
-    let packed = Packed::open(&input)?
-        .with_context(|| format!("{} is not a folder written by terrabit pack", input.display()))?;
+pub fn run(
+    Arguments {
+        input,
+        output,
+        layers,
+    }: Arguments,
+) -> Result<()> {
+    let packed = Packed::open(&input)?.with_context(|| {
+        format!(
+            "{} is not a folder written by terrabit pack",
+            input.display()
+        )
+    })?;
     let terrain = packed.terrain(layers.unwrap_or(u32::MAX))?;
     output::write_file(&output, |out| geotiff::write(&terrain, out))
 }

@@ -20,16 +20,25 @@ fn y_up(vector: DVec3) -> Vec3 {
 fn normals(mesh: &Mesh) -> Vec<[f32; 3]> {
     let mut sums = vec![DVec3::ZERO; mesh.vertices.len()];
     for (triangle, [a, b, c]) in mesh.triangles.iter().zip(mesh.corners()) {
-        triangle.iter().for_each(|&vertex| sums[vertex as usize] += (b - a).cross(c - a));
+        triangle
+            .iter()
+            .for_each(|&vertex| sums[vertex as usize] += (b - a).cross(c - a));
     }
-    sums.into_iter().map(|sum| y_up(sum.normalize_or(DVec3::Z)).into()).collect()
+    sums.into_iter()
+        .map(|sum| y_up(sum.normalize_or(DVec3::Z)).into())
+        .collect()
 }
 
 /// `mesh` must have a triangle. `credit` becomes the file's copyright line.
 pub fn write(mesh: &Mesh, credit: &str, out: &mut dyn Write) -> io::Result<()> {
     let positions = || mesh.vertices.iter().map(|&vertex| y_up(vertex));
-    let bound =
-        |pick: fn(Vec3, Vec3) -> Vec3| positions().reduce(pick).unwrap_or_default().as_dvec3().to_array();
+    let bound = |pick: fn(Vec3, Vec3) -> Vec3| {
+        positions()
+            .reduce(pick)
+            .unwrap_or_default()
+            .as_dvec3()
+            .to_array()
+    };
     let (vertex_bytes, index_bytes) = (12 * mesh.vertices.len(), 12 * mesh.triangles.len());
     let mut document = json!({
         "asset": { "version": "2.0", "generator": "terrabit" },
@@ -58,16 +67,28 @@ pub fn write(mesh: &Mesh, credit: &str, out: &mut dyn Write) -> io::Result<()> {
     text.resize(text.len().next_multiple_of(4), b' ');
 
     let length = |bytes: usize| {
-        u32::try_from(bytes).map(u32::to_le_bytes).map_err(|_| io::Error::other("a glb holds 4 GiB at most"))
+        u32::try_from(bytes)
+            .map(u32::to_le_bytes)
+            .map_err(|_| io::Error::other("a glb holds 4 GiB at most"))
     };
     let binary = 2 * vertex_bytes + index_bytes;
     out.write_all(
-        &[*b"glTF", 2u32.to_le_bytes(), length(28 + text.len() + binary)?, length(text.len())?, *b"JSON"]
-            .concat(),
+        &[
+            *b"glTF",
+            2u32.to_le_bytes(),
+            length(28 + text.len() + binary)?,
+            length(text.len())?,
+            *b"JSON",
+        ]
+        .concat(),
     )?;
     out.write_all(&text)?;
     out.write_all(&[length(binary)?, *b"BIN\0"].concat())?;
-    let floats = positions().map(<[f32; 3]>::from).chain(normals(mesh)).flatten().map(f32::to_bits);
+    let floats = positions()
+        .map(<[f32; 3]>::from)
+        .chain(normals(mesh))
+        .flatten()
+        .map(f32::to_bits);
     floats
         .chain(mesh.triangles.iter().flatten().copied())
         .try_for_each(|word| out.write_all(&word.to_le_bytes()))

@@ -9,7 +9,11 @@ use crate::mesh::Mesh;
 
 /// The edges that have a triangle on their left only, in the mesh's order.
 fn rim(mesh: &Mesh) -> Vec<[u32; 2]> {
-    let edges = || mesh.triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]);
+    let edges = || {
+        mesh.triangles
+            .iter()
+            .flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]])
+    };
     let mut open = FxHashSet::default();
     for [from, to] in edges() {
         if !open.remove(&[to, from]) {
@@ -23,17 +27,30 @@ fn rim(mesh: &Mesh) -> Vec<[u32; 2]> {
 /// its own, `gap` further into it.
 fn part_pinches(mesh: &mut Mesh, gap: DVec2) {
     let mut seen = FxHashSet::default();
-    let pinches: FxHashSet<u32> =
-        rim(mesh).into_iter().map(|[from, _]| from).filter(|&vertex| !seen.insert(vertex)).collect();
+    let pinches: FxHashSet<u32> = rim(mesh)
+        .into_iter()
+        .map(|[from, _]| from)
+        .filter(|&vertex| !seen.insert(vertex))
+        .collect();
     let mut copies = FxHashMap::default();
     for triangle in &mut mesh.triangles {
-        let centre = triangle.iter().map(|&vertex| mesh.vertices[vertex as usize]).sum::<DVec3>() / 3.0;
-        for vertex in triangle.iter_mut().filter(|vertex| pinches.contains(vertex)) {
+        let centre = triangle
+            .iter()
+            .map(|&vertex| mesh.vertices[vertex as usize])
+            .sum::<DVec3>()
+            / 3.0;
+        for vertex in triangle
+            .iter_mut()
+            .filter(|vertex| pinches.contains(vertex))
+        {
             let corner = mesh.vertices[*vertex as usize];
-            *vertex = *copies.entry((*vertex, centre.x > corner.x)).or_insert_with(|| {
-                mesh.vertices.push(corner + ((centre - corner).truncate().signum() * gap).extend(0.0));
-                mesh.vertices.len() as u32 - 1
-            });
+            *vertex = *copies
+                .entry((*vertex, centre.x > corner.x))
+                .or_insert_with(|| {
+                    mesh.vertices
+                        .push(corner + ((centre - corner).truncate().signum() * gap).extend(0.0));
+                    mesh.vertices.len() as u32 - 1
+                });
         }
     }
 }
@@ -49,27 +66,43 @@ pub fn solid(mut top: Mesh, floor: f64, spacing: DVec2) -> Mesh {
     let base: Vec<_> = if rim.iter().all(|&[from, to]| {
         (flat(to) - flat(from)).perp_dot(centre - flat(from)) > 1e-3 * spacing.element_product()
     }) {
-        rim.iter().map(|&[from, to]| [2 * count, to + count, from + count]).collect()
+        rim.iter()
+            .map(|&[from, to]| [2 * count, to + count, from + count])
+            .collect()
     } else {
-        top.triangles.iter().map(|&[a, b, c]| [c + count, b + count, a + count]).collect()
+        top.triangles
+            .iter()
+            .map(|&[a, b, c]| [c + count, b + count, a + count])
+            .collect()
     };
-    let under: Vec<_> = (0..count).map(flat).chain([centre]).map(|point| point.extend(floor)).collect();
+    let under: Vec<_> = (0..count)
+        .map(flat)
+        .chain([centre])
+        .map(|point| point.extend(floor))
+        .collect();
     top.vertices.extend(under);
     top.triangles.extend(
-        rim.iter().flat_map(|&[from, to]| [[to, from, from + count], [to, from + count, to + count]]),
+        rim.iter()
+            .flat_map(|&[from, to]| [[to, from, from + count], [to, from + count, to + count]]),
     );
     top.triangles.extend(base);
     top
 }
 
 pub fn write(solid: &Mesh, out: &mut dyn Write) -> io::Result<()> {
-    let count =
-        u32::try_from(solid.triangles.len()).map_err(|_| io::Error::other("too many triangles for STL"))?;
+    let count = u32::try_from(solid.triangles.len())
+        .map_err(|_| io::Error::other("too many triangles for STL"))?;
     write!(out, "{:80}", "terrabit: metres, x east, y north, z up")?;
     out.write_all(&count.to_le_bytes())?;
     for [a, b, c] in solid.corners() {
         for vector in [(b - a).cross(c - a).normalize_or_zero(), a, b, c] {
-            out.write_all(vector.as_vec3().to_array().map(f32::to_le_bytes).as_flattened())?;
+            out.write_all(
+                vector
+                    .as_vec3()
+                    .to_array()
+                    .map(f32::to_le_bytes)
+                    .as_flattened(),
+            )?;
         }
         out.write_all(&[0; 2])?;
     }

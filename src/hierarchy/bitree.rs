@@ -37,7 +37,18 @@ impl Triangle {
     #[inline]
     pub fn children(&self) -> [Self; 2] {
         let Self { entry, apex, exit } = *self;
-        [Self { entry, apex: self.middle(), exit: apex }, Self { entry: apex, apex: self.middle(), exit }]
+        [
+            Self {
+                entry,
+                apex: self.middle(),
+                exit: apex,
+            },
+            Self {
+                entry: apex,
+                apex: self.middle(),
+                exit,
+            },
+        ]
     }
 
     /// Which of its diamond's two triangles this is.
@@ -52,7 +63,10 @@ impl Triangle {
     pub fn parent(&self) -> Self {
         let diamond = Diamond::at(self.apex);
         diamond.triangle(usize::from(
-            (self.middle() - self.apex).as_i64vec2().dot(diamond.across.as_i64vec2()) > 0,
+            (self.middle() - self.apex)
+                .as_i64vec2()
+                .dot(diamond.across.as_i64vec2())
+                > 0,
         ))
     }
 }
@@ -79,7 +93,11 @@ impl Diamond {
             _ if (centre.x ^ centre.y) & (reach << 1) == 0 => (IVec2::ONE, IVec2::new(-1, 1)),
             _ => (IVec2::new(-1, 1), IVec2::ONE),
         };
-        Self { centre, along: along * reach, across: across * reach }
+        Self {
+            centre,
+            along: along * reach,
+            across: across * reach,
+        }
     }
 
     #[inline]
@@ -92,20 +110,18 @@ impl Diamond {
         let [entry, exit] = self.ends();
         Triangle {
             entry,
-            apex: if side == 1 { self.centre + self.across } else { self.centre - self.across },
+            apex: if side == 1 {
+                self.centre + self.across
+            } else {
+                self.centre - self.across
+            },
             exit,
         }
     }
 
-    /// The vertices that this one depends on.
-    #[inline]
-    pub fn apexes(&self) -> [IVec2; 2] {
-        [self.centre - self.across, self.centre + self.across]
-    }
-
     /// Levels of the bitree above the finest diamonds.
     #[inline]
-    pub fn rank(&self) -> usize {
+    pub fn half_level(&self) -> usize {
         2 * (self.centre.x | self.centre.y).trailing_zeros() as usize
             + usize::from(self.along.x != 0 && self.along.y != 0)
     }
@@ -123,13 +139,28 @@ impl Bitree {
     /// `size` is in samples.
     pub fn new(size: UVec2) -> Self {
         let span = (size.max_element() - 1).next_power_of_two();
-        Self { last: (size - 1).as_ivec2(), span: span as i32 }
+        Self {
+            last: (size - 1).as_ivec2(),
+            span: span as i32,
+        }
     }
 
     /// The south-east half and the north-west half, in the tree's order. Both run anticlockwise.
     pub fn roots(&self) -> [Triangle; 2] {
-        let [a, b, c, d] = [IVec2::ZERO, IVec2::X, IVec2::ONE, IVec2::Y].map(|corner| corner * self.span);
-        [Triangle { entry: a, apex: b, exit: c }, Triangle { entry: c, apex: d, exit: a }]
+        let [a, b, c, d] =
+            [IVec2::ZERO, IVec2::X, IVec2::ONE, IVec2::Y].map(|corner| corner * self.span);
+        [
+            Triangle {
+                entry: a,
+                apex: b,
+                exit: c,
+            },
+            Triangle {
+                entry: c,
+                apex: d,
+                exit: a,
+            },
+        ]
     }
 
     /// The north-east sample.
@@ -137,8 +168,8 @@ impl Bitree {
         self.last
     }
 
-    /// One more than the greatest [`Diamond::rank`].
-    pub fn ranks(&self) -> usize {
+    /// One more than the greatest [`Diamond::half_level`].
+    pub fn half_levels(&self) -> usize {
         2 * self.span.ilog2() as usize
     }
 
@@ -218,14 +249,24 @@ impl Bitree {
     /// place among the terrain's heights.
     #[inline]
     pub fn index(&self, vertex: IVec2) -> usize {
-        if self.is_on_grid(vertex) { self.offset(vertex) as usize } else { self.index_off_grid(vertex) }
+        if self.is_on_grid(vertex) {
+            self.offset(vertex) as usize
+        } else {
+            self.index_off_grid(vertex)
+        }
     }
 
     #[cold]
     fn index_off_grid(&self, vertex: IVec2) -> usize {
         let [width, height] = (self.last + 1).to_array().map(|side| side as usize);
-        let [column, row] = vertex.to_array().map(|along| along.trailing_zeros() as usize);
-        let y = if vertex.y <= self.last.y { vertex.y as usize } else { height + row };
+        let [column, row] = vertex
+            .to_array()
+            .map(|along| along.trailing_zeros() as usize);
+        let y = if vertex.y <= self.last.y {
+            vertex.y as usize
+        } else {
+            height + row
+        };
         if vertex.x <= self.last.x {
             y * width + vertex.x as usize
         } else {

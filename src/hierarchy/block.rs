@@ -11,7 +11,7 @@ use super::strip::StripBuilder;
 /// Cells along a block's side at its finest level.
 pub const BLOCK_CELLS: u32 = 32;
 pub const BLOCK_LEVELS: usize = BLOCK_CELLS.ilog2() as usize;
-pub const FINEST_LEVEL: u32 = BLOCK_LEVELS as u32 - 1;
+pub const MAX_RELATIVE_LEVEL: u32 = BLOCK_LEVELS as u32 - 1;
 pub const BORDER_CASES: u32 = 16;
 /// Vertices are placed in halves of the finest cell, as a border of the finest level is halved too.
 pub const BLOCK_SPAN: u32 = 2 * BLOCK_CELLS;
@@ -39,7 +39,8 @@ const SIDE_POINTS: u32 = BLOCK_CELLS + 1;
 pub const BLOCK_VERTICES: u32 = SIDE_POINTS * SIDE_POINTS + 4 * BLOCK_CELLS;
 
 pub fn vertex_index(position: UVec2) -> u32 {
-    let middles = |side: u32, along: u32| SIDE_POINTS * SIDE_POINTS + side * BLOCK_CELLS + along / 2;
+    let middles =
+        |side: u32, along: u32| SIDE_POINTS * SIDE_POINTS + side * BLOCK_CELLS + along / 2;
     match (position % 2).to_array() {
         [0, 0] => position.y / 2 * SIDE_POINTS + position.x / 2,
         [1, _] => middles(position.y / BLOCK_SPAN, position.x),
@@ -53,14 +54,18 @@ pub fn vertex_position(index: u32) -> UVec2 {
         return UVec2::new(index % SIDE_POINTS, index / SIDE_POINTS) * 2;
     };
     let (side, along) = (middle / BLOCK_CELLS, middle % BLOCK_CELLS * 2 + 1);
-    if side < 2 { UVec2::new(along, side * BLOCK_SPAN) } else { UVec2::new((side - 2) * BLOCK_SPAN, along) }
+    if side < 2 {
+        UVec2::new(along, side * BLOCK_SPAN)
+    } else {
+        UVec2::new((side - 2) * BLOCK_SPAN, along)
+    }
 }
 
 /// One triangulation of a block.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Shape {
     pub diagonals: Diagonals,
-    pub level: u32,
+    pub relative_level: u32,
     /// The borders that have the next level's vertices.
     pub borders: u32,
 }
@@ -68,7 +73,11 @@ pub struct Shape {
 impl Shape {
     /// A cell's side, in `0..=BLOCK_SPAN`.
     pub fn cell(&self) -> u32 {
-        BLOCK_SPAN >> (self.level + 1)
+        2 << self.relative_level
+    }
+
+    pub fn cells_per_side(&self) -> u32 {
+        BLOCK_CELLS >> self.relative_level
     }
 
     /// Anticlockwise triangles in `0..=BLOCK_SPAN`, in an order that makes a short strip.
@@ -78,11 +87,20 @@ impl Shape {
             // Each split mirrors the winding, and the depth is even.
             let [south_west, south_east, north_east, north_west] =
                 [UVec2::ZERO, UVec2::X, UVec2::ONE, UVec2::Y].map(|corner| corner * BLOCK_SPAN);
-            sierpinski([south_west, south_east, north_east], 2 * self.level + 2, &mut basic);
-            sierpinski([north_east, north_west, south_west], 2 * self.level + 2, &mut basic);
+            sierpinski(
+                [south_west, south_east, north_east],
+                2 * self.cells_per_side().ilog2(),
+                &mut basic,
+            );
+            sierpinski(
+                [north_east, north_west, south_west],
+                2 * self.cells_per_side().ilog2(),
+                &mut basic,
+            );
         } else {
             basic.extend(
-                points_within(UVec2::splat((2 << self.level) - 1)).flat_map(|cell| self.uniform_halves(cell)),
+                points_within(UVec2::splat(self.cells_per_side() - 1))
+                    .flat_map(|cell| self.uniform_halves(cell)),
             );
         }
         let mut triangles = Vec::new();
@@ -94,8 +112,8 @@ impl Shape {
 
     /// A cell's north-west and south-east triangles.
     pub fn uniform_halves(&self, cell: UVec2) -> [[UVec2; 3]; 2] {
-        let [a, b, c, d] =
-            [UVec2::ZERO, UVec2::X, UVec2::ONE, UVec2::Y].map(|corner| (cell + corner) * self.cell());
+        let [a, b, c, d] = [UVec2::ZERO, UVec2::X, UVec2::ONE, UVec2::Y]
+            .map(|corner| (cell + corner) * self.cell());
         [[c, d, a], [a, b, c]]
     }
 
@@ -111,8 +129,10 @@ impl Shape {
             let on = |border, axis: usize, line| {
                 self.borders & border != 0 && from[axis] == line && to[axis] == line
             };
-            let is_extended =
-                on(SOUTH, 1, 0) || on(EAST, 0, BLOCK_SPAN) || on(NORTH, 1, BLOCK_SPAN) || on(WEST, 0, 0);
+            let is_extended = on(SOUTH, 1, 0)
+                || on(EAST, 0, BLOCK_SPAN)
+                || on(NORTH, 1, BLOCK_SPAN)
+                || on(WEST, 0, 0);
             is_extended && from.manhattan_distance(to) == self.cell()
         };
         let (mut parts, crease) = if is_halved(a, b) {
@@ -125,7 +145,9 @@ impl Shape {
         if swaps(crease.0, crease.1) {
             parts.reverse();
         }
-        parts.into_iter().for_each(|part| self.stitch(part, swaps, out));
+        parts
+            .into_iter()
+            .for_each(|part| self.stitch(part, swaps, out));
     }
 }
 
@@ -142,6 +164,8 @@ fn sierpinski([entry, apex, exit]: [UVec2; 3], depth: u32, path: &mut Vec<[UVec2
 /// A block's triangles as a single strip of [`vertex_index`] values, in the same order.
 pub fn strip(triangles: &[[UVec2; 3]]) -> Vec<u32> {
     let mut strip = StripBuilder::default();
-    triangles.iter().for_each(|triangle| strip.push(triangle.map(vertex_index)));
+    triangles
+        .iter()
+        .for_each(|triangle| strip.push(triangle.map(vertex_index)));
     strip.finish()
 }

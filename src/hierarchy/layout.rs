@@ -22,13 +22,19 @@ pub struct TileKey {
 
 impl TileKey {
     pub fn parent(self) -> Self {
-        Self { level: self.level + 1, position: self.position / 2 }
+        Self {
+            level: self.level + 1,
+            position: self.position / 2,
+        }
     }
 
     /// The tile that refines a quadrant: 0 south-west, 1 south-east, 2 north-west, 3 north-east.
     pub fn child(self, quadrant: usize) -> Self {
         let offset = UVec2::new(quadrant as u32 & 1, quadrant as u32 >> 1);
-        Self { level: self.level - 1, position: self.position * 2 + offset }
+        Self {
+            level: self.level - 1,
+            position: self.position * 2 + offset,
+        }
     }
 
     /// Which quadrant of its parent this tile refines.
@@ -58,7 +64,14 @@ impl Layout {
     /// `size` is in samples, at least 2 by 2.
     pub fn new(size: UVec2) -> Self {
         let last = size - 1;
-        Self { last, top: last.max_element().div_ceil(ROOT_CELLS).next_power_of_two().ilog2() }
+        Self {
+            last,
+            top: last
+                .max_element()
+                .div_ceil(ROOT_CELLS)
+                .next_power_of_two()
+                .ilog2(),
+        }
     }
 
     /// The north-east sample.
@@ -72,7 +85,10 @@ impl Layout {
     }
 
     pub fn root(&self) -> TileKey {
-        TileKey { level: self.top, position: UVec2::ZERO }
+        TileKey {
+            level: self.top,
+            position: UVec2::ZERO,
+        }
     }
 
     pub fn cells(&self, level: u32) -> UVec2 {
@@ -102,13 +118,19 @@ impl Layout {
         // The last row and column are on every lattice, as the first are.
         let bits = UVec2::select(sample.cmpeq(self.last), UVec2::ZERO, sample);
         let stride = 1u32.checked_shl((bits.x | bits.y).trailing_zeros())?;
-        let (low, high) = (sample - (bits & stride), (sample + (bits & stride)).min(self.last));
+        let (low, high) = (
+            sample - (bits & stride),
+            (sample + (bits & stride)).min(self.last),
+        );
         Some(diagonal(low / (2 * stride), low, high))
     }
 
     /// The tile of `level` that a sample is read from: on a shared edge, the one to the north or east.
     pub fn tile_at(&self, level: u32, sample: UVec2) -> TileKey {
-        TileKey { level, position: (sample.min(self.last - 1) >> level) / TILE_CELLS }
+        TileKey {
+            level,
+            position: (sample.min(self.last - 1) >> level) / TILE_CELLS,
+        }
     }
 }
 
@@ -126,16 +148,28 @@ pub fn rises_eastward(cell: UVec2) -> bool {
 #[inline]
 pub fn height_in_cell(mut corners: [f32; 4], mut within: DVec2, rises_eastward: bool) -> f32 {
     if !rises_eastward {
-        (within.x, corners) = (1.0 - within.x, [corners[1], corners[0], corners[3], corners[2]]);
+        (within.x, corners) = (
+            1.0 - within.x,
+            [corners[1], corners[0], corners[3], corners[2]],
+        );
     }
     let (far, near) = (within.max_element(), within.min_element());
-    let apex = if within.x > within.y { corners[1] } else { corners[2] };
-    (f64::from(corners[0]) * (1.0 - far) + f64::from(apex) * (far - near) + f64::from(corners[3]) * near)
-        as f32
+    let apex = if within.x > within.y {
+        corners[1]
+    } else {
+        corners[2]
+    };
+    (f64::from(corners[0]) * (1.0 - far)
+        + f64::from(apex) * (far - near)
+        + f64::from(corners[3]) * near) as f32
 }
 
 /// The ends of the cut through `cell`, whose corners are `low` and `high`. If they are in line, they are the ends.
 #[inline]
 pub fn diagonal(cell: UVec2, low: UVec2, high: UVec2) -> [UVec2; 2] {
-    if rises_eastward(cell) { [low, high] } else { [UVec2::new(low.x, high.y), UVec2::new(high.x, low.y)] }
+    if rises_eastward(cell) {
+        [low, high]
+    } else {
+        [UVec2::new(low.x, high.y), UVec2::new(high.x, low.y)]
+    }
 }

@@ -15,4 +15,4 @@ pub use layout::{
     Layout, TILE_CELLS, TILE_POINTS, TileKey, anchor, diagonal, height_in_cell, rises_eastward,
 };
 pub use pyramid::Pyramid;
-pub use tile::{BLOCKS_PER_SIDE, Child, Layer, Tile, lattice_index};
+pub use tile::{BLOCKS_PER_SIDE, Child, Layer, Tile, point_index};

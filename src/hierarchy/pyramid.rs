@@ -12,8 +12,10 @@ use super::block::Diagonals;
 use super::block_errors::BlockErrors;
 use super::level::{Level, mean};
 use super::raster::Rows;
-use super::{BLOCKS_PER_SIDE, Child, Layout, TILE_CELLS, Tile, TileKey, lattice_index, points_within};
-use crate::terrain::{Quantum, Terrain};
+use super::{
+    BLOCKS_PER_SIDE, Child, Layout, TILE_CELLS, Tile, TileKey, point_index, points_within,
+};
+use crate::terrain::{Quantisation, Terrain};
 
 /// The levels that are held by bands. Coarser blocks' vertices are all on the first level that is held whole.
 const BANDED_LEVELS: u32 = 3;
@@ -24,7 +26,7 @@ const HALO: u32 = 2 << BANDED_LEVELS;
 
 pub struct Pyramid {
     layout: Layout,
-    quantum: Option<Quantum>,
+    quantisation: Option<Quantisation>,
     levels: Vec<Level>,
     errors: [BlockErrors; 2],
     /// For each level and tile, row by row.
@@ -33,9 +35,9 @@ pub struct Pyramid {
 }
 
 impl Pyramid {
-    /// With a `quantum`, heights are rounded to it; errors are measured against the unrounded samples.
-    pub fn new(terrain: &Terrain, quantum: Option<Quantum>) -> Self {
-        let Ok(pyramid) = Self::build(terrain.size(), quantum, terrain.size().y, &mut |_| {
+    /// With a `quantisation`, heights are rounded to it; errors are measured against the unrounded samples.
+    pub fn new(terrain: &Terrain, quantisation: Option<Quantisation>) -> Self {
+        let Ok(pyramid) = Self::build(terrain.size(), quantisation, terrain.size().y, &mut |_| {
             Ok::<_, Infallible>(terrain.heights().into())
         });
         pyramid
@@ -45,30 +47,41 @@ impl Pyramid {
     /// Fine tiles are only there for the band that was last [loaded](Self::load).
     pub fn in_bands<'a, E>(
         size: UVec2,
-        quantum: Quantum,
+        quantisation: Quantisation,
         read: &mut impl FnMut(Range<u32>) -> Result<Cow<'a, [f32]>, E>,
     ) -> Result<Self, E> {
-        Self::build(size, Some(quantum), BAND_CELLS, read)
+        Self::build(size, Some(quantisation), BAND_CELLS, read)
     }
 
     fn build<'a, E>(
         size: UVec2,
-        quantum: Option<Quantum>,
+        quantisation: Option<Quantisation>,
         band_cells: u32,
         read: &mut impl FnMut(Range<u32>) -> Result<Cow<'a, [f32]>, E>,
     ) -> Result<Self, E> {
         let layout = Layout::new(size);
-        let errors =
-            [Diagonals::Alternating, Diagonals::Uniform].map(|diagonals| BlockErrors::new(layout, diagonals));
+        let errors = [Diagonals::Alternating, Diagonals::Uniform]
+            .map(|diagonals| BlockErrors::new(layout, diagonals));
         let levels = (0..=layout.top()).map(|_| Level::default()).collect();
-        let mut this = Self { layout, quantum, levels, errors, contents: vec![Vec::new()], band_cells };
+        let mut this = Self {
+            layout,
+            quantisation,
+            levels,
+            errors,
+            contents: vec![Vec::new()],
+            band_cells,
+        };
 
         let (banded, mut overview) = (this.banded(), Vec::new());
         for band in 0..this.bands() {
             let (rows, wide) = (this.rows(band, 0), this.rows(band, HALO));
             let coarse = this.hold(wide.start, &read(wide)?);
             let width = coarse.cells.x as usize + 1;
-            let end = if rows.end == size.y { coarse.rows.end } else { (rows.end - 1) >> banded };
+            let end = if rows.end == size.y {
+                coarse.rows.end
+            } else {
+                (rows.end - 1) >> banded
+            };
             overview.extend(
                 &coarse.heights[overview.len() - coarse.rows.start as usize * width
                     ..(end - coarse.rows.start) as usize * width],
@@ -83,7 +96,8 @@ impl Pyramid {
             this.measure(Rows {
                 first: rows.start,
                 width,
-                heights: &heights[(rows.start - wide.start) as usize * width..][..rows.len() * width],
+                heights: &heights[(rows.start - wide.start) as usize * width..]
+                    [..rows.len() * width],
             });
         }
         this.errors.iter_mut().for_each(BlockErrors::finish);
@@ -109,11 +123,13 @@ impl Pyramid {
     }
 
     fn snap(&self) -> impl Fn(f32) -> f32 + Copy + use<> {
-        let quantum = self.quantum;
+        let quantisation = self.quantisation;
         move |height| {
-            quantum
+            quantisation
                 .filter(|_| !height.is_nan())
-                .map_or(height, |quantum| quantum.metres(quantum.units(height)))
+                .map_or(height, |quantisation| {
+                    quantisation.metres(quantisation.units(height))
+                })
         }
     }
 
@@ -121,8 +137,11 @@ impl Pyramid {
     fn hold(&mut self, first_row: u32, heights: &[f32]) -> Level {
         let banded = self.banded();
         self.levels[..banded].fill_with(Level::default);
-        let mut level =
-            Level::new(self.layout.last(), first_row, heights.iter().copied().map(self.snap()).collect());
+        let mut level = Level::new(
+            self.layout.last(),
+            first_row,
+            heights.iter().copied().map(self.snap()).collect(),
+        );
         for index in 0..banded {
             let coarser = level.coarsen(self.snap());
             self.levels[index] = std::mem::replace(&mut level, coarser);
@@ -148,7 +167,9 @@ impl Pyramid {
         (banded..top).for_each(|finer| self.levels[finer + 1] = self.levels[finer].coarsen(snap));
         let root = &mut self.levels[top].heights;
         let filler = snap(mean(root.iter().copied()));
-        root.iter_mut().filter(|height| height.is_nan()).for_each(|height| *height = filler);
+        root.iter_mut()
+            .filter(|height| height.is_nan())
+            .for_each(|height| *height = filler);
         self.fill(banded..top);
     }
 
@@ -158,15 +179,23 @@ impl Pyramid {
         let (grid, overview) = (&self.levels[0], &self.levels[banded]);
         let vertex_height = |sample: UVec2| match rows.range().contains(&sample.y) {
             true => grid.heights[grid.index(sample)],
-            false => overview.heights[overview.index((sample + ((1 << banded) - 1)) >> banded as u32)],
+            false => {
+                overview.heights[overview.index((sample + ((1 << banded) - 1)) >> banded as u32)]
+            }
         };
-        self.errors.iter_mut().for_each(|errors| errors.measure(rows, vertex_height));
+        self.errors
+            .iter_mut()
+            .for_each(|errors| errors.measure(rows, vertex_height));
         for y in rows.first / TILE_CELLS..=(rows.range().end - 2) / TILE_CELLS {
-            for key in (0..layout.tiles(0).x).map(|x| TileKey { level: 0, position: UVec2::new(x, y) }) {
+            for key in (0..layout.tiles(0).x).map(|x| TileKey {
+                level: 0,
+                position: UVec2::new(x, y),
+            }) {
                 let cells = layout.tile_cells(key);
                 let has = |value| {
                     (0..=cells.y).any(|y| {
-                        grid.near_data[grid.index(key.origin() + UVec2::Y * y)..][..=cells.x as usize]
+                        grid.near_data[grid.index(key.origin() + UVec2::Y * y)..]
+                            [..=cells.x as usize]
                             .contains(&value)
                     })
                 };
@@ -187,7 +216,11 @@ impl Pyramid {
                 children().any(|child| self.content(child) != Child::Solid),
             )
         };
-        self.contents.push(points_within(self.layout.tiles(level) - 1).map(content).collect());
+        self.contents.push(
+            points_within(self.layout.tiles(level) - 1)
+                .map(content)
+                .collect(),
+        );
     }
 
     fn content(&self, key: TileKey) -> Child {
@@ -202,7 +235,8 @@ impl Pyramid {
     /// Every tile with data, parents before their children.
     pub fn keys(&self) -> Vec<TileKey> {
         let on_level = |level| {
-            points_within(self.layout.tiles(level) - 1).map(move |position| TileKey { level, position })
+            points_within(self.layout.tiles(level) - 1)
+                .map(move |position| TileKey { level, position })
         };
         (0..=self.layout.top())
             .rev()
@@ -232,15 +266,18 @@ impl Pyramid {
         let mut tile = Tile::blank(key, self.layout.tile_cells(key));
         let (level, width) = (&self.levels[key.level as usize], tile.cells.x as usize + 1);
         for row in (0..=tile.cells.y).map(|y| UVec2::new(0, y)) {
-            let (from, to) = (level.index(key.origin() + row), lattice_index(row));
+            let (from, to) = (level.index(key.origin() + row), point_index(row));
             tile.heights[to..][..width].copy_from_slice(&level.heights[from..][..width]);
             tile.near_data[to..][..width].copy_from_slice(&level.near_data[from..][..width]);
         }
-        for (errors, block) in tile.errors.iter_mut().zip(points_within(UVec2::splat(BLOCKS_PER_SIDE - 1))) {
-            *errors = self
-                .errors
-                .each_ref()
-                .map(|errors| errors.grids[key.level as usize].get(key.position * BLOCKS_PER_SIDE + block));
+        for (errors, block) in tile
+            .errors
+            .iter_mut()
+            .zip(points_within(UVec2::splat(BLOCKS_PER_SIDE - 1)))
+        {
+            *errors = self.errors.each_ref().map(|errors| {
+                errors.grids[key.level as usize].get(key.position * BLOCKS_PER_SIDE + block)
+            });
         }
         if key.level > 0 {
             tile.children = std::array::from_fn(|quadrant| self.content(key.child(quadrant)));

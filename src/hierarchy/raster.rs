@@ -42,7 +42,8 @@ fn for_each_row(corners: [UVec2; 3], rows: Range<u32>, mut visit: impl FnMut(u32
 
 /// The largest vertical distance in metres from an anticlockwise triangle to a sample with data inside or on it.
 pub fn triangle_error(rows: Rows, corners: [UVec2; 3], heights: [f32; 3]) -> f32 {
-    let [a, b, c] = [0, 1, 2].map(|corner| corners[corner].as_dvec2().extend(heights[corner].into()));
+    let [a, b, c] =
+        [0, 1, 2].map(|corner| corners[corner].as_dvec2().extend(heights[corner].into()));
     let normal = (b - a).cross(c - a);
     if normal.z == 0.0 {
         return 0.0;
@@ -51,7 +52,8 @@ pub fn triangle_error(rows: Rows, corners: [UVec2; 3], heights: [f32; 3]) -> f32
     let mut worst = 0.0f64;
     for_each_row(corners, rows.range(), |y, first, last| {
         let mut plane = a.z + slope.dot(UVec2::new(first, y).as_dvec2() - a.truncate());
-        for &height in &rows.heights[(y - rows.first) as usize * rows.width..][first as usize..=last as usize]
+        for &height in
+            &rows.heights[(y - rows.first) as usize * rows.width..][first as usize..=last as usize]
         {
             // Nodata compares false, and so is passed over.
             let distance = (f64::from(height) - plane).abs();

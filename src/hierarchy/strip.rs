@@ -35,7 +35,16 @@ impl StripBuilder {
 
 /// The triangles that a GPU draws for `strip`, in order and with their winding, less the line triangles.
 pub fn triangles(strip: &[u32]) -> impl Iterator<Item = [u32; 3]> + '_ {
-    let wound =
-        |(index, w): (usize, &[u32])| if index % 2 == 0 { [w[0], w[1], w[2]] } else { [w[1], w[0], w[2]] };
-    strip.windows(3).enumerate().map(wound).filter(|&[a, b, c]| a != b && b != c && a != c)
+    let wound = |(index, w): (usize, &[u32])| {
+        if index % 2 == 0 {
+            [w[0], w[1], w[2]]
+        } else {
+            [w[1], w[0], w[2]]
+        }
+    };
+    strip
+        .windows(3)
+        .enumerate()
+        .map(wound)
+        .filter(|&[a, b, c]| a != b && b != c && a != c)
 }

@@ -41,7 +41,7 @@ pub struct Layer {
     pub real: Vec<bool>,
 }
 
-/// Arrays have [`TILE_POINTS`] squared entries, addressed by [`lattice_index`], whatever `cells` is.
+/// Arrays have [`TILE_POINTS`] squared entries, addressed by [`point_index`], whatever `cells` is.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Tile<Height = f32> {
     pub key: TileKey,
@@ -59,7 +59,7 @@ pub struct Tile<Height = f32> {
 }
 
 #[inline]
-pub fn lattice_index(point: UVec2) -> usize {
+pub fn point_index(point: UVec2) -> usize {
     (point.y * TILE_POINTS + point.x) as usize
 }
 
@@ -102,7 +102,7 @@ impl<Height: Copy + Default> Tile<Height> {
     pub fn is_ground(&self, cell: UVec2) -> bool {
         [UVec2::ZERO, UVec2::X, UVec2::Y, UVec2::ONE]
             .iter()
-            .all(|&step| self.near_data[lattice_index(cell + step)])
+            .all(|&step| self.near_data[point_index(cell + step)])
     }
 }
 
@@ -113,7 +113,8 @@ impl Tile {
     pub fn fictitious(&self, point: UVec2, parent: &Self) -> f32 {
         let anchor = anchor(point, self.cells);
         let low = self.key.in_parent(anchor);
-        let [a, b] = diagonal(low, low, low + (point - anchor)).map(|end| parent.heights[lattice_index(end)]);
+        let [a, b] =
+            diagonal(low, low, low + (point - anchor)).map(|end| parent.heights[point_index(end)]);
         a / 2.0 + b / 2.0
     }
 
@@ -121,9 +122,9 @@ impl Tile {
     pub fn fictitious_child(&self, key: TileKey, cells: UVec2) -> Self {
         let mut child = Self::blank(key, cells);
         for point in super::points_within(cells) {
-            child.heights[lattice_index(point)] = child.fictitious(point, self);
-            child.near_data[lattice_index(point)] =
-                self.near_data[lattice_index(key.in_parent(anchor(point, cells)))];
+            child.heights[point_index(point)] = child.fictitious(point, self);
+            child.near_data[point_index(point)] =
+                self.near_data[point_index(key.in_parent(anchor(point, cells)))];
         }
         child
     }
@@ -134,11 +135,12 @@ impl<Height> Tile<Height> {
     pub fn rows(&self) -> impl Iterator<Item = Range<usize>> + use<Height> {
         let cells = self.cells;
         (0..cells.y + 1)
-            .map(move |y| lattice_index(UVec2::new(0, y))..lattice_index(UVec2::new(cells.x + 1, y)))
+            .map(move |y| point_index(UVec2::new(0, y))..point_index(UVec2::new(cells.x + 1, y)))
     }
 
     /// Whether every point is near data.
     pub fn is_solid(&self) -> bool {
-        self.rows().all(|row| !bytemuck::cast_slice::<bool, u8>(&self.near_data[row]).contains(&0))
+        self.rows()
+            .all(|row| !bytemuck::cast_slice::<bool, u8>(&self.near_data[row]).contains(&0))
     }
 }

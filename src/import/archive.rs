@@ -23,22 +23,38 @@ pub fn expand(file: File) -> Result<Option<Vec<Member>>, ImportError> {
 
 fn unzip(bytes: &[u8]) -> Result<Vec<Member>, ImportError> {
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(ImportError::damaged("zip"))?;
-    let sizes = (0..archive.len()).map(|index| archive.by_index_raw(index).map_or(0, |entry| entry.size()));
+    let sizes =
+        (0..archive.len()).map(|index| archive.by_index_raw(index).map_or(0, |entry| entry.size()));
     if sizes.fold(0, u64::saturating_add) > MAX_EXPANDED_BYTES {
         refuse!("this zip expands to more than the limit of 1 GiB; unzip it first");
     }
     let mut members = Vec::new();
     for index in 0..archive.len() {
-        let entry = archive.by_index(index).map_err(ImportError::damaged("zip"))?;
-        let (name, length, mut bytes) =
-            (String::from_utf8_lossy(entry.name_raw()).into_owned(), entry.size(), Vec::new());
-        if entry.take(length + 1).read_to_end(&mut bytes).map_err(ImportError::damaged("zip"))? as u64
+        let entry = archive
+            .by_index(index)
+            .map_err(ImportError::damaged("zip"))?;
+        let (name, length, mut bytes) = (
+            String::from_utf8_lossy(entry.name_raw()).into_owned(),
+            entry.size(),
+            Vec::new(),
+        );
+        if entry
+            .take(length + 1)
+            .read_to_end(&mut bytes)
+            .map_err(ImportError::damaged("zip"))? as u64
             != length
         {
             refuse!("{name} is not the size that this zip says");
         }
         // macOS adds a hidden twin of every file.
-        if !bytes.is_empty() && !(File { name: &name, bytes: &bytes }).base_name().starts_with('.') {
+        if !bytes.is_empty()
+            && !(File {
+                name: &name,
+                bytes: &bytes,
+            })
+            .base_name()
+            .starts_with('.')
+        {
             members.push((name, bytes));
         }
     }
@@ -56,7 +72,12 @@ fn gunzip(file: File) -> Result<Member, ImportError> {
         refuse!("this gzip expands to more than the limit of 1 GiB; expand it first");
     }
     let mut bytes = Vec::with_capacity(length as usize);
-    MultiGzDecoder::new(file.bytes).read_to_end(&mut bytes).map_err(ImportError::damaged("gzip"))?;
-    let inner = file.name.rsplit_once('.').filter(|(_, extension)| extension.eq_ignore_ascii_case("gz"));
+    MultiGzDecoder::new(file.bytes)
+        .read_to_end(&mut bytes)
+        .map_err(ImportError::damaged("gzip"))?;
+    let inner = file
+        .name
+        .rsplit_once('.')
+        .filter(|(_, extension)| extension.eq_ignore_ascii_case("gz"));
     Ok((inner.map_or(file.name, |(stem, _)| stem).into(), bytes))
 }

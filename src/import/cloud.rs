@@ -33,7 +33,8 @@ impl Cloud {
             .nodata
             .map(|value| value as f32)
             .or_else(|| Lowest::NONE.with(&heights).sentinel(&mut self.notes));
-        self.points.retain(|point| point.is_finite() && Some(point.z as f32) != nodata);
+        self.points
+            .retain(|point| point.is_finite() && Some(point.z as f32) != nodata);
         self.notes.extend(
             self.keys
                 .unit_note()
@@ -41,21 +42,32 @@ impl Cloud {
                 .map(String::from),
         );
 
-        let [low, high] = [DVec2::min, DVec2::max]
-            .map(|pick| self.points.iter().map(|point| point.truncate()).reduce(pick).unwrap_or_default());
+        let [low, high] = [DVec2::min, DVec2::max].map(|pick| {
+            self.points
+                .iter()
+                .map(|point| point.truncate())
+                .reduce(pick)
+                .unwrap_or_default()
+        });
         let mut place = Georeference {
             origin: low.midpoint(high).into(),
             cell: [1.0; 2],
             keys: self.keys.with_heights_in_metres(),
         };
         let unit = options.spacing.unwrap_or_else(|| place.spacing(UVec2::ONE));
-        let (scale, offset) = (options.z_scale.unwrap_or(self.scale), options.z_offset.unwrap_or(0.0));
-        self.points
-            .iter_mut()
-            .for_each(|point| *point = ((point.truncate() - low) * unit).extend(point.z * scale + offset));
+        let (scale, offset) = (
+            options.z_scale.unwrap_or(self.scale),
+            options.z_offset.unwrap_or(0.0),
+        );
+        self.points.iter_mut().for_each(|point| {
+            *point = ((point.truncate() - low) * unit).extend(point.z * scale + offset)
+        });
         let mut terrain = Terrain::from_points(&self.points)?;
         (place.origin, place.cell) = (low.into(), (terrain.spacing() / unit).into());
         terrain.georeference = options.spacing.is_none().then_some(place);
-        Ok(Imported { terrain, notes: self.notes })
+        Ok(Imported {
+            terrain,
+            notes: self.notes,
+        })
     }
 }

@@ -14,8 +14,12 @@ impl Header {
     pub fn entry(line: &str) -> Option<(String, String)> {
         let is_gap = |c: char| c.is_whitespace() || ",;:=\"".contains(c);
         let (key, value) = line.trim_matches(is_gap).split_once(is_gap)?;
-        key.starts_with(char::is_alphabetic)
-            .then(|| (key.to_lowercase(), value.trim_matches(is_gap).to_lowercase()))
+        key.starts_with(char::is_alphabetic).then(|| {
+            (
+                key.to_lowercase(),
+                value.trim_matches(is_gap).to_lowercase(),
+            )
+        })
     }
 
     pub fn of<'a>(lines: impl Iterator<Item = &'a str>) -> Self {
@@ -23,13 +27,24 @@ impl Header {
     }
 
     pub fn word(&self, key: &str) -> Option<&str> {
-        self.0.iter().find(|entry| entry.0 == key).map(|entry| entry.1.as_str())
+        self.0
+            .iter()
+            .find(|entry| entry.0 == key)
+            .map(|entry| entry.1.as_str())
     }
 
     /// An error if the key is there with something else than a number.
     pub fn number(&self, key: &str) -> Result<Option<f64>, ImportError> {
-        let parse =
-            |value: &str| number(value, if value.contains('.') { Decimal::Point } else { Decimal::Comma });
+        let parse = |value: &str| {
+            number(
+                value,
+                if value.contains('.') {
+                    Decimal::Point
+                } else {
+                    Decimal::Comma
+                },
+            )
+        };
         self.word(key)
             .map(|value| {
                 parse(value).ok_or_else(|| {
@@ -51,9 +66,13 @@ impl Header {
     /// The south-west sample's centre and the cell size, from Esri's keys.
     pub fn esri_place(&self) -> Result<Option<[DVec2; 2]>, ImportError> {
         let cell = |key| Ok::<_, ImportError>(self.number(key)?.or(self.number("cellsize")?));
-        let (Some(x), Some(y)) = (cell("dx")?, cell("dy")?) else { return Ok(None) };
+        let (Some(x), Some(y)) = (cell("dx")?, cell("dy")?) else {
+            return Ok(None);
+        };
         let centre = |axis: &str, cell: f64| {
-            let corner = self.number(&format!("{axis}llcorner"))?.map(|corner| corner + cell / 2.0);
+            let corner = self
+                .number(&format!("{axis}llcorner"))?
+                .map(|corner| corner + cell / 2.0);
             Ok::<_, ImportError>(
                 corner
                     .or(self.number(&format!("{axis}llcenter"))?)
@@ -61,6 +80,9 @@ impl Header {
                     .unwrap_or(0.0),
             )
         };
-        Ok(Some([DVec2::new(centre("x", x)?, centre("y", y)?), DVec2::new(x, y)]))
+        Ok(Some([
+            DVec2::new(centre("x", x)?, centre("y", y)?),
+            DVec2::new(x, y),
+        ]))
     }
 }

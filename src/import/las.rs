@@ -8,8 +8,11 @@ use las::{Header, Reader};
 use super::{Cloud, Content, Format, ImportError, Input, refuse, wkt};
 use crate::terrain::GeoKeys;
 
-pub const FORMAT: Format =
-    Format { name: "LAS and LAZ", recognises: |input| input.file.bytes.starts_with(b"LASF"), read };
+pub const FORMAT: Format = Format {
+    name: "LAS and LAZ",
+    recognises: |input| input.file.bytes.starts_with(b"LASF"),
+    read,
+};
 
 const GROUND: u8 = 2;
 const NOISE: [u8; 2] = [7, 18];
@@ -22,23 +25,29 @@ fn keys(header: &Header) -> GeoKeys {
             .find(|record| record.user_id.starts_with("LASF_Projection") && record.record_id == id)
             .map(|record| &record.data[..])
     };
-    record(2112).and_then(|text| wkt::keys(&String::from_utf8_lossy(text))).unwrap_or_else(|| GeoKeys {
-        directory: record(34735)
-            .unwrap_or_default()
-            .as_chunks()
-            .0
-            .iter()
-            .map(|&bytes| u16::from_le_bytes(bytes))
-            .collect(),
-        doubles: record(34736)
-            .unwrap_or_default()
-            .as_chunks()
-            .0
-            .iter()
-            .map(|&bytes| Some(f64::from_le_bytes(bytes)).filter(|v| v.is_finite()).unwrap_or(0.0))
-            .collect(),
-        ascii: String::from_utf8_lossy(record(34737).unwrap_or_default()).replace('\0', "|"),
-    })
+    record(2112)
+        .and_then(|text| wkt::keys(&String::from_utf8_lossy(text)))
+        .unwrap_or_else(|| GeoKeys {
+            directory: record(34735)
+                .unwrap_or_default()
+                .as_chunks()
+                .0
+                .iter()
+                .map(|&bytes| u16::from_le_bytes(bytes))
+                .collect(),
+            doubles: record(34736)
+                .unwrap_or_default()
+                .as_chunks()
+                .0
+                .iter()
+                .map(|&bytes| {
+                    Some(f64::from_le_bytes(bytes))
+                        .filter(|v| v.is_finite())
+                        .unwrap_or(0.0)
+                })
+                .collect(),
+            ascii: String::from_utf8_lossy(record(34737).unwrap_or_default()).replace('\0', "|"),
+        })
 }
 
 /// The library allocates what the header asks for, so that is held against the file's size first.
@@ -53,7 +62,11 @@ fn check_header(bytes: &[u8]) -> Option<()> {
         )
     };
     let length = bytes.len() as u64;
-    let (mut at, extended) = if number(25, 1)? >= 4 { (number(235, 8)?, number(243, 4)?) } else { (0, 0) };
+    let (mut at, extended) = if number(25, 1)? >= 4 {
+        (number(235, 8)?, number(243, 4)?)
+    } else {
+        (0, 0)
+    };
     for _ in 0..extended {
         at = at
             .checked_add(60)?
@@ -63,10 +76,16 @@ fn check_header(bytes: &[u8]) -> Option<()> {
     if number(104, 1)? >= 128 {
         // A LAZ file's points start with the place of its table of chunks, which a streaming writer puts last.
         let start = number(usize::try_from(number(96, 4)?).ok()?, 8)?;
-        let table = if start == u64::MAX { number(bytes.len().checked_sub(8)?, 8)? } else { start };
-        number(usize::try_from(table).ok()?.checked_add(4)?, 4).filter(|&chunks| chunks <= length)?;
+        let table = if start == u64::MAX {
+            number(bytes.len().checked_sub(8)?, 8)?
+        } else {
+            start
+        };
+        number(usize::try_from(table).ok()?.checked_add(4)?, 4)
+            .filter(|&chunks| chunks <= length)?;
     }
-    (number(96, 4)? <= length && number(100, 4)? * 54 <= length && number(105, 2)? <= 1024).then_some(())
+    (number(96, 4)? <= length && number(100, 4)? * 54 <= length && number(105, 2)? <= 1024)
+        .then_some(())
 }
 
 fn read(input: Input) -> Result<Content, ImportError> {
@@ -83,10 +102,17 @@ fn read(input: Input) -> Result<Content, ImportError> {
             refuse!("it ends after {seen} of its {total} points");
         }
         seen += batch.len() as u64;
-        for (((x, y), z), class) in batch.x().zip(batch.y()).zip(batch.z()).zip(batch.classification()) {
+        for (((x, y), z), class) in batch
+            .x()
+            .zip(batch.y())
+            .zip(batch.z())
+            .zip(batch.classification())
+        {
             if class == GROUND {
                 ground.push(DVec3::new(x, y, z));
-            } else if ground.len() < 3 && !NOISE.contains(&class) && others.len() <= super::cloud::MAX_POINTS
+            } else if ground.len() < 3
+                && !NOISE.contains(&class)
+                && others.len() <= super::cloud::MAX_POINTS
             {
                 others.push(DVec3::new(x, y, z));
             }
@@ -95,10 +121,20 @@ fn read(input: Input) -> Result<Content, ImportError> {
     }
     let mut notes = Vec::new();
     if ground.len() < 3 {
-        notes.push("no points are classified as ground, so all are used, with any trees and roofs".into());
+        notes.push(
+            "no points are classified as ground, so all are used, with any trees and roofs".into(),
+        );
         ground.append(&mut others);
     }
     // Lidar without a vertical system has its heights in the horizontal unit.
-    let scale = keys.vertical_unit().or((!keys.is_geographic()).then(|| keys.linear_unit())).unwrap_or(1.0);
-    Ok(Content::Points(Cloud { points: ground, keys, scale, notes }))
+    let scale = keys
+        .vertical_unit()
+        .or((!keys.is_geographic()).then(|| keys.linear_unit()))
+        .unwrap_or(1.0);
+    Ok(Content::Points(Cloud {
+        points: ground,
+        keys,
+        scale,
+        notes,
+    }))
 }

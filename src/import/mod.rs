@@ -122,9 +122,15 @@ struct Input<'a> {
 
 impl Input<'_> {
     fn sidecar(&self, extension: &str) -> Option<String> {
-        let stems = [self.file.stem_and_extension().0, self.file.name.to_lowercase()];
+        let stems = [
+            self.file.stem_and_extension().0,
+            self.file.name.to_lowercase(),
+        ];
         let is_it = |file: &&File| matches!(file.stem_and_extension(), (stem, found) if found == extension && stems.contains(&stem));
-        self.others.iter().find(is_it).map(|file| text::decode(file.bytes).into_owned())
+        self.others
+            .iter()
+            .find(is_it)
+            .map(|file| text::decode(file.bytes).into_owned())
     }
 }
 
@@ -163,10 +169,21 @@ pub fn read(files: &[File], options: &Options) -> Result<Imported, ImportError> 
     let mut contents = Vec::new();
     for &file in files.iter().filter(|file| !file.is_sidecar()) {
         contents.extend(
-            read_file(Input { file, others: files, options }).map_err(ImportError::in_file(file.name))?,
+            read_file(Input {
+                file,
+                others: files,
+                options,
+            })
+            .map_err(ImportError::in_file(file.name))?,
         );
     }
-    let names = || files.iter().map(|file| file.name).collect::<Vec<_>>().join(", ");
+    let names = || {
+        files
+            .iter()
+            .map(|file| file.name)
+            .collect::<Vec<_>>()
+            .join(", ")
+    };
     mosaic::join(contents, options).map_err(|cause| ImportError::in_file(&names())(cause))
 }
 
@@ -175,19 +192,26 @@ fn read_file(input: Input) -> Result<Vec<Content>, ImportError> {
         return Err(ImportError::Empty);
     }
     let Some(expanded) = archive::expand(input.file)? else {
-        return Ok(vec![(format_of(input).ok_or(ImportError::UnknownFormat)?.read)(input)?]);
+        return Ok(vec![(format_of(input)
+            .ok_or(ImportError::UnknownFormat)?
+            .read)(input)?]);
     };
     let members: Vec<File> = expanded
         .iter()
         .map(|(name, bytes)| File { name, bytes })
         .chain(input.others.iter().copied().filter(File::is_sidecar))
         .collect();
-    let inputs = members.iter().filter(|file| !file.is_sidecar()).map(|&file| Input {
-        file,
-        others: &members,
-        ..input
-    });
-    let mut found: Vec<_> = inputs.filter_map(|input| Some((input, format_of(input)?))).collect();
+    let inputs = members
+        .iter()
+        .filter(|file| !file.is_sidecar())
+        .map(|&file| Input {
+            file,
+            others: &members,
+            ..input
+        });
+    let mut found: Vec<_> = inputs
+        .filter_map(|input| Some((input, format_of(input)?)))
+        .collect();
     // Downloads often come with a preview picture, or with notes that have numbers in them.
     for extra in [xyz::FORMAT.name, picture::FORMAT.name, raw::FORMAT.name] {
         if found.iter().any(|(_, format)| format.name != extra) {

@@ -22,17 +22,28 @@ fn take_number(rest: &mut &[u8]) -> Option<u32> {
 
 fn read(input: Input) -> Result<Content, ImportError> {
     let mut rest = &input.file.bytes[2..];
-    let [Some(width), Some(height), Some(most @ 1..=65535)] = [(); 3].map(|()| take_number(&mut rest)) else {
+    let [Some(width), Some(height), Some(most @ 1..=65535)] =
+        [(); 3].map(|()| take_number(&mut rest))
+    else {
         refuse!("this PGM's header does not give its width, height and largest value");
     };
     let size = checked_size(width.into(), height.into())?;
     let (sample, count) = (
-        SampleType { kind: Kind::Unsigned, bytes: 1 + usize::from(most > 255), is_big_endian: true },
+        SampleType {
+            kind: Kind::Unsigned,
+            bytes: 1 + usize::from(most > 255),
+            is_big_endian: true,
+        },
         size.element_product() as usize,
     );
     let values: Vec<f32> = match input.file.bytes[1] {
-        b'5' => sample.read(rest.get(1..).unwrap_or_default()).take(count).collect(),
-        _ => std::iter::from_fn(|| Some(take_number(&mut rest)? as f32)).take(count).collect(),
+        b'5' => sample
+            .read(rest.get(1..).unwrap_or_default())
+            .take(count)
+            .collect(),
+        _ => std::iter::from_fn(|| Some(take_number(&mut rest)? as f32))
+            .take(count)
+            .collect(),
     };
     if values.len() < count {
         refuse!(

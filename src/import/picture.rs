@@ -8,8 +8,11 @@ use zune_jpeg::zune_core::{bytestream::ZCursor, colorspace::ColorSpace, options:
 use super::{Content, Format, ImportError, Input, Raster, refuse};
 use crate::terrain::{Texture, checked_size};
 
-pub const FORMAT: Format =
-    Format { name: "PNG and WebP", recognises: |input| is_picture(input.file.bytes), read };
+pub const FORMAT: Format = Format {
+    name: "PNG and WebP",
+    recognises: |input| is_picture(input.file.bytes),
+    read,
+};
 
 const MAX_TEXTURE_SIDE: u32 = 16_384;
 /// No picture worth having is compressed further than this.
@@ -23,7 +26,10 @@ pub enum Encoding {
 }
 
 impl Encoding {
-    pub const NAMES: [(&str, Self); 2] = [("terrain-rgb", Self::TerrainRgb), ("terrarium", Self::Terrarium)];
+    pub const NAMES: [(&str, Self); 2] = [
+        ("terrain-rgb", Self::TerrainRgb),
+        ("terrarium", Self::Terrarium),
+    ];
 
     /// From red, green and blue as one number to metres.
     fn scale_and_offset(self) -> (f64, f64) {
@@ -61,7 +67,13 @@ impl Picture {
                     "it claims {width} by {height} pixels, which is too many for its size; it may be cut short"
                 );
             }
-            Ok(Self { size, channels, depth, bytes: vec![0; pixels as usize * channels * depth], is_lossy })
+            Ok(Self {
+                size,
+                channels,
+                depth,
+                bytes: vec![0; pixels as usize * channels * depth],
+                is_lossy,
+            })
         };
         let mut picture;
         if file.starts_with(b"\x89PNG") {
@@ -75,42 +87,59 @@ impl Picture {
                 1 + usize::from(depth == png::BitDepth::Sixteen),
                 false,
             )?;
-            reader.next_frame(&mut picture.bytes).map_err(ImportError::damaged("PNG"))?;
+            reader
+                .next_frame(&mut picture.bytes)
+                .map_err(ImportError::damaged("PNG"))?;
         } else if file.starts_with(b"RIFF") {
-            let mut decoder =
-                image_webp::WebPDecoder::new(Cursor::new(file)).map_err(ImportError::damaged("WebP"))?;
-            picture =
-                blank(decoder.dimensions(), 3 + usize::from(decoder.has_alpha()), 1, decoder.is_lossy())?;
-            decoder.read_image(&mut picture.bytes).map_err(ImportError::damaged("WebP"))?;
-        } else {
-            let options =
-                DecoderOptions::default().jpeg_set_out_colorspace(ColorSpace::RGB).set_strict_mode(true);
-            let mut decoder = zune_jpeg::JpegDecoder::new_with_options(ZCursor::new(file), options);
-            decoder.decode_headers().map_err(ImportError::damaged("JPEG"))?;
+            let mut decoder = image_webp::WebPDecoder::new(Cursor::new(file))
+                .map_err(ImportError::damaged("WebP"))?;
             picture = blank(
-                decoder.info().map_or((0, 0), |info| (info.width.into(), info.height.into())),
+                decoder.dimensions(),
+                3 + usize::from(decoder.has_alpha()),
+                1,
+                decoder.is_lossy(),
+            )?;
+            decoder
+                .read_image(&mut picture.bytes)
+                .map_err(ImportError::damaged("WebP"))?;
+        } else {
+            let options = DecoderOptions::default()
+                .jpeg_set_out_colorspace(ColorSpace::RGB)
+                .set_strict_mode(true);
+            let mut decoder = zune_jpeg::JpegDecoder::new_with_options(ZCursor::new(file), options);
+            decoder
+                .decode_headers()
+                .map_err(ImportError::damaged("JPEG"))?;
+            picture = blank(
+                decoder
+                    .info()
+                    .map_or((0, 0), |info| (info.width.into(), info.height.into())),
                 3,
                 1,
                 true,
             )?;
-            decoder.decode_into(&mut picture.bytes).map_err(ImportError::damaged("JPEG"))?;
+            decoder
+                .decode_into(&mut picture.bytes)
+                .map_err(ImportError::damaged("JPEG"))?;
         }
         Ok(picture)
     }
 
     /// Red, green and blue, and whether the pixel is clear.
     fn pixels(&self) -> impl Iterator<Item = ([u16; 3], bool)> + '_ {
-        self.bytes.chunks_exact(self.channels * self.depth).map(|pixel| {
-            let channel = |index: usize| {
-                pixel[index * self.depth..][..self.depth]
-                    .iter()
-                    .fold(0, |value, &byte| value << 8 | u16::from(byte))
-            };
-            (
-                [0, 1, 2].map(|index| channel(if self.channels < 3 { 0 } else { index })),
-                self.channels.is_multiple_of(2) && channel(self.channels - 1) == 0,
-            )
-        })
+        self.bytes
+            .chunks_exact(self.channels * self.depth)
+            .map(|pixel| {
+                let channel = |index: usize| {
+                    pixel[index * self.depth..][..self.depth]
+                        .iter()
+                        .fold(0, |value, &byte| value << 8 | u16::from(byte))
+                };
+                (
+                    [0, 1, 2].map(|index| channel(if self.channels < 3 { 0 } else { index })),
+                    self.channels.is_multiple_of(2) && channel(self.channels - 1) == 0,
+                )
+            })
     }
 }
 
@@ -121,8 +150,12 @@ fn read(Input { file, options, .. }: Input) -> Result<Content, ImportError> {
             "this picture is lossy, so it cannot hold heights; to drape it over a terrain, use --texture"
         );
     }
-    let is_grey = picture.pixels().all(|([red, green, blue], _)| red == green && green == blue);
-    let encoding = options.encoding.filter(|_| picture.channels >= 3 && picture.depth == 1);
+    let is_grey = picture
+        .pixels()
+        .all(|([red, green, blue], _)| red == green && green == blue);
+    let encoding = options
+        .encoding
+        .filter(|_| picture.channels >= 3 && picture.depth == 1);
     let packed = |[red, green, blue]: [u16; 3]| {
         (u32::from(red) << 16 | u32::from(green) << 8 | u32::from(blue)) as f32
     };
@@ -134,7 +167,11 @@ fn read(Input { file, options, .. }: Input) -> Result<Content, ImportError> {
     };
     let mut raster = Raster::new(
         picture.size,
-        if is_grey && encoding.is_none() { values(&|colour| colour[0].into()) } else { values(&packed) },
+        if is_grey && encoding.is_none() {
+            values(&|colour| colour[0].into())
+        } else {
+            values(&packed)
+        },
         true,
     );
     if let Some(encoding) = encoding {
@@ -142,7 +179,10 @@ fn read(Input { file, options, .. }: Input) -> Result<Content, ImportError> {
     } else if !is_grey {
         let is_earthly = |&&(_, encoding): &&(&str, Encoding)| {
             let (scale, offset) = encoding.scale_and_offset();
-            !raster.values.iter().any(|&value| (f64::from(value) * scale + offset).abs() > 9999.0)
+            !raster
+                .values
+                .iter()
+                .any(|&value| (f64::from(value) * scale + offset).abs() > 9999.0)
         };
         let hint = Encoding::NAMES
             .iter()
@@ -155,7 +195,8 @@ fn read(Input { file, options, .. }: Input) -> Result<Content, ImportError> {
         );
     } else if options.z_scale.is_none() {
         raster.notes.push(
-            "the picture gives no unit, so a level of grey is taken as 1 m; set it with --z-scale".into(),
+            "the picture gives no unit, so a level of grey is taken as 1 m; set it with --z-scale"
+                .into(),
         );
     }
     Ok(Content::Grid(raster))

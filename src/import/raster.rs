@@ -3,10 +3,12 @@
 use glam::{DVec2, UVec2};
 
 use super::{ImportError, Imported, Input, Options, wkt};
-use crate::terrain::{GeoKeys, Georeference, Quantum, Terrain};
+use crate::terrain::{GeoKeys, Georeference, Quantisation, Terrain};
 
 /// Values that files use for missing data, whether or not they say so.
-const SENTINELS: [f32; 7] = [-32768.0, -32767.0, -32766.0, -9999.0, -99999.0, -999_999.0, -999.0];
+const SENTINELS: [f32; 7] = [
+    -32768.0, -32767.0, -32766.0, -9999.0, -99999.0, -999_999.0, -999.0,
+];
 
 pub struct Raster {
     pub size: UVec2,
@@ -24,15 +26,18 @@ pub struct Raster {
 
 /// Whether coordinates that come with no system can only be longitude and latitude. `step` is between samples.
 pub fn looks_like_degrees(low: DVec2, high: DVec2, step: f64) -> bool {
-    let is_on_globe = low.abs().max(high.abs()).cmple(DVec2::new(360.0, 90.0) + step).all();
+    let is_on_globe = low
+        .abs()
+        .max(high.abs())
+        .cmple(DVec2::new(360.0, 90.0) + step)
+        .all();
     // A laboratory scan starts at its own origin.
     is_on_globe
         && (step < 0.1 && low.abs().max_element() > 2.0 * step
             || step <= 2.0 && low.x < -179.0 && high.x > 179.0)
 }
 
-pub const DEGREES_NOTE: &str =
-    "the file names no coordinate system and its numbers look like degrees; if they are not, set --spacing";
+pub const DEGREES_NOTE: &str = "the file names no coordinate system and its numbers look like degrees; if they are not, set --spacing";
 
 /// The lowest value and the next, to tell an untagged sentinel from ground.
 #[derive(Clone, Copy)]
@@ -42,11 +47,15 @@ impl Lowest {
     pub const NONE: Self = Self([f32::INFINITY; 2]);
 
     pub fn with(self, values: &[f32]) -> Self {
-        Self(values.iter().fold(self.0, |[first, second], &value| match value {
-            _ if value < first => [value, first],
-            _ if value > first && value < second => [first, value],
-            _ => [first, second],
-        }))
+        Self(
+            values
+                .iter()
+                .fold(self.0, |[first, second], &value| match value {
+                    _ if value < first => [value, first],
+                    _ if value > first && value < second => [first, value],
+                    _ => [first, second],
+                }),
+        )
     }
 
     /// A usual sentinel that lies far below all the other values is no ground.
@@ -78,14 +87,19 @@ impl Raster {
 
     /// For text, which does not say whether it holds whole numbers.
     pub fn from_text(size: UVec2, values: Vec<f32>) -> Self {
-        let is_whole = values.iter().all(|value| value.is_nan() || value.fract() == 0.0);
+        let is_whole = values
+            .iter()
+            .all(|value| value.is_nan() || value.fract() == 0.0);
         Self::new(size, values, is_whole)
     }
 
     /// Places a grid whose coordinate system, if it has one, is in a `.prj` file. `origin` is the centre of the
     /// south-west sample.
     pub fn place(&mut self, origin: DVec2, cell: DVec2, input: Input) {
-        let keys = input.sidecar("prj").and_then(|text| wkt::keys(&text)).unwrap_or_default();
+        let keys = input
+            .sidecar("prj")
+            .and_then(|text| wkt::keys(&text))
+            .unwrap_or_default();
         self.scale *= keys.vertical_unit().unwrap_or(1.0);
         self.place_in(origin, cell, keys, input.options);
     }
@@ -99,7 +113,11 @@ impl Raster {
             self.notes.push(DEGREES_NOTE.into());
             keys = GeoKeys::wgs84();
         }
-        self.notes.extend(keys.unit_note().filter(|_| options.z_scale.is_none()).map(String::from));
+        self.notes.extend(
+            keys.unit_note()
+                .filter(|_| options.z_scale.is_none())
+                .map(String::from),
+        );
         self.georeference = far.is_finite().then(|| Georeference {
             origin: origin.into(),
             cell: cell.into(),
@@ -116,16 +134,23 @@ impl Raster {
 
     /// Turns the values that the file or the user names, and infinities, into NaN.
     pub fn mark_named(&self, values: &mut [f32], options: &Options) {
-        let named = [self.nodata, options.nodata].map(|nodata| nodata.map_or(f32::NAN, |value| value as f32));
+        let named = [self.nodata, options.nodata]
+            .map(|nodata| nodata.map_or(f32::NAN, |value| value as f32));
         values.iter_mut().for_each(|value| {
-            *value = if value.is_infinite() || named.contains(value) { f32::NAN } else { *value }
+            *value = if value.is_infinite() || named.contains(value) {
+                f32::NAN
+            } else {
+                *value
+            }
         });
     }
 
     /// Takes the user's scale and offset.
     pub fn override_units(&mut self, options: &Options) {
-        (self.scale, self.offset) =
-            (options.z_scale.unwrap_or(self.scale), options.z_offset.unwrap_or(self.offset));
+        (self.scale, self.offset) = (
+            options.z_scale.unwrap_or(self.scale),
+            options.z_offset.unwrap_or(self.offset),
+        );
     }
 
     pub fn to_metres(&self, values: &mut [f32], sentinel: Option<f32>) {
@@ -144,20 +169,28 @@ impl Raster {
         let mut values = std::mem::take(&mut self.values);
         self.override_units(options);
         self.mark_named(&mut values, options);
-        let sentinel =
-            options.nodata.is_none().then(|| Lowest::NONE.with(&values).sentinel(&mut self.notes)).flatten();
+        let sentinel = options
+            .nodata
+            .is_none()
+            .then(|| Lowest::NONE.with(&values).sentinel(&mut self.notes))
+            .flatten();
         self.to_metres(&mut values, sentinel);
         self.values = values;
     }
 
-    pub fn quantum(&self) -> Option<Quantum> {
-        (self.is_whole && self.scale != 0.0)
-            .then_some(Quantum { step: self.scale.abs(), offset: self.offset })
+    pub fn quantisation(&self) -> Option<Quantisation> {
+        (self.is_whole && self.scale != 0.0).then_some(Quantisation {
+            step: self.scale.abs(),
+            offset: self.offset,
+        })
     }
 
     /// The spacing in metres. One that the user has corrected would contradict the file's coordinates, so those go.
     pub fn settle_spacing(&mut self, options: &Options) -> DVec2 {
-        let stated = self.georeference.as_ref().map(|place| place.spacing(self.size));
+        let stated = self
+            .georeference
+            .as_ref()
+            .map(|place| place.spacing(self.size));
         let spacing = options.spacing.or(stated).unwrap_or_else(|| {
             self.notes.push(
                 "the file gives no spacing, so samples are taken as 1 m apart; set it with --spacing".into(),
@@ -171,11 +204,17 @@ impl Raster {
     /// After [`Self::normalise`].
     pub fn into_terrain(mut self, options: &Options) -> Result<Imported, ImportError> {
         self.reverse_rows();
-        let (spacing, quantum) = (self.settle_spacing(options), self.quantum());
+        let (spacing, quantisation) = (self.settle_spacing(options), self.quantisation());
         let mut terrain = Terrain::new(self.size, spacing, self.values)?;
-        (terrain.quantum, terrain.georeference, terrain.credit) =
-            (quantum.or(terrain.quantum), self.georeference, self.credit);
-        Ok(Imported { terrain, notes: self.notes })
+        (terrain.quantisation, terrain.georeference, terrain.credit) = (
+            quantisation.or(terrain.quantisation),
+            self.georeference,
+            self.credit,
+        );
+        Ok(Imported {
+            terrain,
+            notes: self.notes,
+        })
     }
 }
 
@@ -203,7 +242,11 @@ impl SampleType {
     #[inline]
     pub fn bits(&self, bytes: &[u8]) -> u64 {
         let push = |bits: u64, byte: &u8| bits << 8 | u64::from(*byte);
-        if self.is_big_endian { bytes.iter().fold(0, push) } else { bytes.iter().rev().fold(0, push) }
+        if self.is_big_endian {
+            bytes.iter().fold(0, push)
+        } else {
+            bytes.iter().rev().fold(0, push)
+        }
     }
 
     /// Bits above the sample's own are ignored.
@@ -220,6 +263,8 @@ impl SampleType {
     }
 
     pub fn read<'a>(&'a self, bytes: &'a [u8]) -> impl Iterator<Item = f32> + 'a {
-        bytes.chunks_exact(self.bytes).map(|sample| self.value(self.bits(sample)))
+        bytes
+            .chunks_exact(self.bytes)
+            .map(|sample| self.value(self.bits(sample)))
     }
 }

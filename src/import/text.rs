@@ -7,11 +7,19 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 /// Only names and comments can differ between legacy code pages, so one stands for them all.
 pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
     let zeros = |first: usize| {
-        bytes.iter().take(400).skip(first).step_by(2).filter(|&&byte| byte == 0).count() * 4
+        bytes
+            .iter()
+            .take(400)
+            .skip(first)
+            .step_by(2)
+            .filter(|&&byte| byte == 0)
+            .count()
+            * 4
             > bytes.len().min(400)
     };
-    let encoding =
-        Encoding::for_bom(bytes).map(|found| found.0).unwrap_or_else(|| match std::str::from_utf8(bytes) {
+    let encoding = Encoding::for_bom(bytes)
+        .map(|found| found.0)
+        .unwrap_or_else(|| match std::str::from_utf8(bytes) {
             _ if zeros(1) => UTF_16LE,
             _ if zeros(0) => UTF_16BE,
             Err(error) if error.error_len().is_some() => WINDOWS_1252,
@@ -30,7 +38,9 @@ pub fn opening(bytes: &[u8]) -> Option<Cow<'_, str>> {
 pub fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
     let ending = if text.contains('\n') { '\n' } else { '\r' };
     let is_filler = |c: char| c.is_whitespace() || ",;\"\x1a".contains(c);
-    (1..).zip(text.split(ending)).filter(move |(_, line)| !line.chars().all(is_filler))
+    (1..)
+        .zip(text.split(ending))
+        .filter(move |(_, line)| !line.chars().all(is_filler))
 }
 
 /// What stands between a number's whole part and its fraction.
@@ -45,12 +55,20 @@ pub fn number(field: &str, decimal: Decimal) -> Option<f64> {
     if let (Decimal::Point, Ok(value)) = (decimal, field.parse()) {
         return Some(value);
     }
-    let (mark, group) = if decimal == Decimal::Point { ('.', ',') } else { (',', '.') };
+    let (mark, group) = if decimal == Decimal::Point {
+        ('.', ',')
+    } else {
+        (',', '.')
+    };
     let (whole, fraction) = field.split_once(mark).unwrap_or((field, ""));
     let mut groups = whole.split([group, ' ', '\'', '’', '\u{a0}', '\u{202f}']);
     let mut plain = groups.next()?.replace('−', "-");
     for digits in groups {
         plain += Some(digits).filter(|digits| digits.len() == 3 && !plain.is_empty())?;
     }
-    if field.contains(mark) { format!("{plain}.{fraction}").parse().ok() } else { plain.parse().ok() }
+    if field.contains(mark) {
+        format!("{plain}.{fraction}").parse().ok()
+    } else {
+        plain.parse().ok()
+    }
 }

@@ -5,7 +5,9 @@ use crate::terrain::epsg_feet::US_SURVEY_FOOT;
 
 /// What stands in the brackets of the first of these keywords.
 fn node<'a>(text: &'a str, keywords: &[&str]) -> Option<&'a str> {
-    let rest = keywords.iter().find_map(|keyword| Some(text.split_once(&format!("{keyword}["))?.1))?;
+    let rest = keywords
+        .iter()
+        .find_map(|keyword| Some(text.split_once(&format!("{keyword}["))?.1))?;
     let mut depth = 1;
     let end = rest.find(|c| {
         depth += i32::from(c == '[') - i32::from(c == ']');
@@ -16,13 +18,24 @@ fn node<'a>(text: &'a str, keywords: &[&str]) -> Option<&'a str> {
 
 /// The second field of a node's last entry of one of these kinds. A system's own come after those of its parts.
 fn last_value(text: &str, keywords: &[&str]) -> Option<f64> {
-    let at = keywords.iter().filter_map(|keyword| text.rfind(&format!("{keyword}["))).max()?;
-    text[at..].split([',', ']']).nth(1)?.trim_matches(|c: char| c == '"' || c.is_whitespace()).parse().ok()
+    let at = keywords
+        .iter()
+        .filter_map(|keyword| text.rfind(&format!("{keyword}[")))
+        .max()?;
+    text[at..]
+        .split([',', ']'])
+        .nth(1)?
+        .trim_matches(|c: char| c == '"' || c.is_whitespace())
+        .parse()
+        .ok()
 }
 
 /// A system's EPSG code, which is its last entry if it has one.
 fn code(system: &str) -> Option<u16> {
-    let last = system.trim_end().strip_suffix(']').filter(|text| !text.trim_end().ends_with(']'))?;
+    let last = system
+        .trim_end()
+        .strip_suffix(']')
+        .filter(|text| !text.trim_end().ends_with(']'))?;
     let entry = &last[last.rfind(']').unwrap_or(0)..];
     last_value(entry, &["AUTHORITY", "ID"])
         .filter(|&code| entry.contains("EPSG") && code < 32767.0)
@@ -32,20 +45,27 @@ fn code(system: &str) -> Option<u16> {
 pub fn keys(text: &str) -> Option<GeoKeys> {
     let upper = text.to_uppercase();
     let keys = if let Some(system) = node(&upper, &["PROJCS", "PROJCRS"]) {
-        let is_web_mercator = ["PSEUDO-MERCATOR", "PSEUDO_MERCATOR", "WEB_MERCATOR", "AUXILIARY_SPHERE"]
-            .iter()
-            .any(|name| system.contains(name));
+        let is_web_mercator = [
+            "PSEUDO-MERCATOR",
+            "PSEUDO_MERCATOR",
+            "WEB_MERCATOR",
+            "AUXILIARY_SPHERE",
+        ]
+        .iter()
+        .any(|name| system.contains(name));
         GeoKeys::projected(
             code(system).or(is_web_mercator.then_some(3857)),
-            last_value(system, &["UNIT"]).filter(|&unit| unit > 0.0).unwrap_or(1.0),
+            last_value(system, &["UNIT"])
+                .filter(|&unit| unit > 0.0)
+                .unwrap_or(1.0),
         )
     } else if let Some(system) = node(&upper, &["GEOGCS", "GEOGCRS", "GEODCRS"]) {
         GeoKeys::geographic(code(system).or(system.starts_with("\"GCS_WGS_1984\"").then_some(4326)))
     } else {
         return arc_info(&upper);
     };
-    let vertical =
-        node(&upper, &["VERT_CS", "VERTCS", "VERTCRS"]).and_then(|system| last_value(system, &["UNIT"]));
+    let vertical = node(&upper, &["VERT_CS", "VERTCS", "VERTCRS"])
+        .and_then(|system| last_value(system, &["UNIT"]));
     Some(vertical.into_iter().fold(
         keys.with_description(text.trim_matches(|c: char| c == '\0' || c.is_whitespace())),
         GeoKeys::with_vertical_unit,
@@ -54,8 +74,20 @@ pub fn keys(text: &str) -> Option<GeoKeys> {
 
 /// The older form, a keyword and a value to a line.
 fn arc_info(upper: &str) -> Option<GeoKeys> {
-    let value = |key: &str| upper.lines().find_map(|line| Some(line.trim().strip_prefix(key)?.trim()));
-    let unit = |key| value(key).map(|unit| if unit.starts_with("FEET") { US_SURVEY_FOOT } else { 1.0 });
+    let value = |key: &str| {
+        upper
+            .lines()
+            .find_map(|line| Some(line.trim().strip_prefix(key)?.trim()))
+    };
+    let unit = |key| {
+        value(key).map(|unit| {
+            if unit.starts_with("FEET") {
+                US_SURVEY_FOOT
+            } else {
+                1.0
+            }
+        })
+    };
     let keys = if value("PROJECTION")? == "GEOGRAPHIC" {
         GeoKeys::geographic(None)
     } else {

@@ -21,7 +21,12 @@ pub fn search(start: f64, budget: u64, mut count: impl FnMut(f64) -> u64) -> f64
             (Some(low), Some(high)) if high < low * 1.01 => break,
             (Some(low), Some(high)) => f64::sqrt(low * high),
             // Ever bolder, as a count can stay flat over a wide range.
-            _ => tolerance * (share / ENOUGH.sqrt()).powf(0.5 * f64::from(attempt)).clamp(1.0 / 3.0, 16.0),
+            _ => {
+                tolerance
+                    * (share / ENOUGH.sqrt())
+                        .powf(0.5 * f64::from(attempt))
+                        .clamp(1.0 / 3.0, 16.0)
+            }
         };
         if next.clamp(LEAST_TOLERANCE, MOST_TOLERANCE) == tolerance {
             break;

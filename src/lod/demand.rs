@@ -2,8 +2,8 @@
 
 use glam::UVec2;
 
+use super::BlockKey;
 use super::View;
-use super::blocks::Node;
 use crate::hierarchy::{BLOCKS_PER_SIDE, Child, TileKey, points_within};
 use crate::stream::TileCache;
 
@@ -27,14 +27,17 @@ impl Requests {
 
     /// Asks for the next tile on the way to `key`, if any is missing.
     pub(super) fn need(&mut self, cache: &TileCache, key: TileKey, pixels: f64) {
-        self.0.extend(cache.next_missing(key).map(|key| (key, pixels)));
+        self.0
+            .extend(cache.next_missing(key).map(|key| (key, pixels)));
     }
 
     /// Leaves each tile once, with its largest error. All keys are `u32`, so that one sort is compiled for them.
     pub(super) fn sort(&mut self) {
         let urgency = |request: &(TileKey, f64)| !(request.1 as f32).to_bits();
         self.0.sort_by_cached_key(urgency);
-        self.0.sort_by_cached_key(|(key, _)| !(key.level << 24 | key.position.y << 12 | key.position.x));
+        self.0.sort_by_cached_key(|(key, _)| {
+            !(key.level << 24 | key.position.y << 12 | key.position.x)
+        });
         self.0.dedup_by_key(|request| request.0);
         self.0.sort_by_cached_key(urgency);
     }
@@ -53,12 +56,17 @@ impl Requests {
 pub fn for_shading(cache: &TileCache, view: &View, requests: &mut Requests) {
     let mut keys = vec![cache.layout().root()];
     while let Some(key) = keys.pop() {
-        let Some(lattice) = cache.arrived(key) else { continue };
+        let Some(lattice) = cache.arrived(key) else {
+            continue;
+        };
         let cell = cache.spacing().max_element() * f64::from(1 << key.level);
         for child in lattice.tile.child_keys() {
             let is_holed = lattice.tile.children[child.quadrant()] == Child::Holed;
             let blur = |step| {
-                let node = Node { scale: key.level, position: child.position * (BLOCKS_PER_SIDE / 2) + step };
+                let node = BlockKey {
+                    level: key.level,
+                    position: child.position * (BLOCKS_PER_SIDE / 2) + step,
+                };
                 let block = node.block(lattice)?;
                 let relief = f64::from(block.residual()) * view.camera.exaggeration / cell;
                 // Imagery has two pixels to a cell, and should have one for each of the screen's.
@@ -70,14 +78,22 @@ pub fn for_shading(cache: &TileCache, view: &View, requests: &mut Requests) {
                     0.0
                 };
                 Some(
-                    cell * view.focal / view.sight(node.bounds(cache, block))?.depth
+                    cell * view.focal
+                        / view
+                            .error_projection_if_visible(node.bounds(cache, block))?
+                            .depth
                         * (relief / VISIBLE_SLOPE).min(1.0).max(least)
                         / SHADING_CELL_PIXELS,
                 )
             };
-            let blur =
-                points_within(UVec2::splat(BLOCKS_PER_SIDE / 2 - 1)).filter_map(blur).fold(0.0, f64::max);
-            if blur > 1.0 && cache.arrived(child).is_some_and(|lattice| lattice.has_its_file) {
+            let blur = points_within(UVec2::splat(BLOCKS_PER_SIDE / 2 - 1))
+                .filter_map(blur)
+                .fold(0.0, f64::max);
+            if blur > 1.0
+                && cache
+                    .arrived(child)
+                    .is_some_and(|lattice| lattice.has_its_file)
+            {
                 keys.push(child);
             } else if blur > 1.0 {
                 requests.add(child, blur);
@@ -88,19 +104,39 @@ pub fn for_shading(cache: &TileCache, view: &View, requests: &mut Requests) {
 
 /// For algorithms that measure their error against the surface that has arrived: requests what brings that within
 /// half the tolerance of the samples, and returns the error in pixels that they can promise meanwhile.
-pub fn for_half_the_error(cache: &TileCache, view: &View, tolerance: f64, requests: &mut Requests) -> f64 {
-    let (mut parents, mut reached) = (vec![Node::above_root(cache)], tolerance);
+pub fn for_half_the_error(
+    cache: &TileCache,
+    view: &View,
+    tolerance: f64,
+    requests: &mut Requests,
+) -> f64 {
+    let (mut parents, mut reached) = (vec![BlockKey::above_root(cache)], tolerance);
     while let Some(parent) = parents.pop() {
-        let Some(lattice) = cache.arrived(parent.children_tile()) else { continue };
+        let Some(lattice) = cache.arrived(parent.children_tile()) else {
+            continue;
+        };
         for node in parent.children() {
-            let Some(block) = node.block(lattice) else { continue };
-            let Some(sight) = view.sight(node.bounds(cache, block)) else { continue };
-            let half = sight.allowed(tolerance) / 2.0;
-            if node.scale > 0 && cache.arrived(node.children_tile()).is_some() {
+            let Some(block) = node.block(lattice) else {
+                continue;
+            };
+            let Some(projection) = view.error_projection_if_visible(node.bounds(cache, block))
+            else {
+                continue;
+            };
+            let half = projection.allowed_metres(tolerance) / 2.0;
+            if node.level > 0 && cache.arrived(node.children_tile()).is_some() {
                 parents.push(node);
             } else if block.residual() > half {
-                let pixels = sight.pixels(half + block.residual());
-                requests.need(cache, if node.scale > 0 { node.children_tile() } else { node.tile() }, pixels);
+                let pixels = projection.pixels(half + block.residual());
+                requests.need(
+                    cache,
+                    if node.level > 0 {
+                        node.children_tile()
+                    } else {
+                        node.tile()
+                    },
+                    pixels,
+                );
                 reached = reached.max(pixels);
             }
         }

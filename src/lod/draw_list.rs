@@ -4,28 +4,8 @@ use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
+use super::Instance;
 use crate::terrain::Point;
-
-/// Where a block strip is drawn. Mirrored by `Instance` in `shaders/terrain.wgsl`.
-#[repr(C)]
-#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
-pub struct Instance {
-    /// The south-west sample.
-    pub origin: [u32; 2],
-    /// The block is `BLOCK_CELLS << scale` samples wide.
-    pub scale: u8,
-    pub level: u8,
-    /// The border case, plus [`Self::UNIFORM`] for uniform diagonals.
-    pub borders: u8,
-    /// Geomorphing: how far the vertices have sunk onto the next coarser level, in 255ths.
-    pub slack: u8,
-    /// The same on the south, east, north and west borders, where a neighbour must agree.
-    pub border_slack: [u8; 4],
-}
-
-impl Instance {
-    pub const UNIFORM: u8 = 16;
-}
 
 /// A vertex of an algorithm's own mesh. Mirrored by `Vertex` in `shaders/terrain.wgsl`.
 #[repr(C)]
@@ -33,7 +13,7 @@ impl Instance {
 pub struct Vertex {
     pub point: Point,
     /// The bitree levels between its finest triangle and full resolution.
-    pub coarseness: u16,
+    pub half_level: u16,
     /// One of the constants below.
     pub kind: u16,
 }
@@ -49,7 +29,7 @@ impl Vertex {
 pub struct Geometry {
     pub indices: Vec<u32>,
     pub vertices: Vec<Vertex>,
-    /// For [`Source::SecondStream`]: a height, and that of the next coarser level.
+    /// For [`VertexSource::SecondStream`]: a height, and that of the next coarser level.
     pub heights: Vec<[f32; 2]>,
 }
 
@@ -61,7 +41,9 @@ impl Geometry {
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&self.indices[..]) + size_of_val(&self.vertices[..]) + size_of_val(&self.heights[..])
+        size_of_val(&self.indices[..])
+            + size_of_val(&self.vertices[..])
+            + size_of_val(&self.heights[..])
     }
 
     fn clear(&mut self) {
@@ -73,7 +55,7 @@ impl Geometry {
 
 /// Where a strip's vertices come from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Source {
+pub enum VertexSource {
     /// A block's canonical vertices, placed by each instance, with the tile cache's heights.
     Texture,
     /// The same, with the kept geometry's `heights` from this place on.
@@ -88,8 +70,8 @@ pub struct Batch {
     /// Whether the indices are in the kept geometry or the fresh.
     pub is_kept: bool,
     pub indices: Range<u32>,
-    pub source: Source,
-    /// For [`Source::Vertices`] just one, which is its label and has no place in the list of instances.
+    pub source: VertexSource,
+    /// For [`VertexSource::Vertices`] just one, which is its label and has no place in the list of instances.
     pub instances: Range<u32>,
 }
 
@@ -128,35 +110,52 @@ impl DrawList {
         instance: Instance,
         is_kept: bool,
         indices: Range<u32>,
-        source: Source,
+        source: VertexSource,
         triangles: u32,
     ) {
         let index = self.instances.len() as u32;
         self.instances.push(instance);
         self.triangles += u64::from(triangles);
         match self.batches.last_mut() {
-            Some(last) if (last.is_kept, &last.indices, last.source) == (is_kept, &indices, source) => {
+            Some(last)
+                if (last.is_kept, &last.indices, last.source) == (is_kept, &indices, source) =>
+            {
                 last.instances.end += 1
             }
-            _ => self.batches.push(Batch { is_kept, indices, source, instances: index..index + 1 }),
+            _ => self.batches.push(Batch {
+                is_kept,
+                indices,
+                source,
+                instances: index..index + 1,
+            }),
         }
     }
 
     /// Adds a strip of an algorithm's own vertices. `label` is a number for its block, times 16, plus its border case.
-    pub(super) fn push_mesh(&mut self, is_kept: bool, indices: Range<u32>, triangles: u32, label: u32) {
+    pub(super) fn push_mesh(
+        &mut self,
+        is_kept: bool,
+        indices: Range<u32>,
+        triangles: u32,
+        label: u32,
+    ) {
         self.triangles += u64::from(triangles);
         if triangles > 0 {
             self.batches.push(Batch {
                 is_kept,
                 indices,
-                source: Source::Vertices,
+                source: VertexSource::Vertices,
                 instances: label..label + 1,
             });
         }
     }
 
     pub fn geometry(&self, batch: &Batch) -> &Geometry {
-        if batch.is_kept { &self.kept } else { &self.fresh }
+        if batch.is_kept {
+            &self.kept
+        } else {
+            &self.fresh
+        }
     }
 
     /// Without line triangles, and before holes are cut.

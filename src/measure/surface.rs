@@ -2,7 +2,7 @@
 
 use glam::{DVec2, DVec3, UVec2};
 
-use super::Lens;
+use super::Pinhole;
 use crate::{mesh::Mesh, terrain::Terrain};
 
 /// In samples: how far outside a triangle still counts as on it.
@@ -37,19 +37,24 @@ impl<'a> Surface<'a> {
             }
             let low = (a.min(b).min(c) - SLACK).ceil().as_uvec2();
             let high = (a.max(b).max(c) + SLACK).as_uvec2().min(terrain.size() - 1);
-            let slack = DVec3::new(b.distance(c), c.distance(a), a.distance(b)) * SLACK / area.abs();
+            let slack =
+                DVec3::new(b.distance(c), c.distance(a), a.distance(b)) * SLACK / area.abs();
             for (x, y) in (low.y..=high.y).flat_map(|y| (low.x..=high.x).map(move |x| (x, y))) {
                 let p = UVec2::new(x, y).as_dvec2();
-                let weights =
-                    DVec3::new((b - p).perp_dot(c - p), (c - p).perp_dot(a - p), (a - p).perp_dot(b - p))
-                        / area;
+                let weights = DVec3::new(
+                    (b - p).perp_dot(c - p),
+                    (c - p).perp_dot(a - p),
+                    (a - p).perp_dot(b - p),
+                ) / area;
                 if weights.cmpge(-slack).all() {
                     let index = y as usize * terrain.size().x as usize + x as usize;
                     let (height, truth) = (
                         weights.dot(corners.map(|corner| corner.z).into()),
                         f64::from(terrain.heights()[index]),
                     );
-                    if drawn[index].is_nan() || (height - truth).abs() > (drawn[index] - truth).abs() {
+                    if drawn[index].is_nan()
+                        || (height - truth).abs() > (drawn[index] - truth).abs()
+                    {
                         drawn[index] = height;
                     }
                 }
@@ -59,6 +64,7 @@ impl<'a> Surface<'a> {
     }
 
     /// The mesh's height over each sample, row by row; NaN where it has no triangle.
+    #[cfg(feature = "internals")]
     pub fn heights(&self) -> &[f64] {
         &self.drawn
     }
@@ -69,9 +75,11 @@ impl<'a> Surface<'a> {
     }
 
     /// The screen error at every sample in the frustum.
-    pub fn in_pixels(&self, lens: &Lens) -> Fit {
+    pub fn in_pixels(&self, lens: &Pinhole) -> Fit {
         let distance = |sample, drawn| {
-            lens.project(sample).zip(lens.project(drawn)).map_or(f64::INFINITY, |(a, b)| a.distance(b))
+            lens.project(sample)
+                .zip(lens.project(drawn))
+                .map_or(f64::INFINITY, |(a, b)| a.distance(b))
         };
         self.fit(|sample| lens.sees(sample), distance)
     }
@@ -87,8 +95,12 @@ impl<'a> Surface<'a> {
 
     fn fit(&self, counts: impl Fn(DVec3) -> bool, distance: impl Fn(DVec3, DVec3) -> f64) -> Fit {
         let (mut fit, size) = (Fit::default(), self.terrain.size());
-        for (index, (&truth, &drawn)) in self.terrain.heights().iter().zip(&self.drawn).enumerate() {
-            let at = UVec2::new((index % size.x as usize) as u32, (index / size.x as usize) as u32);
+        for (index, (&truth, &drawn)) in self.terrain.heights().iter().zip(&self.drawn).enumerate()
+        {
+            let at = UVec2::new(
+                (index % size.x as usize) as u32,
+                (index / size.x as usize) as u32,
+            );
             let ground: DVec2 = at.as_dvec2() * self.terrain.spacing();
             if truth.is_nan() {
                 fit.covered_nodata += u64::from(!drawn.is_nan());
@@ -97,7 +109,9 @@ impl<'a> Surface<'a> {
                 if drawn.is_nan() {
                     fit.uncovered += 1;
                 } else {
-                    fit.error = fit.error.max(distance(ground.extend(truth.into()), ground.extend(drawn)));
+                    fit.error = fit
+                        .error
+                        .max(distance(ground.extend(truth.into()), ground.extend(drawn)));
                 }
             }
         }

@@ -20,8 +20,9 @@ pub struct GridMesh {
 
 impl GridMesh {
     pub fn in_metres(self, terrain: &Terrain) -> Mesh {
-        let place =
-            |(sample, &height): (&UVec2, &f64)| (sample.as_dvec2() * terrain.spacing()).extend(height);
+        let place = |(sample, &height): (&UVec2, &f64)| {
+            (sample.as_dvec2() * terrain.spacing()).extend(height)
+        };
         Mesh {
             vertices: self.samples.iter().zip(&self.heights).map(place).collect(),
             triangles: self.triangles,

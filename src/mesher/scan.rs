@@ -24,8 +24,8 @@ pub fn furthest(
 ) -> Option<Furthest> {
     let [a, b, c] = corners;
     let (ab, ac) = (b - a, c - a);
-    let slope =
-        (ab.perp() * (heights[2] - heights[0]) - ac.perp() * (heights[1] - heights[0])) / ab.perp_dot(ac);
+    let slope = (ab.perp() * (heights[2] - heights[0]) - ac.perp() * (heights[1] - heights[0]))
+        / ab.perp_dot(ac);
     let (mut found, mut worst) = (None, floor);
     for (y, first, last) in Rows::new([a, b, c]) {
         let row = &terrain.row(y as u32)[first as usize..=last as usize];
@@ -45,18 +45,22 @@ pub fn furthest(
             break;
         }
     }
-    found.map(|sample| Furthest { sample, error: worst })
+    found.map(|sample| Furthest {
+        sample,
+        error: worst,
+    })
 }
 
 /// Clears a row in single precision, with a margin for its rounding. The loop has no early exit and no running
 /// maximum, so it compiles to SIMD.
 #[inline]
 fn is_surely_within(row: &[f32], start: f64, slope: f64, limit: f64) -> bool {
-    let margin = (start.abs() + slope.abs() * row.len() as f64 + limit) * f64::from(4.0 * f32::EPSILON);
+    let margin =
+        (start.abs() + slope.abs() * row.len() as f64 + limit) * f64::from(4.0 * f32::EPSILON);
     let (start, slope, limit) = (start as f32, slope as f32, (limit - margin) as f32);
-    !(0i32..)
-        .zip(row)
-        .fold(false, |any, (at, &height)| any | ((height - (start + slope * at as f32)).abs() > limit))
+    !(0i32..).zip(row).fold(false, |any, (at, &height)| {
+        any | ((height - (start + slope * at as f32)).abs() > limit)
+    })
 }
 
 /// The rows of samples inside or on a triangle, each as y, first x and last x.
@@ -75,9 +79,18 @@ impl Rows {
         let (a, b) = ordered(a, b);
         let (b, c) = ordered(b, c);
         let (a, b) = ordered(a, b);
-        let slant =
-            |from: DVec2, to: DVec2| if to.y > from.y { (to.x - from.x) / (to.y - from.y) } else { 0.0 };
-        Self { y: a.y.ceil() as i32, corners: [a, b, c], slants: [slant(a, c), slant(a, b), slant(b, c)] }
+        let slant = |from: DVec2, to: DVec2| {
+            if to.y > from.y {
+                (to.x - from.x) / (to.y - from.y)
+            } else {
+                0.0
+            }
+        };
+        Self {
+            y: a.y.ceil() as i32,
+            corners: [a, b, c],
+            slants: [slant(a, c), slant(a, b), slant(b, c)],
+        }
     }
 }
 
@@ -93,8 +106,13 @@ impl Iterator for Rows {
             let y = self.y;
             self.y += 1;
             let long = a.x + self.slants[0] * (f64::from(y) - a.y);
-            let short = b.x + self.slants[if f64::from(y) < b.y { 1 } else { 2 }] * (f64::from(y) - b.y);
-            let (left, right) = if long < short { (long, short) } else { (short, long) };
+            let short =
+                b.x + self.slants[if f64::from(y) < b.y { 1 } else { 2 }] * (f64::from(y) - b.y);
+            let (left, right) = if long < short {
+                (long, short)
+            } else {
+                (short, long)
+            };
             let (first, last) = ((left + (1.0 - NUDGE)) as i32, (right + NUDGE) as i32);
             if first <= last {
                 return Some((y, first, last));
@@ -111,7 +129,10 @@ pub fn cover(terrain: &Terrain, corners: [UVec2; 3]) -> (bool, bool) {
     for y in a.y.min(b.y).min(c.y) as u32..a.y.max(b.y).max(c.y) as u32 {
         // Corners are samples, so within a row of cells the triangle is widest at the row's top or bottom.
         let (mut left, mut right) = (f64::INFINITY, 0.0f64);
-        for (from, to) in [(a, b), (b, c), (c, a)].into_iter().filter(|(from, to)| from.y != to.y) {
+        for (from, to) in [(a, b), (b, c), (c, a)]
+            .into_iter()
+            .filter(|(from, to)| from.y != to.y)
+        {
             for share in [y, y + 1].map(|y| (f64::from(y) - from.y) / (to.y - from.y)) {
                 if (0.0..=1.0).contains(&share) {
                     let x = from.x + (to.x - from.x) * share;

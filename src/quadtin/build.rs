@@ -6,8 +6,8 @@
 use bytemuck::Zeroable;
 use glam::{I64Vec2, IVec2};
 
-use super::source::Source;
-use super::{NONE, Node};
+use super::reference::Reference;
+use super::{NONE, NetworkVertex};
 use crate::terrain::Point;
 
 /// In ticks: this close to the hull's edge is on it, as a Steiner point there has been rounded.
@@ -31,12 +31,12 @@ struct Leaf {
 }
 
 pub struct Builder<'a> {
-    source: &'a Source<'a>,
+    source: &'a Reference<'a>,
     /// Each with the next in its leaf's list.
     points: Vec<(Point, u32)>,
     leaves: Vec<Leaf>,
     pending: Vec<u32>,
-    pub nodes: Vec<Node>,
+    pub nodes: Vec<NetworkVertex>,
     /// Samples that thinning had dropped, taken back because the hierarchy's own triangles strayed too far.
     pub restored: usize,
     /// The points of the diamond at hand.
@@ -48,24 +48,31 @@ fn cross(origin: IVec2, a: IVec2, b: IVec2) -> i64 {
     I64Vec2::from(a - origin).perp_dot(I64Vec2::from(b - origin))
 }
 
-fn corner_node(point: Point, is_steiner: bool) -> Node {
-    Node {
+fn corner_node(point: Point, is_steiner: bool) -> NetworkVertex {
+    NetworkVertex {
         point,
         is_steiner: is_steiner.into(),
         start: NONE,
         apexes: [NONE; 2],
         children: [[NONE; 2]; 2],
-        ..Node::zeroed()
+        ..NetworkVertex::zeroed()
     }
 }
 
 /// Four hull points, anticlockwise. If the diagonal is itself on the hull, a Steiner point halves it.
-fn root_corners(points: &[Point], source: &Source) -> [Node; 4] {
+fn root_corners(points: &[Point], source: &Reference) -> [NetworkVertex; 4] {
     let most = |score: &dyn Fn(IVec2) -> i64| {
-        *points.iter().max_by_key(|point| (score(point.at()), point.place)).expect("there are points")
+        *points
+            .iter()
+            .max_by_key(|point| (score(point.at()), point.place))
+            .expect("there are points")
     };
     let [first, last] = [-1, 1].map(|sign| most(&|at| sign * I64Vec2::from(at).element_sum()));
-    let (first, last) = if first == last { (most(&|at| -i64::from(at.x)), last) } else { (first, last) };
+    let (first, last) = if first == last {
+        (most(&|at| -i64::from(at.x)), last)
+    } else {
+        (first, last)
+    };
     let [right, left] = [-1, 1].map(|sign| most(&|at| sign * cross(first.at(), last.at(), at)));
     let is_off = |point: Point| {
         cross(first.at(), last.at(), point.at()).abs() as f64
@@ -82,10 +89,17 @@ fn root_corners(points: &[Point], source: &Source) -> [Node; 4] {
 
 impl<'a> Builder<'a> {
     /// `points` are distinct and not all in line. Returns the builder and the error of what is left of the root.
-    pub fn run(source: &'a Source, mut points: Vec<Point>, progress: &mut dyn FnMut(f64)) -> (Self, f32) {
+    pub fn run(
+        source: &'a Reference,
+        mut points: Vec<Point>,
+        progress: &mut dyn FnMut(f64),
+    ) -> (Self, f32) {
         // Neighbours on the ground become neighbours in memory.
-        let spread =
-            |along: i32| (0..15).fold(0u32, |bits, bit| bits | (along as u32 >> (bit + 15) & 1) << (2 * bit));
+        let spread = |along: i32| {
+            (0..15).fold(0u32, |bits, bit| {
+                bits | (along as u32 >> (bit + 15) & 1) << (2 * bit)
+            })
+        };
         points.sort_by_cached_key(|point| spread(point.place[0]) | spread(point.place[1]) << 1);
         let (nodes, total) = (root_corners(&points, source), points.len());
         let leaf = |corners, across| Leaf {
@@ -125,13 +139,17 @@ impl<'a> Builder<'a> {
                 progress(this.nodes.len() as f64 / (2 * total).max(this.nodes.len()) as f64);
             }
         }
-        let mut root_floor = 0.0f32;
+        let mut root_thinning_error = 0.0f32;
         for leaf in &this.leaves {
             let apex = leaf.corners[2] as usize;
-            let floor = if apex < 4 { &mut root_floor } else { &mut this.nodes[apex].floor };
+            let floor = if apex < 4 {
+                &mut root_thinning_error
+            } else {
+                &mut this.nodes[apex].thinning_error
+            };
             *floor = floor.max(leaf.error);
         }
-        (this, root_floor)
+        (this, root_thinning_error)
     }
 
     #[inline]
@@ -141,7 +159,8 @@ impl<'a> Builder<'a> {
 
     #[inline]
     fn enlist(&mut self, point: u32, leaf: u32) {
-        self.points[point as usize].1 = std::mem::replace(&mut self.leaves[leaf as usize].points, point);
+        self.points[point as usize].1 =
+            std::mem::replace(&mut self.leaves[leaf as usize].points, point);
     }
 
     fn list(&self, leaf: u32) -> impl Iterator<Item = u32> + '_ {
@@ -183,12 +202,16 @@ impl<'a> Builder<'a> {
     /// A point must leave all four halves facing up. Among many points, the one nearest the middle keeps the halves
     /// in shape for the levels to come. The last few have no such need, and each one refused costs Steiner points.
     fn choose_inside(&self, rim: [IVec2; 4]) -> Option<u32> {
-        let areas = |at: IVec2| [0, 1, 2, 3].map(|side| cross(at, rim[side], rim[(side + 1) % 4]) as f64);
+        let areas =
+            |at: IVec2| [0, 1, 2, 3].map(|side| cross(at, rim[side], rim[(side + 1) % 4]) as f64);
         let middle = rim[0] + (rim[2] - rim[0]) / 2;
         let even = areas(middle).map(f64::recip);
         // The smallest half, as a share of what it would be at the middle. It is unchanged by stretching the ground.
         let balance = |at: IVec2| {
-            areas(at).iter().zip(even).fold(f64::INFINITY, |least, (area, even)| least.min(area * even))
+            areas(at)
+                .iter()
+                .zip(even)
+                .fold(f64::INFINITY, |least, (area, even)| least.min(area * even))
         };
         let best = self
             .gathered
@@ -202,8 +225,9 @@ impl<'a> Builder<'a> {
     /// The same for a triangle on the hull: the point furthest beyond its hypotenuse, or one on it near the middle.
     fn choose_on_hull(&self, [start, end, apex]: [IVec2; 3]) -> Option<u32> {
         let at = |point: u32| self.points[point as usize].0.at();
-        let (limit, beyond) =
-            (ON_EDGE * (end - start).as_dvec2().length(), |point| -cross(start, end, at(point)));
+        let (limit, beyond) = (ON_EDGE * (end - start).as_dvec2().length(), |point| {
+            -cross(start, end, at(point))
+        });
         let smaller_half = |point| cross(at(point), end, apex).min(cross(at(point), apex, start));
         let usable = || {
             self.gathered
@@ -220,38 +244,60 @@ impl<'a> Builder<'a> {
     /// Splits a leaf's diamond, after whatever must be split to complete it. Returns false if ticks are too coarse to.
     fn split(&mut self, index: u32) -> bool {
         let across = self.leaves[index as usize].neighbours[0];
-        if across != NONE && self.leaves[across as usize].neighbours[0] != index && !self.split(across) {
+        if across != NONE
+            && self.leaves[across as usize].neighbours[0] != index
+            && !self.split(across)
+        {
             return false;
         }
         let sides = [index, self.leaves[index as usize].neighbours[0]];
         let sides = &sides[..1 + usize::from(sides[1] != NONE)];
         let mut gathered = std::mem::take(&mut self.gathered);
         gathered.clear();
-        sides.iter().for_each(|&leaf| gathered.extend(self.list(leaf)));
+        sides
+            .iter()
+            .for_each(|&leaf| gathered.extend(self.list(leaf)));
         self.gathered = gathered;
 
         let [start, end, apex] = self.leaves[index as usize].corners;
-        let other_apex = sides.get(1).map_or(NONE, |&leaf| self.leaves[leaf as usize].corners[2]);
-        let rim = [end, apex, start, if other_apex == NONE { end } else { other_apex }]
-            .map(|vertex| self.at(vertex));
+        let other_apex = sides
+            .get(1)
+            .map_or(NONE, |&leaf| self.leaves[leaf as usize].corners[2]);
+        let rim = [
+            end,
+            apex,
+            start,
+            if other_apex == NONE { end } else { other_apex },
+        ]
+        .map(|vertex| self.at(vertex));
         let chosen = if other_apex == NONE {
             self.choose_on_hull([rim[2], rim[0], rim[1]])
         } else {
             self.choose_inside(rim)
         };
-        let steiner =
-            || self.source.steiner_point(self.nodes[start as usize].point, self.nodes[end as usize].point);
+        let steiner = || {
+            self.source.steiner_point(
+                self.nodes[start as usize].point,
+                self.nodes[end as usize].point,
+            )
+        };
         let point = chosen.map_or_else(steiner, |point| self.points[point as usize].0);
         if (0..2 * sides.len()).any(|side| cross(point.at(), rim[side], rim[(side + 1) % 4]) <= 0) {
             return false;
         }
 
         let vertex = self.nodes.len() as u32;
-        let mut node = Node { start, apexes: [apex, other_apex], ..corner_node(point, chosen.is_none()) };
+        let mut node = NetworkVertex {
+            start,
+            apexes: [apex, other_apex],
+            ..corner_node(point, chosen.is_none())
+        };
         for leaf in sides.iter().map(|&leaf| self.leaves[leaf as usize]) {
             node.own_error = node.own_error.max(leaf.error);
-            if let Some(parent) =
-                self.nodes.get_mut(leaf.corners[2] as usize).filter(|_| leaf.corners[2] >= 4)
+            if let Some(parent) = self
+                .nodes
+                .get_mut(leaf.corners[2] as usize)
+                .filter(|_| leaf.corners[2] >= 4)
             {
                 parent.children[usize::from(leaf.slot[0])][usize::from(leaf.slot[1])] = vertex;
                 node.depth = parent.depth + 1;
@@ -273,9 +319,13 @@ impl<'a> Builder<'a> {
             sides.get(1).copied().unwrap_or(NONE),
         ];
         for (side, &index) in sides.iter().enumerate() {
-            let Leaf { corners: [start, end, apex], neighbours: [_, after_end, before_start], .. } =
-                self.leaves[index as usize];
-            let [at_end, at_start, next, previous] = [0, 1, 2, 3].map(|step| halves[(2 * side + step) % 4]);
+            let Leaf {
+                corners: [start, end, apex],
+                neighbours: [_, after_end, before_start],
+                ..
+            } = self.leaves[index as usize];
+            let [at_end, at_start, next, previous] =
+                [0, 1, 2, 3].map(|step| halves[(2 * side + step) % 4]);
             let half = |corners, neighbours, end| Leaf {
                 corners,
                 neighbours,
@@ -283,11 +333,17 @@ impl<'a> Builder<'a> {
                 error: 0.0,
                 slot: [side as u8, end ^ side as u8],
             };
-            self.leaves[index as usize] = half([apex, start, vertex], [before_start, next, at_end], 0);
-            self.leaves.push(half([end, apex, vertex], [after_end, at_start, previous], 1));
+            self.leaves[index as usize] =
+                half([apex, start, vertex], [before_start, next, at_end], 0);
+            self.leaves.push(half(
+                [end, apex, vertex],
+                [after_end, at_start, previous],
+                1,
+            ));
             if let Some(outside) = self.leaves.get_mut(after_end as usize) {
-                let shared =
-                    (0..3).find(|&side| outside.corners[side] == apex).expect("neighbours share a side");
+                let shared = (0..3)
+                    .find(|&side| outside.corners[side] == apex)
+                    .expect("neighbours share a side");
                 outside.neighbours[shared] = at_end;
             }
         }
@@ -297,7 +353,10 @@ impl<'a> Builder<'a> {
     /// Hands each gathered point to the half whose sector around `centre` it is in.
     fn share_out(&mut self, centre: IVec2, rim: [IVec2; 4], halves: &[u32]) {
         for index in 0..self.gathered.len() {
-            let (point, at) = (self.gathered[index], self.points[self.gathered[index] as usize].0.at());
+            let (point, at) = (
+                self.gathered[index],
+                self.points[self.gathered[index] as usize].0.at(),
+            );
             let is_past = rim.map(|ray| cross(centre, ray, at) >= 0);
             let sector = if halves.len() == 2 {
                 Some(usize::from(is_past[1]))

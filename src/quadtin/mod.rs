@@ -7,17 +7,18 @@
 #[cfg(feature = "build")]
 mod build;
 #[cfg(feature = "build")]
-mod saturate;
+mod reference;
 #[cfg(feature = "build")]
-mod source;
+mod saturate;
 
 #[cfg(feature = "build")]
-pub use source::Census;
+pub use reference::NetworkStats;
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DVec2, DVec3, Vec3};
 
 use crate::terrain::Point;
+use crate::view::Bounds;
 
 pub const NONE: u32 = u32::MAX;
 /// The first four nodes are the root's corners, anticlockwise. The fifth, if any, splits the diagonal from the first.
@@ -26,7 +27,7 @@ pub const CORNERS: u32 = 4;
 /// A vertex, and the diamond that it splits.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
-pub struct Node {
+pub struct NetworkVertex {
     pub point: Point,
     /// Bitree levels below the first split.
     pub depth: u16,
@@ -43,28 +44,30 @@ pub struct Node {
     /// The largest `own_error` at or under it.
     pub error: f32,
     /// The error of its halves that are never split: what thinning has left.
-    pub floor: f32,
+    pub thinning_error: f32,
     /// Around all at or under it, in metres: centre, then radius.
     pub sphere: [f32; 4],
     /// Around the normals of all the triangles under it: axis, then the half angle in radians.
     pub cone: [f32; 4],
 }
 
-impl Node {
+impl NetworkVertex {
     /// Whether every triangle under it is turned away from `eye`.
     pub fn faces_away(&self, eye: DVec3) -> bool {
         let ([x, y, z, radius], [axis @ .., spread]) = (self.sphere, self.cone);
         let towards = Vec3::new(x, y, z).as_dvec3() - eye;
         let (distance, axis) = (towards.length(), Vec3::from(axis).as_dvec3());
         distance > radius.into()
-            && axis.angle_between(towards) + f64::from(spread) + (f64::from(radius) / distance).asin()
+            && axis.angle_between(towards)
+                + f64::from(spread)
+                + (f64::from(radius) / distance).asin()
                 < std::f64::consts::FRAC_PI_2
     }
 }
 
 /// A triangle of the hierarchy, as a walk down it knows it.
 #[derive(Clone, Copy, Debug)]
-pub struct Face {
+pub struct NetworkTriangle {
     /// Entry, apex and exit.
     pub corners: [u32; 3],
     pub middle: u32,
@@ -73,12 +76,12 @@ pub struct Face {
 /// A whole hierarchy. Nodes come after those that they depend on.
 #[derive(Clone, Debug)]
 pub struct Network {
-    pub nodes: Vec<Node>,
+    pub nodes: Vec<NetworkVertex>,
     /// Metres in a tick, and ticks in a sample of the terrain's grid.
     pub tick: DVec2,
     pub ticks_per_sample: f64,
     /// The error of the two root triangles if they are never split.
-    pub root_floor: f32,
+    pub root_thinning_error: f32,
     /// The cheapest by the cost model.
     pub hyper_level: u32,
 }
@@ -88,12 +91,12 @@ pub struct Network {
 struct Header {
     tick: [f64; 2],
     ticks_per_sample: f64,
-    root_floor: f32,
+    root_thinning_error: f32,
     hyper_level: u32,
 }
 
 impl Network {
-    pub fn node(&self, vertex: u32) -> &Node {
+    pub fn node(&self, vertex: u32) -> &NetworkVertex {
         &self.nodes[vertex as usize]
     }
 
@@ -103,29 +106,72 @@ impl Network {
         (point.at().as_dvec2() * self.tick).extend(point.height.into())
     }
 
+    /// The box around some vertices, and what lies within `reach` above and below them.
+    pub fn bounds_of(&self, vertices: impl IntoIterator<Item = u32>, reach: f32) -> Bounds {
+        let (low, high) = vertices
+            .into_iter()
+            .map(|vertex| self.position(vertex))
+            .fold((DVec3::INFINITY, DVec3::NEG_INFINITY), |(low, high), at| {
+                (low.min(at), high.max(at))
+            });
+        Bounds {
+            low: low - DVec3::Z * f64::from(reach),
+            high: high + DVec3::Z * f64::from(reach),
+        }
+    }
+
     /// Both anticlockwise.
-    pub fn roots(&self) -> [Face; 2] {
-        let middle = if self.nodes.len() > CORNERS as usize { CORNERS } else { NONE };
-        [[0, 1, 2], [2, 3, 0]].map(|corners| Face { corners, middle })
+    pub fn roots(&self) -> [NetworkTriangle; 2] {
+        let middle = if self.nodes.len() > CORNERS as usize {
+            CORNERS
+        } else {
+            NONE
+        };
+        [[0, 1, 2], [2, 3, 0]].map(|corners| NetworkTriangle { corners, middle })
     }
 
     /// The halves of a face that has a middle, the one at the entry first.
     #[inline]
-    pub fn halves(&self, &Face { corners: [entry, apex, exit], middle }: &Face) -> [Face; 2] {
+    pub fn halves(
+        &self,
+        &NetworkTriangle {
+            corners: [entry, apex, exit],
+            middle,
+        }: &NetworkTriangle,
+    ) -> [NetworkTriangle; 2] {
         let node = self.node(middle);
-        let (children, first) =
-            (node.children[usize::from(node.apexes[0] != apex)], usize::from(node.start != entry));
+        let (children, first) = (
+            node.children[usize::from(node.apexes[0] != apex)],
+            usize::from(node.start != entry),
+        );
         [
-            Face { corners: [entry, middle, apex], middle: children[first] },
-            Face { corners: [apex, middle, exit], middle: children[1 - first] },
+            NetworkTriangle {
+                corners: [entry, middle, apex],
+                middle: children[first],
+            },
+            NetworkTriangle {
+                corners: [apex, middle, exit],
+                middle: children[1 - first],
+            },
         ]
     }
 
     /// For handing over from a worker. This is no file format: both ends must be the same build.
     pub fn to_bytes(&self) -> Vec<u8> {
-        let Self { tick, ticks_per_sample, root_floor, hyper_level, .. } = *self;
+        let Self {
+            tick,
+            ticks_per_sample,
+            root_thinning_error,
+            hyper_level,
+            ..
+        } = *self;
         [
-            bytemuck::bytes_of(&Header { tick: tick.into(), ticks_per_sample, root_floor, hyper_level }),
+            bytemuck::bytes_of(&Header {
+                tick: tick.into(),
+                ticks_per_sample,
+                root_thinning_error,
+                hyper_level,
+            }),
             bytemuck::cast_slice(&self.nodes),
         ]
         .concat()
@@ -133,14 +179,21 @@ impl Network {
 
     pub fn from_bytes(bytes: &[u8]) -> Option<Self> {
         let (header, nodes) = bytes.split_at_checked(size_of::<Header>())?;
-        let Header { tick, ticks_per_sample, root_floor, hyper_level } = bytemuck::pod_read_unaligned(header);
-        let nodes: Vec<Node> =
-            nodes.chunks_exact(size_of::<Node>()).map(bytemuck::pod_read_unaligned).collect();
+        let Header {
+            tick,
+            ticks_per_sample,
+            root_thinning_error,
+            hyper_level,
+        } = bytemuck::pod_read_unaligned(header);
+        let nodes: Vec<NetworkVertex> = nodes
+            .chunks_exact(size_of::<NetworkVertex>())
+            .map(bytemuck::pod_read_unaligned)
+            .collect();
         (nodes.len() >= CORNERS as usize).then_some(Self {
             nodes,
             tick: tick.into(),
             ticks_per_sample,
-            root_floor,
+            root_thinning_error,
             hyper_level,
         })
     }

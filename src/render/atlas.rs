@@ -54,10 +54,26 @@ pub struct Atlas {
 
 impl Atlas {
     pub fn new(gpu: &Gpu, layout: &wgpu::BindGroupLayout, terrain: Layout) -> Self {
-        let pages = gpu.texture("pages", TextureFormat::Rgba16Uint, pages_size(terrain).extend(1), 1);
-        let light_map =
-            gpu.texture("light map", TextureFormat::Rg16Float, light_map::size(terrain).extend(1), 1);
-        Self { pages, light_map, layout: layout.clone(), slots: None, revision: 0, lit: None }
+        let pages = gpu.texture(
+            "pages",
+            TextureFormat::Rgba16Uint,
+            pages_size(terrain).extend(1),
+            1,
+        );
+        let light_map = gpu.texture(
+            "light map",
+            TextureFormat::Rg16Float,
+            light_map::size(terrain).extend(1),
+            1,
+        );
+        Self {
+            pages,
+            light_map,
+            layout: layout.clone(),
+            slots: None,
+            revision: 0,
+            lit: None,
+        }
     }
 
     pub fn group(&self) -> Option<&wgpu::BindGroup> {
@@ -66,7 +82,12 @@ impl Atlas {
 
     fn make_slots(&self, gpu: &Gpu, layers: u32, is_textured: bool) -> Slots {
         let texture = |label, format, side: u32, layers| {
-            gpu.texture(label, format, UVec2::splat(SLOTS_PER_ROW * side).extend(layers), 1)
+            gpu.texture(
+                label,
+                format,
+                UVec2::splat(SLOTS_PER_ROW * side).extend(layers),
+                1,
+            )
         };
         let (heights, reliefs) = (
             texture("heights", TextureFormat::R32Float, TILE_POINTS, layers),
@@ -99,7 +120,12 @@ impl Atlas {
                 TextureView(&e),
             ],
         );
-        Slots { heights, reliefs, pictures, group }
+        Slots {
+            heights,
+            reliefs,
+            pictures,
+            group,
+        }
     }
 
     /// Uploads what has changed, and returns how many bytes that was.
@@ -110,8 +136,11 @@ impl Atlas {
         pictures: &Pictures,
         lighting: Lighting,
     ) -> Result<usize, GpuError> {
-        let (needed, layout, mut bytes) =
-            ((cache.slots() as u32).div_ceil(SLOTS_PER_LAYER), cache.layout(), 0);
+        let (needed, layout, mut bytes) = (
+            (cache.slots() as u32).div_ceil(SLOTS_PER_LAYER),
+            cache.layout(),
+            0,
+        );
         let most = gpu.device.limits().max_texture_array_layers;
         if needed > most {
             return Err(GpuError::AtlasFull);
@@ -121,10 +150,14 @@ impl Atlas {
             .take_if(|slots| slots.heights.0.depth_or_array_layers() < needed)
             .inspect(|_| self.revision = 0);
         let slots = self.slots.take().unwrap_or_else(|| {
-            self.make_slots(gpu, needed.max(1).next_multiple_of(3).min(most), cache.is_textured())
+            self.make_slots(
+                gpu,
+                needed.max(1).next_multiple_of(3).min(most),
+                cache.is_textured(),
+            )
         });
         for (slot, lattice) in cache
-            .lattices()
+            .tiles()
             .filter(|entry| self.revision != cache.revision() && entry.1.changed > self.revision)
         {
             let place = UVec2::new(slot as u32, slot as u32 / SLOTS_PER_ROW) % SLOTS_PER_ROW;
@@ -143,19 +176,34 @@ impl Atlas {
                     &relief::texels(cache, &lattice.tile),
                 );
             }
-            if let Some(picture) =
-                pictures.get(&lattice.tile.key).filter(|_| lattice.revision > self.revision)
+            if let Some(picture) = pictures
+                .get(&lattice.tile.key)
+                .filter(|_| lattice.revision > self.revision)
             {
-                bytes += slots.pictures.write_picture(gpu, origin(PICTURE_POINTS), picture, PICTURE_POINTS);
+                bytes += slots.pictures.write_picture(
+                    gpu,
+                    origin(PICTURE_POINTS),
+                    picture,
+                    PICTURE_POINTS,
+                );
             }
-            self.lit = self.lit.filter(|_| lattice.tile.key.level < light_map::level(layout));
+            self.lit = self
+                .lit
+                .filter(|_| lattice.tile.key.level < light_map::level(layout));
         }
         self.slots = Some(slots);
         if std::mem::replace(&mut self.revision, cache.revision()) != cache.revision() {
-            bytes += self.pages.write(gpu, UVec3::ZERO, pages_size(layout), &pages(cache));
+            bytes += self
+                .pages
+                .write(gpu, UVec3::ZERO, pages_size(layout), &pages(cache));
         }
         if self.lit.replace(lighting) != Some(lighting) {
-            bytes += self.light_map.write(gpu, UVec3::ZERO, light_map::size(layout), &lighting.texels(cache));
+            bytes += self.light_map.write(
+                gpu,
+                UVec3::ZERO,
+                light_map::size(layout),
+                &lighting.texels(cache),
+            );
         }
         Ok(bytes)
     }
@@ -164,16 +212,26 @@ impl Atlas {
 /// For every tile, the finest lattice at or above it and the finest that has arrived, each as slot and level.
 fn pages(cache: &TileCache) -> Vec<[u16; 4]> {
     let (layout, size) = (cache.layout(), pages_size(cache.layout()));
-    let index =
-        |key: TileKey| (key.position.y * size.x + page_column(layout, key.level) + key.position.x) as usize;
+    let index = |key: TileKey| {
+        (key.position.y * size.x + page_column(layout, key.level) + key.position.x) as usize
+    };
     let mut pages = vec![[0; 4]; size.element_product() as usize];
     for level in (0..=layout.top()).rev() {
-        for key in points_within(layout.tiles(level) - 1).map(|position| TileKey { level, position }) {
-            let mut page = if level == layout.top() { [0; 4] } else { pages[index(key.parent())] };
-            if let Some((slot, lattice)) = cache.slot(key).zip(cache.lattice(key)) {
+        for key in
+            points_within(layout.tiles(level) - 1).map(|position| TileKey { level, position })
+        {
+            let mut page = if level == layout.top() {
+                [0; 4]
+            } else {
+                pages[index(key.parent())]
+            };
+            if let Some((slot, lattice)) = cache.slot(key).zip(cache.get(key)) {
                 // Imagery only comes with a tile's own file.
-                let fields =
-                    if lattice.has_its_file || lattice.arrived && !cache.is_textured() { 4 } else { 2 };
+                let fields = if lattice.has_its_file || lattice.arrived && !cache.is_textured() {
+                    4
+                } else {
+                    2
+                };
                 page[..fields].copy_from_slice(&[slot as u16, level as u16].repeat(2)[..fields]);
             }
             pages[index(key)] = page;

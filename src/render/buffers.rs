@@ -33,18 +33,29 @@ impl GeometryBuffers {
     }
 
     fn clear(&mut self) {
-        [&mut self.indices, &mut self.vertices, &mut self.heights, &mut self.lines]
-            .into_iter()
-            .for_each(GrowingBuffer::clear);
+        [
+            &mut self.indices,
+            &mut self.vertices,
+            &mut self.heights,
+            &mut self.lines,
+        ]
+        .into_iter()
+        .for_each(GrowingBuffer::clear);
         self.line_indices.clear();
     }
 
     /// Uploads what `geometry` has gained, and returns how many bytes that was.
     fn extend(&mut self, gpu: &Gpu, geometry: &Geometry, wireframe: bool) -> usize {
         let strip = &geometry.indices;
-        for at in (self.line_indices.len() / LINE_INDICES as usize..strip.len()).filter(|_| wireframe) {
+        for at in
+            (self.line_indices.len() / LINE_INDICES as usize..strip.len()).filter(|_| wireframe)
+        {
             let [a, b, c] = [2, 1, 0].map(|back| strip[at.saturating_sub(back)]);
-            self.line_indices.extend(if a == b || b == c || a == c { [c; 6] } else { [a, b, b, c, c, a] });
+            self.line_indices.extend(if a == b || b == c || a == c {
+                [c; 6]
+            } else {
+                [a, b, b, c, c, a]
+            });
         }
         self.indices.extend(gpu, strip)
             + self.vertices.extend(gpu, &geometry.vertices)
@@ -64,7 +75,12 @@ pub struct DrawBuffers {
 impl DrawBuffers {
     pub fn new(gpu: &Gpu) -> Self {
         let instances = GrowingBuffer::new(gpu, "instances", BufferUsages::VERTEX);
-        Self { kept: GeometryBuffers::new(gpu), fresh: GeometryBuffers::new(gpu), instances, generation: 0 }
+        Self {
+            kept: GeometryBuffers::new(gpu),
+            fresh: GeometryBuffers::new(gpu),
+            instances,
+            generation: 0,
+        }
     }
 
     /// Returns the bytes uploaded.

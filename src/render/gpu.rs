@@ -25,16 +25,26 @@ pub struct Gpu {
 
 impl Gpu {
     pub async fn new(target: wgpu::SurfaceTarget<'static>) -> Result<Self, GpuError> {
-        let backends =
-            if cfg!(feature = "webgl") { wgpu::Backends::GL } else { wgpu::Backends::BROWSER_WEBGPU };
+        let backends = if cfg!(feature = "webgl") {
+            wgpu::Backends::GL
+        } else {
+            wgpu::Backends::BROWSER_WEBGPU
+        };
         let instance = wgpu::Instance::new(wgpu::InstanceDescriptor {
             backends,
             ..wgpu::InstanceDescriptor::new_without_display_handle()
         });
-        let surface = instance.create_surface(target).map_err(|_| GpuError::NoAdapter)?;
-        let options =
-            wgpu::RequestAdapterOptions { compatible_surface: Some(&surface), ..Default::default() };
-        let adapter = instance.request_adapter(&options).await.map_err(|_| GpuError::NoAdapter)?;
+        let surface = instance
+            .create_surface(target)
+            .map_err(|_| GpuError::NoAdapter)?;
+        let options = wgpu::RequestAdapterOptions {
+            compatible_surface: Some(&surface),
+            ..Default::default()
+        };
+        let adapter = instance
+            .request_adapter(&options)
+            .await
+            .map_err(|_| GpuError::NoAdapter)?;
         let required_limits = wgpu::Limits {
             max_buffer_size: adapter.limits().max_buffer_size,
             ..wgpu::Limits::downlevel_webgl2_defaults().using_resolution(adapter.limits())
@@ -54,13 +64,25 @@ impl Gpu {
             .request_device(&descriptor)
             .await
             .map_err(|cause| GpuError::NoDevice(cause.to_string()))?;
-        let mut config = surface.get_default_config(&adapter, 1, 1).ok_or(GpuError::NoSurface)?;
+        let mut config = surface
+            .get_default_config(&adapter, 1, 1)
+            .ok_or(GpuError::NoSurface)?;
         // The shaders encode sRGB themselves.
         config.format = config.format.remove_srgb_suffix();
-        Ok(Self { device, queue, surface, config })
+        Ok(Self {
+            device,
+            queue,
+            surface,
+            config,
+        })
     }
 
-    pub(super) fn buffer(&self, label: &str, bytes: usize, usage: wgpu::BufferUsages) -> wgpu::Buffer {
+    pub(super) fn buffer(
+        &self,
+        label: &str,
+        bytes: usize,
+        usage: wgpu::BufferUsages,
+    ) -> wgpu::Buffer {
         let usage = usage | wgpu::BufferUsages::COPY_DST;
         self.device.create_buffer(&wgpu::BufferDescriptor {
             label: Some(label),
@@ -99,7 +121,11 @@ impl Gpu {
         use wgpu::TextureUsages as Usages;
         Texture(self.device.create_texture(&wgpu::TextureDescriptor {
             label: Some(label),
-            size: wgpu::Extent3d { width: size.x, height: size.y, depth_or_array_layers: size.z },
+            size: wgpu::Extent3d {
+                width: size.x,
+                height: size.y,
+                depth_or_array_layers: size.z,
+            },
             mip_level_count: 1,
             sample_count,
             dimension: wgpu::TextureDimension::D2,
@@ -116,7 +142,8 @@ impl Gpu {
                     }
             },
             view_formats: &[],
-            texture_binding_view_dimension: (size.z > 1).then_some(wgpu::TextureViewDimension::D2Array),
+            texture_binding_view_dimension:
+                (size.z > 1).then_some(wgpu::TextureViewDimension::D2Array),
         }))
     }
 }
@@ -124,7 +151,10 @@ impl Gpu {
 /// A texel's half float, within `limit` of zero. With no infinity or subnormal to make, it needs no branch.
 #[inline(always)]
 pub(super) fn to_half(value: f32, limit: f32) -> u16 {
-    let (sign, size) = (value.to_bits() >> 16 & 0x8000, value.abs().to_bits().min(limit.to_bits()));
+    let (sign, size) = (
+        value.to_bits() >> 16 & 0x8000,
+        value.abs().to_bits().min(limit.to_bits()),
+    );
     (sign | ((size + (1 << 12)) >> 13).saturating_sub((127 - 15) << 10)) as u16
 }
 
@@ -144,14 +174,25 @@ impl Texture {
         size: UVec2,
         texels: &[T],
     ) -> usize {
-        let origin = wgpu::Origin3d { x: origin.x, y: origin.y, z: origin.z };
+        let origin = wgpu::Origin3d {
+            x: origin.x,
+            y: origin.y,
+            z: origin.z,
+        };
         let layout = wgpu::TexelCopyBufferLayout {
             bytes_per_row: Some(size.x * size_of::<T>() as u32),
             ..Default::default()
         };
-        let extent = wgpu::Extent3d { width: size.x, height: size.y, depth_or_array_layers: 1 };
+        let extent = wgpu::Extent3d {
+            width: size.x,
+            height: size.y,
+            depth_or_array_layers: 1,
+        };
         gpu.queue.write_texture(
-            wgpu::TexelCopyTextureInfo { origin, ..self.0.as_image_copy() },
+            wgpu::TexelCopyTextureInfo {
+                origin,
+                ..self.0.as_image_copy()
+            },
             bytemuck::cast_slice(texels),
             layout,
             extent,
@@ -171,15 +212,23 @@ impl Texture {
             origin: wgpu::Origin2d::ZERO,
             flip_y: false,
         };
-        let origin = wgpu::Origin3d { x: origin.x, y: origin.y, z: origin.z };
-        let target = wgpu::TexelCopyTextureInfo { origin, ..self.0.as_image_copy() }
-            .to_tagged(wgpu::PredefinedColorSpace::Srgb, false);
+        let origin = wgpu::Origin3d {
+            x: origin.x,
+            y: origin.y,
+            z: origin.z,
+        };
+        let target = wgpu::TexelCopyTextureInfo {
+            origin,
+            ..self.0.as_image_copy()
+        }
+        .to_tagged(wgpu::PredefinedColorSpace::Srgb, false);
         let extent = wgpu::Extent3d {
             width: picture.width().min(most),
             height: picture.height().min(most),
             depth_or_array_layers: 1,
         };
-        gpu.queue.copy_external_image_to_texture(&source, target, extent);
+        gpu.queue
+            .copy_external_image_to_texture(&source, target, extent);
         4 * (extent.width * extent.height) as usize
     }
 }
@@ -199,7 +248,11 @@ pub struct GrowingBuffer {
 
 impl GrowingBuffer {
     pub(super) fn new(gpu: &Gpu, label: &'static str, usage: wgpu::BufferUsages) -> Self {
-        Self { label, buffer: gpu.buffer(label, 1024, usage), length: 0 }
+        Self {
+            label,
+            buffer: gpu.buffer(label, 1024, usage),
+            length: 0,
+        }
     }
 
     pub(super) fn from(&self, byte: u64) -> wgpu::BufferSlice<'_> {
@@ -215,12 +268,19 @@ impl GrowingBuffer {
         let bytes: &[u8] = bytemuck::cast_slice(list);
         if bytes.len() as u64 > self.buffer.size() {
             self.buffer.destroy();
-            (self.buffer, self.length) =
-                (gpu.buffer(self.label, (bytes.len() * 3 / 2).next_multiple_of(4), self.buffer.usage()), 0);
+            (self.buffer, self.length) = (
+                gpu.buffer(
+                    self.label,
+                    (bytes.len() * 3 / 2).next_multiple_of(4),
+                    self.buffer.usage(),
+                ),
+                0,
+            );
         }
         let start = std::mem::replace(&mut self.length, bytes.len());
         if start < bytes.len() {
-            gpu.queue.write_buffer(&self.buffer, start as u64, &bytes[start..]);
+            gpu.queue
+                .write_buffer(&self.buffer, start as u64, &bytes[start..]);
         }
         bytes.len() - start
     }

@@ -21,7 +21,12 @@ pub struct Lighting {
 
 /// The pyramid level that the map is made from.
 pub fn level(layout: Layout) -> u32 {
-    layout.last().max_element().div_ceil(MOST_CELLS).next_power_of_two().ilog2()
+    layout
+        .last()
+        .max_element()
+        .div_ceil(MOST_CELLS)
+        .next_power_of_two()
+        .ilog2()
 }
 
 pub fn size(layout: Layout) -> UVec2 {
@@ -59,10 +64,16 @@ impl Lighting {
         let heights: Vec<f32> = points_within(size - 1).map(height).collect();
         let shadows = self.shadows(&heights, size, cache.spacing() * f64::from(1 << level));
         let surroundings = blur(heights, size);
-        let (middle, span) =
-            (self.range[0].midpoint(self.range[1]), (self.range[1] - self.range[0]).max(1e-3));
+        let (middle, span) = (
+            self.range[0].midpoint(self.range[1]),
+            (self.range[1] - self.range[0]).max(1e-3),
+        );
         let pack = |height: f32| to_half((height - middle) / span, 6e4);
-        shadows.into_iter().zip(surroundings).map(|(shadow, mean)| [pack(shadow), pack(mean)]).collect()
+        shadows
+            .into_iter()
+            .zip(surroundings)
+            .map(|(shadow, mean)| [pack(shadow), pack(mean)])
+            .collect()
     }
 
     /// Sweeps away from the sun, line by line, carrying the highest ray that ground has cut off.
@@ -70,11 +81,22 @@ impl Lighting {
         let sunward = self.sun.truncate() / spacing;
         let major = sunward.abs().max_position();
         let step = sunward / sunward[major].abs();
-        let (fall, drift) = (((step * spacing).length() * self.fall()) as f32, step[1 - major] as f32);
+        let (fall, drift) = (
+            ((step * spacing).length() * self.fall()) as f32,
+            step[1 - major] as f32,
+        );
         let (lines, length) = (size[major] as usize, size[1 - major] as usize);
         let index = |line: usize, along: usize| {
-            let line = if step[major] > 0.0 { lines - 1 - line } else { line };
-            if major == 0 { along * lines + line } else { line * length + along }
+            let line = if step[major] > 0.0 {
+                lines - 1 - line
+            } else {
+                line
+            };
+            if major == 0 {
+                along * lines + line
+            } else {
+                line * length + along
+            }
         };
         let mut shadows = vec![0.0; heights.len()];
         for line in 0..lines {
@@ -83,7 +105,11 @@ impl Lighting {
                 let top = |along: usize| {
                     let at = index(line.saturating_sub(1), along.min(length - 1));
                     // The map cannot tell a slope's own shade from detail, so the nearest ground casts less.
-                    if line == 0 { heights[at] - fall } else { (heights[at] - 0.5 * fall).max(shadows[at]) }
+                    if line == 0 {
+                        heights[at] - fall
+                    } else {
+                        (heights[at] - 0.5 * fall).max(shadows[at])
+                    }
                 };
                 let (a, b) = (top(source as usize), top(source as usize + 1));
                 shadows[index(line, along)] = a + (b - a) * source.fract() - fall;

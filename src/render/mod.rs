@@ -18,7 +18,7 @@ pub use scene::Style;
 use std::ops::Range;
 
 use crate::hierarchy::block;
-use crate::lod::{DrawList, Source, View};
+use crate::lod::{DrawList, VertexSource, View};
 use crate::stream::{Manifest, TileCache};
 use atlas::Atlas;
 use gpu::GrowingBuffer;
@@ -28,14 +28,14 @@ use target::Target;
 use timer::Timer;
 
 /// One terrain's data on the GPU.
-pub struct Mirror {
+pub struct GpuTerrain {
     atlas: Atlas,
     range: [f32; 2],
     has_holes: bool,
 }
 
 /// A draw list, with its copy on the GPU.
-pub struct Layer<'a> {
+pub struct Pane<'a> {
     pub draws: &'a DrawList,
     pub buffers: &'a mut DrawBuffers,
     /// The columns of pixels that it is drawn in.
@@ -57,8 +57,13 @@ impl Renderer {
     pub fn new(gpu: Gpu) -> Self {
         let pipelines = Pipelines::new(&gpu);
         let scene = gpu.buffer("scene", size_of::<Scene>(), wgpu::BufferUsages::UNIFORM);
-        let scene_group = gpu.bind_group("scene", &pipelines.scene_layout, [scene.as_entire_binding()]);
-        let mut canonical = GrowingBuffer::new(&gpu, "canonical vertices", wgpu::BufferUsages::VERTEX);
+        let scene_group = gpu.bind_group(
+            "scene",
+            &pipelines.scene_layout,
+            [scene.as_entire_binding()],
+        );
+        let mut canonical =
+            GrowingBuffer::new(&gpu, "canonical vertices", wgpu::BufferUsages::VERTEX);
         let positions: Vec<_> = (0..block::BLOCK_VERTICES)
             .map(|index| block::vertex_position(index).as_u16vec2().to_array())
             .collect();
@@ -82,21 +87,30 @@ impl Renderer {
         self.timer.as_ref()?.milliseconds()
     }
 
-    pub fn mirror(&self, manifest: &Manifest) -> Mirror {
+    pub fn new_terrain(&self, manifest: &Manifest) -> GpuTerrain {
         let atlas = Atlas::new(&self.gpu, &self.pipelines.atlas_layout, manifest.layout());
-        Mirror { atlas, range: [manifest.min, manifest.max], has_holes: manifest.nodata_count > 0 }
+        GpuTerrain {
+            atlas,
+            range: [manifest.min, manifest.max],
+            has_holes: manifest.nodata_count > 0,
+        }
     }
 
     /// Brings `mirror` up to date with the cache and draws a frame the size of the viewport. Returns the bytes uploaded.
     pub fn draw(
         &mut self,
-        mirror: &mut Mirror,
+        mirror: &mut GpuTerrain,
         (cache, pictures): (&TileCache, &Pictures),
-        layers: &mut [Layer],
+        layers: &mut [Pane],
         view: &View,
         style: Style,
     ) -> Result<usize, GpuError> {
-        let Self { gpu, pipelines, canonical, .. } = self;
+        let Self {
+            gpu,
+            pipelines,
+            canonical,
+            ..
+        } = self;
         let lighting = light_map::Lighting {
             sun: style.sun(),
             exaggeration: view.camera.exaggeration,
@@ -106,7 +120,11 @@ impl Renderer {
         layers
             .iter_mut()
             .for_each(|layer| uploaded += layer.buffers.update(gpu, layer.draws, style.wireframe));
-        let instances = layers.iter().map(|layer| layer.draws.instances.len()).max().unwrap_or(0);
+        let instances = layers
+            .iter()
+            .map(|layer| layer.draws.instances.len())
+            .max()
+            .unwrap_or(0);
         gpu.queue.write_buffer(
             &self.scene,
             0,
@@ -120,9 +138,17 @@ impl Renderer {
             |pass| {
                 pass.set_bind_group(0, &self.scene_group, &[]);
                 pass.set_bind_group(1, mirror.atlas.group(), &[]);
-                let mut recorder = Recorder { pass, gpu, pipelines, canonical };
-                for Layer { draws, buffers, columns } in
-                    layers.iter().filter(|layer| !layer.columns.is_empty())
+                let mut recorder = Recorder {
+                    pass,
+                    gpu,
+                    pipelines,
+                    canonical,
+                };
+                for Pane {
+                    draws,
+                    buffers,
+                    columns,
+                } in layers.iter().filter(|layer| !layer.columns.is_empty())
                 {
                     recorder.pass.set_scissor_rect(
                         columns.start,
@@ -172,41 +198,63 @@ struct Recorder<'a, 'pass> {
 
 impl Recorder<'_, '_> {
     fn sky(&mut self) {
-        self.pass.set_pipeline(self.pipelines.get(self.gpu, Recipe::SKY));
+        self.pass
+            .set_pipeline(self.pipelines.get(self.gpu, Recipe::SKY));
         self.pass.draw(0..3, 0..1);
     }
 
     fn batches(&mut self, draws: &DrawList, buffers: &DrawBuffers, recipe: Recipe) {
         let (pass, mut bound) = (&mut *self.pass, None);
         for batch in &draws.batches {
-            let geometry = if batch.is_kept { &buffers.kept } else { &buffers.fresh };
+            let geometry = if batch.is_kept {
+                &buffers.kept
+            } else {
+                &buffers.fresh
+            };
             let feed = match batch.source {
-                Source::Texture => Feed::Texture,
-                Source::SecondStream(_) => Feed::SecondStream,
-                Source::Vertices => Feed::Vertices,
+                VertexSource::Texture => Feed::Texture,
+                VertexSource::SecondStream(_) => Feed::SecondStream,
+                VertexSource::Vertices => Feed::Vertices,
             };
             if bound.replace((feed, batch.is_kept)) != Some((feed, batch.is_kept)) {
                 pass.set_pipeline(self.pipelines.get(self.gpu, Recipe { feed, ..recipe }));
                 pass.set_index_buffer(
-                    if recipe.is_lines { &geometry.lines } else { &geometry.indices }.from(0),
+                    if recipe.is_lines {
+                        &geometry.lines
+                    } else {
+                        &geometry.indices
+                    }
+                    .from(0),
                     wgpu::IndexFormat::Uint32,
                 );
                 pass.set_vertex_buffer(
                     0,
-                    if feed == Feed::Vertices { &geometry.vertices } else { self.canonical }.from(0),
+                    if feed == Feed::Vertices {
+                        &geometry.vertices
+                    } else {
+                        self.canonical
+                    }
+                    .from(0),
                 );
                 pass.set_vertex_buffer(1, buffers.instances.from(0));
             }
-            if let Source::SecondStream(start) = batch.source {
+            if let VertexSource::SecondStream(start) = batch.source {
                 pass.set_vertex_buffer(
                     2,
-                    buffers.kept.heights.from(u64::from(start) * size_of::<[f32; 2]>() as u64),
+                    buffers
+                        .kept
+                        .heights
+                        .from(u64::from(start) * size_of::<[f32; 2]>() as u64),
                 );
             }
-            let lines =
-                (batch.indices.start + 2) * buffers::LINE_INDICES..batch.indices.end * buffers::LINE_INDICES;
+            let lines = (batch.indices.start + 2) * buffers::LINE_INDICES
+                ..batch.indices.end * buffers::LINE_INDICES;
             pass.draw_indexed(
-                if recipe.is_lines { lines } else { batch.indices.clone() },
+                if recipe.is_lines {
+                    lines
+                } else {
+                    batch.indices.clone()
+                },
                 0,
                 batch.instances.clone(),
             );

@@ -3,7 +3,7 @@
 use glam::{IVec2, UVec2};
 
 use super::gpu::to_half;
-use crate::hierarchy::{TILE_CELLS, TILE_POINTS, Tile, TileKey, lattice_index};
+use crate::hierarchy::{TILE_CELLS, TILE_POINTS, Tile, TileKey, point_index};
 use crate::stream::TileCache;
 
 const STEEPEST: f32 = 1e3;
@@ -16,16 +16,32 @@ fn with_ring(cache: &TileCache, tile: &Tile) -> Vec<Row> {
     let mut rows: Vec<Row> = vec![[f32::NAN; _]; tile.cells.y as usize + 3];
     for (row, indices) in rows[1..].iter_mut().zip(tile.rows()) {
         for (height, index) in row[1..].iter_mut().zip(indices) {
-            *height = if tile.near_data[index] { tile.heights[index] } else { f32::NAN };
+            *height = if tile.near_data[index] {
+                tile.heights[index]
+            } else {
+                f32::NAN
+            };
         }
     }
     for side in [IVec2::NEG_X, IVec2::X, IVec2::NEG_Y, IVec2::Y] {
-        let key = tile.key.position.checked_add_signed(side).map(|position| TileKey { position, ..tile.key });
-        let Some(other) = key.and_then(|key| cache.lattice(key)) else { continue };
-        let (start, along) = (side.max(IVec2::ZERO) * tile.cells.as_ivec2() + side, side.perp().abs());
+        let key = tile
+            .key
+            .position
+            .checked_add_signed(side)
+            .map(|position| TileKey {
+                position,
+                ..tile.key
+            });
+        let Some(other) = key.and_then(|key| cache.get(key)) else {
+            continue;
+        };
+        let (start, along) = (
+            side.max(IVec2::ZERO) * tile.cells.as_ivec2() + side,
+            side.perp().abs(),
+        );
         for step in 0..=along.dot(tile.cells.as_ivec2()) {
             let point = start + along * step;
-            let index = lattice_index((point - side * TILE_CELLS as i32).as_uvec2());
+            let index = point_index((point - side * TILE_CELLS as i32).as_uvec2());
             if !other.arrived || other.tile.near_data[index] {
                 rows[(point.y + 1) as usize][(point.x + 1) as usize] = other.tile.heights[index];
             }
@@ -38,7 +54,10 @@ fn with_ring(cache: &TileCache, tile: &Tile) -> Vec<Row> {
 #[inline(always)]
 fn slope_and_bend([a, height, b]: [f32; 3], [before, after]: [f32; 2]) -> (f32, f32) {
     match (a.is_nan(), b.is_nan()) {
-        (false, false) => ((b - a) / (before + after), (a + b - 2.0 * height) / (before + after)),
+        (false, false) => (
+            (b - a) / (before + after),
+            (a + b - 2.0 * height) / (before + after),
+        ),
         (false, true) => ((height - a) / before, 0.0),
         (true, false) => ((b - height) / after, 0.0),
         (true, true) => (0.0, 0.0),
@@ -52,16 +71,23 @@ pub fn texels(cache: &TileCache, tile: &Tile) -> Vec<[u16; 4]> {
     let [across, up]: [Vec<f32>; 2] = std::array::from_fn(|axis| {
         let sample = |along: u32| f64::from(layout.sample(key.level, key.origin() + along)[axis]);
         let width = |along: u32| {
-            if along == 0 { f64::from(1 << key.level) } else { sample(along) - sample(along - 1) }
+            if along == 0 {
+                f64::from(1 << key.level)
+            } else {
+                sample(along) - sample(along - 1)
+            }
         };
-        (0..=TILE_POINTS).map(|along| (width(along).max(1.0) * cache.spacing()[axis]) as f32).collect()
+        (0..=TILE_POINTS)
+            .map(|along| (width(along).max(1.0) * cache.spacing()[axis]) as f32)
+            .collect()
     });
     let (rows, mut texels) = (with_ring(cache, tile), vec![[0; 4]; tile.heights.len()]);
     for (y, [south, row, north]) in rows.array_windows().enumerate() {
-        let start = lattice_index(UVec2::new(0, y as u32));
+        let start = point_index(UVec2::new(0, y as u32));
         for x in 0..cells.x + 1 {
             let height = tile.heights[start + x];
-            let (eastward, bend_x) = slope_and_bend([row[x], height, row[x + 2]], [across[x], across[x + 1]]);
+            let (eastward, bend_x) =
+                slope_and_bend([row[x], height, row[x + 2]], [across[x], across[x + 1]]);
             let (northward, bend_y) =
                 slope_and_bend([south[x + 1], height, north[x + 1]], [up[y], up[y + 1]]);
             let corners = row[x + 1] + row[x + 2] + north[x + 1] + north[x + 2];

@@ -30,7 +30,11 @@ pub struct Style {
 impl Style {
     pub(super) fn sun(&self) -> DVec3 {
         let [azimuth, elevation] = [self.sun[0], self.sun[1].clamp(1.0, 89.0)].map(f64::to_radians);
-        DVec3::new(azimuth.sin() * elevation.cos(), azimuth.cos() * elevation.cos(), elevation.sin())
+        DVec3::new(
+            azimuth.sin() * elevation.cos(),
+            azimuth.cos() * elevation.cos(),
+            elevation.sin(),
+        )
     }
 }
 
@@ -38,7 +42,10 @@ impl Style {
 fn contour_interval(relief: f32) -> f32 {
     let steps = std::iter::successors(Some(0.001), |power| Some(power * 10.0))
         .flat_map(|power| [power, 2.0 * power, 5.0 * power]);
-    steps.take(36).find(|step| relief / step <= 50.0).unwrap_or(1.0)
+    steps
+        .take(36)
+        .find(|step| relief / step <= 50.0)
+        .unwrap_or(1.0)
 }
 
 /// Mirrored by `Scene` in `shaders/scene.wgsl`, which describes the fields.
@@ -73,11 +80,19 @@ pub struct Scene {
 const _: () = assert!(size_of::<Scene>() == 192);
 
 impl Scene {
-    pub fn new(cache: &TileCache, view: &View, style: Style, lighting: Lighting, instances: usize) -> Self {
+    pub fn new(
+        cache: &TileCache,
+        view: &View,
+        style: Style,
+        lighting: Lighting,
+        instances: usize,
+    ) -> Self {
         let (layout, spacing, camera) = (cache.layout(), cache.spacing(), view.camera);
         let with = |axis: DVec3, w: f64| axis.extend(w).as_vec4().to_array();
         let eye = camera.eye.truncate() / spacing;
-        let eye_sample = eye.clamp(glam::DVec2::ZERO, layout.last().as_dvec2()).floor();
+        let eye_sample = eye
+            .clamp(glam::DVec2::ZERO, layout.last().as_dvec2())
+            .floor();
         // Haze is in proportion to the terrain, and lifts as the eye draws back so that the whole stays visible.
         let extent = layout.last().as_dvec2() * spacing;
         let centre = (extent / 2.0).extend(f64::from(lighting.range[0]) * camera.exaggeration);
@@ -88,7 +103,10 @@ impl Scene {
         Self {
             right: with(view.right, view.reach.x),
             up: with(view.up, view.reach.y),
-            forward: with(view.forward, (spacing.min_element() / 1000.0).max(clearance / 20.0)),
+            forward: with(
+                view.forward,
+                (spacing.min_element() / 1000.0).max(clearance / 20.0),
+            ),
             sun: with(lighting.sun, visibility.recip()),
             eye_sample: eye_sample.as_ivec2().into(),
             eye_fraction: (eye - eye_sample).as_vec2().into(),
@@ -101,7 +119,9 @@ impl Scene {
             top_level: layout.top(),
             page_pitch: page_pitch(layout),
             colouring: style.colouring,
-            selected_from: (DVec3::from(style.selected_from).truncate() / spacing).as_vec2().into(),
+            selected_from: (DVec3::from(style.selected_from).truncate() / spacing)
+                .as_vec2()
+                .into(),
             pixel_error: style.pixel_error as f32,
             contour_interval: if style.contours {
                 contour_interval(lighting.range[1] - lighting.range[0])

@@ -33,20 +33,31 @@ impl Target {
         else {
             return Err(GpuError::NoSurface);
         };
-        let canvas_view = canvas.texture.create_view(&wgpu::TextureViewDescriptor::default());
-        let mut encoder =
-            gpu.device.create_command_encoder(&wgpu::CommandEncoderDescriptor { label: Some("frame") });
+        let canvas_view = canvas
+            .texture
+            .create_view(&wgpu::TextureViewDescriptor::default());
+        let mut encoder = gpu
+            .device
+            .create_command_encoder(&wgpu::CommandEncoderDescriptor {
+                label: Some("frame"),
+            });
         record(&mut encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
             label: Some("frame"),
             color_attachments: &[Some(wgpu::RenderPassColorAttachment {
                 view: &self.attachments[0].1,
                 depth_slice: None,
                 resolve_target: Some(&canvas_view),
-                ops: Operations { load: LoadOp::Clear(wgpu::Color::BLACK), store: StoreOp::Discard },
+                ops: Operations {
+                    load: LoadOp::Clear(wgpu::Color::BLACK),
+                    store: StoreOp::Discard,
+                },
             })],
             depth_stencil_attachment: Some(wgpu::RenderPassDepthStencilAttachment {
                 view: &self.attachments[1].1,
-                depth_ops: Some(Operations { load: LoadOp::Clear(0.0), store: StoreOp::Discard }),
+                depth_ops: Some(Operations {
+                    load: LoadOp::Clear(0.0),
+                    store: StoreOp::Discard,
+                }),
                 stencil_ops: None,
             }),
             timestamp_writes: timer.map(Timer::writes),
@@ -62,14 +73,20 @@ impl Target {
     fn resize(&mut self, gpu: &Gpu, size: UVec2) {
         gpu.surface.configure(
             &gpu.device,
-            &wgpu::SurfaceConfiguration { width: size.x, height: size.y, ..gpu.config.clone() },
+            &wgpu::SurfaceConfiguration {
+                width: size.x,
+                height: size.y,
+                ..gpu.config.clone()
+            },
         );
         let attachment = |(label, format)| {
             let texture = gpu.texture(label, format, size.extend(1), SAMPLES);
             let view = texture.view();
             (texture, view)
         };
-        self.attachments = [("colour", gpu.config.format), ("depth", DEPTH_FORMAT)].map(attachment).into();
+        self.attachments = [("colour", gpu.config.format), ("depth", DEPTH_FORMAT)]
+            .map(attachment)
+            .into();
         self.size = size;
     }
 }

@@ -23,20 +23,30 @@ pub struct Timer {
 
 impl Timer {
     pub fn new(gpu: &Gpu) -> Option<Self> {
-        gpu.device.features().contains(wgpu::Features::TIMESTAMP_QUERY).then(|| Self {
-            queries: gpu.device.create_query_set(&wgpu::QuerySetDescriptor {
-                label: Some("frame time"),
-                ty: wgpu::QueryType::Timestamp,
-                count: 2,
-            }),
-            resolved: gpu.buffer("timestamps", BYTES, BufferUsages::QUERY_RESOLVE | BufferUsages::COPY_SRC),
-            readable: gpu.buffer("timestamps to read", BYTES, BufferUsages::MAP_READ),
-            reading: Arc::default(),
-        })
+        gpu.device
+            .features()
+            .contains(wgpu::Features::TIMESTAMP_QUERY)
+            .then(|| Self {
+                queries: gpu.device.create_query_set(&wgpu::QuerySetDescriptor {
+                    label: Some("frame time"),
+                    ty: wgpu::QueryType::Timestamp,
+                    count: 2,
+                }),
+                resolved: gpu.buffer(
+                    "timestamps",
+                    BYTES,
+                    BufferUsages::QUERY_RESOLVE | BufferUsages::COPY_SRC,
+                ),
+                readable: gpu.buffer("timestamps to read", BYTES, BufferUsages::MAP_READ),
+                reading: Arc::default(),
+            })
     }
 
     fn reading(&self) -> Reading {
-        self.reading.lock().map(|reading| *reading).unwrap_or_default()
+        self.reading
+            .lock()
+            .map(|reading| *reading)
+            .unwrap_or_default()
     }
 
     pub fn milliseconds(&self) -> Option<f64> {
@@ -64,18 +74,24 @@ impl Timer {
     /// After the frame has been submitted.
     pub fn read(&self) {
         let (buffer, shared) = (self.readable.clone(), Arc::clone(&self.reading));
-        self.reading.lock().into_iter().for_each(|mut reading| reading.is_pending = true);
-        self.readable.map_async(wgpu::MapMode::Read, .., move |mapped| {
-            let ticks = mapped
-                .ok()
-                .and_then(|()| buffer.get_mapped_range(..).ok())
-                .map(|bytes| bytemuck::pod_read_unaligned::<[u64; 2]>(&bytes));
-            ticks.inspect(|_| buffer.unmap());
-            let milliseconds = ticks.map(|[start, end]| end.saturating_sub(start) as f64 / 1e6);
-            shared
-                .lock()
-                .into_iter()
-                .for_each(|mut reading| *reading = Reading { is_pending: false, milliseconds });
-        });
+        self.reading
+            .lock()
+            .into_iter()
+            .for_each(|mut reading| reading.is_pending = true);
+        self.readable
+            .map_async(wgpu::MapMode::Read, .., move |mapped| {
+                let ticks = mapped
+                    .ok()
+                    .and_then(|()| buffer.get_mapped_range(..).ok())
+                    .map(|bytes| bytemuck::pod_read_unaligned::<[u64; 2]>(&bytes));
+                ticks.inspect(|_| buffer.unmap());
+                let milliseconds = ticks.map(|[start, end]| end.saturating_sub(start) as f64 / 1e6);
+                shared.lock().into_iter().for_each(|mut reading| {
+                    *reading = Reading {
+                        is_pending: false,
+                        milliseconds,
+                    }
+                });
+            });
     }
 }

@@ -7,7 +7,7 @@
 
 use std::collections::HashMap;
 
-use super::codec::{self, Held, Source};
+use super::codec::{self, Held, LayerInput};
 use super::{Manifest, StreamError};
 use crate::hierarchy::{Layer, Pyramid, Tile, TileKey, points_within};
 use crate::parallel;
@@ -29,9 +29,12 @@ pub fn tolerances(terrain: &Terrain, pyramid: &Pyramid, step: f64) -> Vec<f64> {
     let mut tolerances = vec![0.0];
     for level in 1..=layout.top() {
         let mut allowance = u64::from((layout.cells(level) + 1).element_product()) / 2;
-        let cut = histogram
-            .iter()
-            .rposition(|&count| allowance.checked_sub(count).map(|left| allowance = left).is_none());
+        let cut = histogram.iter().rposition(|&count| {
+            allowance
+                .checked_sub(count)
+                .map(|left| allowance = left)
+                .is_none()
+        });
         let metres = f64::from(f32::from_bits((cut.unwrap_or(0) as u32) << 19))
             .max(step)
             .max(1.5 * tolerances[level as usize - 1]);
@@ -43,7 +46,9 @@ pub fn tolerances(terrain: &Terrain, pyramid: &Pyramid, step: f64) -> Vec<f64> {
 
 /// Every file's payload.
 pub fn encode(manifest: &Manifest, pyramid: &Pyramid) -> HashMap<TileKey, Vec<u8>> {
-    encode_from(manifest, pyramid, manifest.layout().root(), Held::default()).into_iter().collect()
+    encode_from(manifest, pyramid, manifest.layout().root(), Held::default())
+        .into_iter()
+        .collect()
 }
 
 fn encode_from(
@@ -52,12 +57,20 @@ fn encode_from(
     key: TileKey,
     mut held: Held,
 ) -> Vec<(TileKey, Vec<u8>)> {
-    let source = Source { pyramid, tolerance: manifest.tolerance(key.level) };
+    let source = LayerInput {
+        pyramid,
+        tolerance: manifest.tolerance(key.level),
+    };
     let mut files = vec![(key, codec::encode_layer(manifest, key, &mut held, &source))];
     let children: Vec<TileKey> = held.tile(key).child_keys().collect();
     files.extend(
         parallel::map(children.len(), |child| {
-            encode_from(manifest, pyramid, children[child], held.under(children[child]))
+            encode_from(
+                manifest,
+                pyramid,
+                children[child],
+                held.under(children[child]),
+            )
         })
         .concat(),
     );
@@ -73,10 +86,16 @@ pub fn decode(
 ) -> Result<Vec<Tile>, StreamError> {
     let keys = codec::decode_layer(manifest, key, payload, held)
         .ok_or_else(|| StreamError::BadTile(manifest.tile_path(key)))?;
-    let (tolerance, number) =
-        (manifest.tolerance(key.level) as f32, (manifest.layout().top() - key.level + 1) as u8);
+    let (tolerance, number) = (
+        manifest.tolerance(key.level) as f32,
+        (manifest.layout().top() - key.level + 1) as u8,
+    );
     let finish = |key| Tile {
-        layer: Some(Layer { number, tolerance, real: held.real(key).into() }),
+        layer: Some(Layer {
+            number,
+            tolerance,
+            real: held.real(key).into(),
+        }),
         ..held.tile(key).clone()
     };
     Ok(keys.into_iter().map(finish).collect())

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::StreamError;
 use crate::hierarchy::{Layout, TileKey};
-use crate::terrain::{Georeference, MAX_HEIGHT, Quantum, checked_size, checked_spacing};
+use crate::terrain::{Georeference, MAX_HEIGHT, Quantisation, checked_size, checked_spacing};
 
 pub const MANIFEST_NAME: &str = "terrain.json";
 pub(super) const FORMAT: &str = "terrabit";
@@ -74,13 +74,22 @@ impl Manifest {
             return Err(bad(&"its id is not 16 hex digits"));
         }
         let is_height = |metres: f64| metres.abs() <= f64::from(MAX_HEIGHT);
-        let heights = [manifest.step, manifest.offset, manifest.min.into(), manifest.max.into()];
-        if manifest.step <= 0.0 || manifest.min > manifest.max || !heights.into_iter().all(is_height) {
+        let heights = [
+            manifest.step,
+            manifest.offset,
+            manifest.min.into(),
+            manifest.max.into(),
+        ];
+        if manifest.step <= 0.0
+            || manifest.min > manifest.max
+            || !heights.into_iter().all(is_height)
+        {
             return Err(bad(&"its step, offset or height range is impossible"));
         }
         let falls_to_zero =
             manifest.layers.is_sorted_by(|a, b| a > b) && manifest.layers.last() == Some(&0.0);
-        let is_usable = falls_to_zero && manifest.layers.len() == manifest.layout().top() as usize + 1;
+        let is_usable =
+            falls_to_zero && manifest.layers.len() == manifest.layout().top() as usize + 1;
         if !(manifest.layers.is_empty() || is_usable) {
             return Err(bad(&"its layers do not fall to zero, one for each level"));
         }
@@ -103,8 +112,11 @@ impl Manifest {
         Layout::new(self.size())
     }
 
-    pub fn quantum(&self) -> Quantum {
-        Quantum { step: self.step, offset: self.offset }
+    pub fn quantisation(&self) -> Quantisation {
+        Quantisation {
+            step: self.step,
+            offset: self.offset,
+        }
     }
 
     /// The tolerance of the error order's files at `level`.
@@ -114,7 +126,10 @@ impl Manifest {
 
     /// A tile's path, relative to the manifest.
     pub fn tile_path(&self, key: TileKey) -> String {
-        format!("{}/{}-{}-{}.tbt", self.id, key.level, key.position.x, key.position.y)
+        format!(
+            "{}/{}-{}-{}.tbt",
+            self.id, key.level, key.position.x, key.position.y
+        )
     }
 
     pub fn points_path(&self) -> String {
@@ -128,22 +143,39 @@ impl Manifest {
 
     /// The tile that `path` names, if it is one of this terrain's.
     pub fn tile_key(&self, path: &str) -> Option<TileKey> {
-        let name = path.strip_prefix(&self.id)?.strip_prefix('/')?.strip_suffix(".tbt")?;
+        let name = path
+            .strip_prefix(&self.id)?
+            .strip_prefix('/')?
+            .strip_suffix(".tbt")?;
         let mut numbers = name.split('-').map(|number| number.parse().ok());
-        let key =
-            TileKey { level: numbers.next()??, position: UVec2::new(numbers.next()??, numbers.next()??) };
+        let key = TileKey {
+            level: numbers.next()??,
+            position: UVec2::new(numbers.next()??, numbers.next()??),
+        };
         (self.layout().contains(key) && self.tile_path(key) == path).then_some(key)
     }
 
     /// The coded heights in a tile's file.
-    pub(super) fn payload<'a>(&self, key: TileKey, file: &'a [u8]) -> Result<&'a [u8], StreamError> {
+    pub(super) fn payload<'a>(
+        &self,
+        key: TileKey,
+        file: &'a [u8],
+    ) -> Result<&'a [u8], StreamError> {
         let path = self.tile_path(key);
         let content = unseal(&path, file)?;
         let without_picture = |(rest, length): (&'a [u8], &[u8; 4])| {
-            rest.get(..rest.len().checked_sub(u32::from_le_bytes(*length) as usize)?)
+            rest.get(
+                ..rest
+                    .len()
+                    .checked_sub(u32::from_le_bytes(*length) as usize)?,
+            )
         };
-        if self.textured { content.split_last_chunk().and_then(without_picture) } else { Some(content) }
-            .ok_or(StreamError::BadTile(path))
+        if self.textured {
+            content.split_last_chunk().and_then(without_picture)
+        } else {
+            Some(content)
+        }
+        .ok_or(StreamError::BadTile(path))
     }
 }
 

@@ -2,25 +2,27 @@
 //! `docs/format.md` describes the bytes.
 
 mod cache;
+mod cached_tile;
 mod codec;
 mod decoder;
 mod eviction;
-mod lattice;
 mod layers;
 mod manifest;
 #[cfg(feature = "files")]
 mod pack;
-pub mod parcel;
 mod points;
 mod probe;
+pub mod transfer;
 mod unpack;
 
 pub use cache::TileCache;
+pub use cached_tile::{BlockSummary, CachedTile};
 pub use decoder::Decoder;
-pub use lattice::{Block, Lattice};
 pub use manifest::{MANIFEST_NAME, Manifest};
+#[cfg(feature = "internals")]
+pub use pack::default_quantisation;
 #[cfg(feature = "files")]
-pub use pack::{Order, Packer, Packing, default_quantum};
+pub use pack::{Order, Packer, Packing};
 pub use unpack::{unpack, unpack_layers};
 
 use crate::terrain::TerrainError;
@@ -35,7 +37,9 @@ pub enum StreamError {
     BadTile(String),
     #[error("{0} cannot be read: {1}")]
     UnreadableTile(String, String),
-    #[error("a step of {step} m is unusable for heights of up to {reach} m; it must be at least {least} m")]
+    #[error(
+        "a step of {step} m is unusable for heights of up to {reach} m; it must be at least {least} m"
+    )]
     BadStep { step: f64, reach: f64, least: f64 },
     #[error(transparent)]
     Terrain(#[from] TerrainError),

@@ -10,7 +10,8 @@ impl TileCache {
         let direction = direction.try_normalize()?;
         let cell = self.spacing().min_element();
         let low = DVec3::new(0.0, 0.0, f64::from(range[0]) - cell);
-        let high = (self.layout().last().as_dvec2() * self.spacing()).extend(f64::from(range[1]) + cell);
+        let high =
+            (self.layout().last().as_dvec2() * self.spacing()).extend(f64::from(range[1]) + cell);
         let inverse = direction.map(|part| if part == 0.0 { 1e30 } else { part.recip() });
         let (a, b) = ((low - origin) * inverse, (high - origin) * inverse);
         let (mut above, exit) = (a.min(b).max_element().max(0.0), a.max(b).min_element());
@@ -25,7 +26,11 @@ impl TileCache {
             if is_under(under) {
                 for _ in 0..16 {
                     let middle = above.midpoint(under);
-                    if is_under(middle) { under = middle } else { above = middle }
+                    if is_under(middle) {
+                        under = middle
+                    } else {
+                        above = middle
+                    }
                 }
                 return Some(origin + direction * under);
             }

@@ -46,8 +46,11 @@ const IN_US_SURVEY_FEET: &[Run] = &[
 /// Metres in the unit of the system with this code, if that is a foot.
 pub fn foot_of(code: u16) -> Option<f64> {
     let holds = |runs: &[Run]| {
-        runs.iter()
-            .any(|&(first, last, step)| (first..=last).contains(&code) && (code - first).is_multiple_of(step))
+        runs.iter().any(|&(first, last, step)| {
+            (first..=last).contains(&code) && (code - first).is_multiple_of(step)
+        })
     };
-    holds(IN_FEET).then_some(FOOT).or(holds(IN_US_SURVEY_FEET).then_some(US_SURVEY_FOOT))
+    holds(IN_FEET)
+        .then_some(FOOT)
+        .or(holds(IN_US_SURVEY_FEET).then_some(US_SURVEY_FOOT))
 }

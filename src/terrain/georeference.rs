@@ -60,7 +60,12 @@ impl GeoKeys {
             Some(code) => keys.with(LINEAR_UNIT, code),
             None => Self {
                 doubles: vec![unit],
-                ..keys.with(LINEAR_UNIT, USER_DEFINED).with_entry([LINEAR_UNIT_SIZE, DOUBLES_TAG, 1, 0])
+                ..keys.with(LINEAR_UNIT, USER_DEFINED).with_entry([
+                    LINEAR_UNIT_SIZE,
+                    DOUBLES_TAG,
+                    1,
+                    0,
+                ])
             },
         }
     }
@@ -70,40 +75,58 @@ impl GeoKeys {
     }
 
     fn with_entry(self, entry: [u16; 4]) -> Self {
-        let entries =
-            self.entries().iter().copied().filter(|other| other[0] != entry[0]).chain([entry]).collect();
+        let entries = self
+            .entries()
+            .iter()
+            .copied()
+            .filter(|other| other[0] != entry[0])
+            .chain([entry])
+            .collect();
         self.with_entries(entries)
     }
 
     fn with_entries(self, mut entries: Vec<[u16; 4]>) -> Self {
         entries.sort_unstable();
-        Self { directory: [&[1, 1, 0, entries.len() as u16], entries.as_flattened()].concat(), ..self }
+        Self {
+            directory: [&[1, 1, 0, entries.len() as u16], entries.as_flattened()].concat(),
+            ..self
+        }
     }
 
     pub fn with_vertical_unit(self, metres: f64) -> Self {
-        unit_code(metres).into_iter().fold(self, |keys, code| keys.with(VERTICAL_UNIT, code))
+        unit_code(metres)
+            .into_iter()
+            .fold(self, |keys, code| keys.with(VERTICAL_UNIT, code))
     }
 
     /// For a system without a code: its well-known text, in the form that GDAL and ArcGIS read back.
     pub fn with_description(self, wkt: &str) -> Self {
         let ascii = format!("ESRI PE String = {wkt}|");
         match (self.system_code(), u16::try_from(ascii.len())) {
-            (None, Ok(length)) => {
-                Self { ascii, ..self.with_entry([PROJECTED_CITATION, ASCII_TAG, length, 0]) }
-            }
+            (None, Ok(length)) => Self {
+                ascii,
+                ..self.with_entry([PROJECTED_CITATION, ASCII_TAG, length, 0])
+            },
             _ => self,
         }
     }
 
     /// The EPSG code of the horizontal system.
     pub fn system_code(&self) -> Option<u16> {
-        self.code(if self.is_geographic() { GEODETIC_CRS } else { PROJECTED_CRS })
-            .filter(|code| (1..USER_DEFINED).contains(code))
+        self.code(if self.is_geographic() {
+            GEODETIC_CRS
+        } else {
+            PROJECTED_CRS
+        })
+        .filter(|code| (1..USER_DEFINED).contains(code))
     }
 
     /// As far as the keys tell.
     pub fn is_same_system(&self, other: &Self) -> bool {
-        let codes_differ = self.system_code().zip(other.system_code()).is_some_and(|(a, b)| a != b);
+        let codes_differ = self
+            .system_code()
+            .zip(other.system_code())
+            .is_some_and(|(a, b)| a != b);
         !codes_differ
             && self.is_geographic() == other.is_geographic()
             && self.linear_unit() == other.linear_unit()
@@ -111,8 +134,13 @@ impl GeoKeys {
 
     /// Metres in the unit of a projected system.
     pub fn linear_unit(&self) -> f64 {
-        let stated = self.code(LINEAR_UNIT).and_then(length_of).or(self.number(LINEAR_UNIT_SIZE));
-        stated.or_else(|| foot_of(self.code(PROJECTED_CRS)?)).unwrap_or(1.0)
+        let stated = self
+            .code(LINEAR_UNIT)
+            .and_then(length_of)
+            .or(self.number(LINEAR_UNIT_SIZE));
+        stated
+            .or_else(|| foot_of(self.code(PROJECTED_CRS)?))
+            .unwrap_or(1.0)
     }
 
     /// A warning, if the heights may well be in feet.
@@ -128,11 +156,17 @@ impl GeoKeys {
     }
 
     fn code(&self, key: u16) -> Option<u16> {
-        self.entries().iter().find(|entry| entry[..2] == [key, 0]).map(|entry| entry[3])
+        self.entries()
+            .iter()
+            .find(|entry| entry[..2] == [key, 0])
+            .map(|entry| entry[3])
     }
 
     fn number(&self, key: u16) -> Option<f64> {
-        let entry = self.entries().iter().find(|entry| entry[..2] == [key, DOUBLES_TAG])?;
+        let entry = self
+            .entries()
+            .iter()
+            .find(|entry| entry[..2] == [key, DOUBLES_TAG])?;
         self.doubles.get(usize::from(entry[3])).copied()
     }
 
@@ -143,7 +177,9 @@ impl GeoKeys {
 
     /// Whether the keys say if coordinates are angles or lengths.
     pub fn is_known(&self) -> bool {
-        [MODEL_TYPE, GEODETIC_CRS, PROJECTED_CRS].iter().any(|&key| self.code(key).is_some())
+        [MODEL_TYPE, GEODETIC_CRS, PROJECTED_CRS]
+            .iter()
+            .any(|&key| self.code(key).is_some())
     }
 
     pub fn is_geographic(&self) -> bool {
@@ -155,7 +191,9 @@ impl GeoKeys {
 
     /// Metres in the unit of height, if the keys name one.
     pub fn vertical_unit(&self) -> Option<f64> {
-        self.code(VERTICAL_UNIT).and_then(length_of).or_else(|| foot_of(self.code(VERTICAL_CRS)?))
+        self.code(VERTICAL_UNIT)
+            .and_then(length_of)
+            .or_else(|| foot_of(self.code(VERTICAL_CRS)?))
     }
 
     /// The same system for heights that have been turned into metres.
@@ -163,14 +201,22 @@ impl GeoKeys {
         if self.vertical_unit().is_none_or(|unit| unit == 1.0) {
             return self;
         }
-        let horizontal = self.entries().iter().copied().filter(|entry| entry[0] < VERTICAL_CRS).collect();
+        let horizontal = self
+            .entries()
+            .iter()
+            .copied()
+            .filter(|entry| entry[0] < VERTICAL_CRS)
+            .collect();
         self.with_entries(horizontal).with(VERTICAL_UNIT, METRE)
     }
 
     /// Metres east and north in one radian of longitude and latitude, at `latitude` radians.
     fn metres_per_radian(&self, latitude: f64) -> DVec2 {
         let radius = self.number(SEMI_MAJOR_AXIS).unwrap_or(WGS84_RADIUS);
-        let flattening = match (self.number(SEMI_MINOR_AXIS), self.number(INVERSE_FLATTENING)) {
+        let flattening = match (
+            self.number(SEMI_MINOR_AXIS),
+            self.number(INVERSE_FLATTENING),
+        ) {
             (Some(minor), _) => 1.0 - minor / radius,
             (None, Some(0.0)) => 0.0,
             (None, Some(inverse)) => 1.0 / inverse,
@@ -178,7 +224,10 @@ impl GeoKeys {
         };
         let eccentricity_squared = flattening * (2.0 - flattening);
         let w = (1.0 - eccentricity_squared * latitude.sin().powi(2)).sqrt();
-        DVec2::new(radius * latitude.cos() / w, radius * (1.0 - eccentricity_squared) / w.powi(3))
+        DVec2::new(
+            radius * latitude.cos() / w,
+            radius * (1.0 - eccentricity_squared) / w.powi(3),
+        )
     }
 }
 
@@ -232,6 +281,9 @@ impl Georeference {
 
     pub(crate) fn starting_at(&self, sample: UVec2) -> Self {
         let origin = DVec2::from(self.origin) + DVec2::from(self.cell) * sample.as_dvec2();
-        Self { origin: origin.into(), ..self.clone() }
+        Self {
+            origin: origin.into(),
+            ..self.clone()
+        }
     }
 }

@@ -1,16 +1,16 @@
 //! A grid of heights with holes, and where it lies on the Earth.
 
 pub(crate) mod epsg_feet;
-mod facts;
 mod georeference;
+mod info;
 mod points;
 #[cfg(feature = "build")]
 pub(crate) mod scatter;
 pub mod synthetic;
 mod texture;
 
-pub use facts::{Facts, Survey};
 pub use georeference::{GeoKeys, Georeference};
+pub use info::{HeightStats, TerrainInfo};
 pub use points::{Point, ticks_per_sample, to_ticks};
 pub use texture::Texture;
 
@@ -28,7 +28,9 @@ pub const MAX_HEIGHT: f32 = 1.0e7;
 pub enum TerrainError {
     #[error("the grid is {0} by {1} samples; a surface needs at least 2 by 2")]
     TooSmall(u64, u64),
-    #[error("the grid is {0} by {1} samples; the limits are {MAX_SIDE} a side and {MAX_SAMPLES} in all")]
+    #[error(
+        "the grid is {0} by {1} samples; the limits are {MAX_SIDE} a side and {MAX_SAMPLES} in all"
+    )]
     TooLarge(u64, u64),
     #[error("a grid of this size has {expected} heights, but {found} were given")]
     WrongLength { expected: usize, found: usize },
@@ -44,12 +46,12 @@ pub enum TerrainError {
 
 /// Heights as whole numbers: `offset + step * n` metres.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Quantum {
+pub struct Quantisation {
     pub step: f64,
     pub offset: f64,
 }
 
-impl Quantum {
+impl Quantisation {
     pub fn units(&self, metres: f32) -> i32 {
         ((f64::from(metres) - self.offset) / self.step).round() as i32
     }
@@ -71,7 +73,7 @@ pub struct Terrain {
     nodata_count: u64,
     points: Option<Vec<Point>>,
     /// The source's own step, if it stored whole numbers or all its heights are whole metres.
-    pub quantum: Option<Quantum>,
+    pub quantisation: Option<Quantisation>,
     pub georeference: Option<Georeference>,
     pub credit: String,
 }
@@ -83,7 +85,11 @@ pub fn points_within(last: UVec2) -> impl Iterator<Item = UVec2> {
     let mut next = UVec2::ZERO;
     (0..(last.x as usize + 1) * (last.y as usize + 1)).map(move |_| {
         let point = next;
-        next = if point.x == last.x { UVec2::new(0, point.y + 1) } else { point + UVec2::X };
+        next = if point.x == last.x {
+            UVec2::new(0, point.y + 1)
+        } else {
+            point + UVec2::X
+        };
         point
     })
 }
@@ -100,31 +106,67 @@ pub fn checked_size(width: u64, height: u64) -> Result<UVec2, TerrainError> {
 }
 
 pub(crate) fn checked_spacing(spacing: DVec2) -> Result<DVec2, TerrainError> {
-    let plausible = spacing.to_array().iter().all(|metres| (1e-6..=1e7).contains(metres));
-    if plausible { Ok(spacing) } else { Err(TerrainError::BadSpacing(spacing.x, spacing.y)) }
+    let plausible = spacing
+        .to_array()
+        .iter()
+        .all(|metres| (1e-6..=1e7).contains(metres));
+    if plausible {
+        Ok(spacing)
+    } else {
+        Err(TerrainError::BadSpacing(spacing.x, spacing.y))
+    }
 }
 
 impl Terrain {
     /// `size` is in samples and `spacing` in metres between them.
     pub fn new(size: UVec2, spacing: DVec2, heights: Vec<f32>) -> Result<Self, TerrainError> {
-        let (expected, mut survey) = (size.as_u64vec2().element_product() as usize, Survey::default());
+        let (expected, mut survey) = (
+            size.as_u64vec2().element_product() as usize,
+            HeightStats::default(),
+        );
         if heights.len() != expected {
-            return Err(TerrainError::WrongLength { expected, found: heights.len() });
+            return Err(TerrainError::WrongLength {
+                expected,
+                found: heights.len(),
+            });
         }
         survey.add(&heights);
-        let Facts { range, nodata_count, quantum, georeference, credit, .. } =
-            Facts::new(size, spacing, &survey)?;
-        Ok(Self { size, spacing, heights, range, nodata_count, points: None, quantum, georeference, credit })
+        let TerrainInfo {
+            range,
+            nodata_count,
+            quantisation,
+            georeference,
+            credit,
+            ..
+        } = TerrainInfo::new(size, spacing, &survey)?;
+        Ok(Self {
+            size,
+            spacing,
+            heights,
+            range,
+            nodata_count,
+            points: None,
+            quantisation,
+            georeference,
+            credit,
+        })
     }
 
-    pub fn facts(&self) -> Facts {
-        let Self { size, spacing, range, nodata_count, quantum, .. } = *self;
-        Facts {
+    pub fn info(&self) -> TerrainInfo {
+        let Self {
             size,
             spacing,
             range,
             nodata_count,
-            quantum,
+            quantisation,
+            ..
+        } = *self;
+        TerrainInfo {
+            size,
+            spacing,
+            range,
+            nodata_count,
+            quantisation,
             georeference: self.georeference.clone(),
             credit: self.credit.clone(),
         }
@@ -157,9 +199,9 @@ impl Terrain {
     }
 
     pub(crate) fn set_points(&mut self, points: Vec<Point>) {
-        self.range = points
-            .iter()
-            .fold(self.range, |[low, high], point| [low.min(point.height), high.max(point.height)]);
+        self.range = points.iter().fold(self.range, |[low, high], point| {
+            [low.min(point.height), high.max(point.height)]
+        });
         self.points = Some(points);
     }
 
@@ -178,7 +220,9 @@ impl Terrain {
 
     /// Whether the cell whose south-west corner is `cell` has data at all four corners.
     pub fn is_ground(&self, cell: UVec2) -> bool {
-        [UVec2::ZERO, UVec2::X, UVec2::Y, UVec2::ONE].iter().all(|&step| !self.height(cell + step).is_nan())
+        [UVec2::ZERO, UVec2::X, UVec2::Y, UVec2::ONE]
+            .iter()
+            .all(|&step| !self.height(cell + step).is_nan())
     }
 
     /// The part of `size` samples whose south-west sample is `origin`, if it lies within the grid.
@@ -187,8 +231,11 @@ impl Terrain {
             let rows = origin.y..origin.y + size.y;
             let heights = rows.flat_map(|y| &self.row(y)[origin.x as usize..][..size.x as usize]);
             Ok(Self {
-                quantum: self.quantum,
-                georeference: self.georeference.as_ref().map(|place| place.starting_at(origin)),
+                quantisation: self.quantisation,
+                georeference: self
+                    .georeference
+                    .as_ref()
+                    .map(|place| place.starting_at(origin)),
                 credit: self.credit.clone(),
                 ..Self::new(size, self.spacing, heights.copied().collect())?
             })

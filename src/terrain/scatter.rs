@@ -22,18 +22,24 @@ impl HasPosition for Point {
 }
 
 /// The surface through a set of points, inside their hull.
-pub struct Surface(DelaunayTriangulation<Point>);
+pub struct DelaunaySurface(DelaunayTriangulation<Point>);
 
-impl Surface {
+impl DelaunaySurface {
     pub fn new(points: &[Point]) -> Self {
-        Self(DelaunayTriangulation::bulk_load(points.to_vec()).expect("whole numbers are valid coordinates"))
+        Self(
+            DelaunayTriangulation::bulk_load(points.to_vec())
+                .expect("whole numbers are valid coordinates"),
+        )
     }
 
     /// `place` is in ticks.
     pub fn height(&self, place: DVec2) -> Option<f32> {
         self.0
             .barycentric()
-            .interpolate(|vertex| vertex.data().height.into(), Point2::new(place.x, place.y))
+            .interpolate(
+                |vertex| vertex.data().height.into(),
+                Point2::new(place.x, place.y),
+            )
             .map(|height| height as f32)
     }
 }
@@ -43,8 +49,12 @@ impl Terrain {
     /// Of points at one place, the first is kept; those that are not finite are passed over.
     pub fn from_points(points: &[DVec3]) -> Result<Self, TerrainError> {
         let usable = || points.iter().filter(|point| point.is_finite());
-        let [low, high] = [DVec2::min, DVec2::max]
-            .map(|pick| usable().map(|point| point.truncate()).reduce(pick).unwrap_or_default());
+        let [low, high] = [DVec2::min, DVec2::max].map(|pick| {
+            usable()
+                .map(|point| point.truncate())
+                .reduce(pick)
+                .unwrap_or_default()
+        });
         let extent = high - low;
         if extent.min_element() <= 0.0 {
             return Err(TerrainError::TooFewPoints);
@@ -52,9 +62,10 @@ impl Terrain {
             return Err(TerrainError::HeightOutOfRange(wild.z as f32));
         }
         let cell = (extent.element_product() / (SAMPLES_PER_POINT * points.len() as f64)).sqrt();
-        let cells = (extent / extent.max_element() * (extent.max_element() / cell).clamp(CELLS[0], CELLS[1]))
-            .round()
-            .max(DVec2::splat(16.0));
+        let cells = (extent / extent.max_element()
+            * (extent.max_element() / cell).clamp(CELLS[0], CELLS[1]))
+        .round()
+        .max(DVec2::splat(16.0));
         let (last, spacing) = (cells.as_uvec2(), checked_spacing(extent / cells)?);
 
         let (ticks, mut taken) = (ticks_per_sample(last), FxHashSet::default());
@@ -66,12 +77,19 @@ impl Terrain {
             .map(place)
             .filter(|point| taken.insert((point.at() + LEAST_GAP / 2) / LEAST_GAP))
             .collect();
-        let surface = Surface::new(&points);
-        let height = |sample: UVec2| surface.height(sample.as_dvec2() * ticks).unwrap_or(f32::NAN);
-        let mut terrain = match Self::new(last + 1, spacing, points_within(last).map(height).collect()) {
-            Ok(terrain) if points_within(last - 1).any(|cell| terrain.is_ground(cell)) => terrain,
-            _ => return Err(TerrainError::TooFewPoints),
+        let surface = DelaunaySurface::new(&points);
+        let height = |sample: UVec2| {
+            surface
+                .height(sample.as_dvec2() * ticks)
+                .unwrap_or(f32::NAN)
         };
+        let mut terrain =
+            match Self::new(last + 1, spacing, points_within(last).map(height).collect()) {
+                Ok(terrain) if points_within(last - 1).any(|cell| terrain.is_ground(cell)) => {
+                    terrain
+                }
+                _ => return Err(TerrainError::TooFewPoints),
+            };
         terrain.set_points(points);
         Ok(terrain)
     }

@@ -17,7 +17,9 @@ pub fn mountains(size: UVec2, seed: u64) -> Result<Terrain, TerrainError> {
     let centre = (size - 1).as_dvec2() / 2.0;
     let rows = parallel::map(size.y as usize, |y| {
         let at = |x| (DVec2::new(f64::from(x), y as f64) - centre) * SPACING;
-        (0..size.x).map(|x| height(at(x), seed) as f32).collect::<Vec<_>>()
+        (0..size.x)
+            .map(|x| height(at(x), seed) as f32)
+            .collect::<Vec<_>>()
     });
     let mut terrain = Terrain::new(size, DVec2::splat(SPACING), rows.concat())?;
     terrain.credit = format!("Synthetic terrain, generated from seed {seed}");
@@ -42,7 +44,11 @@ fn height(position: DVec2, seed: u64) -> f64 {
     let (mut wavelength, mut depth) = (1700.0, 230.0 * upland);
     for octave in 0..6 {
         let across = slope.perp() / (slope.length() + 0.12);
-        let cut = gullies(position / wavelength, across, seed.wrapping_add(16 + octave));
+        let cut = gullies(
+            position / wavelength,
+            across,
+            seed.wrapping_add(16 + octave),
+        );
         metres += cut.z * depth;
         slope += cut.truncate() * depth / wavelength;
         (wavelength, depth) = (wavelength / 2.0, depth * 0.43);

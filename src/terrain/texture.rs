@@ -11,8 +11,14 @@ pub struct Texture {
 impl Texture {
     /// `pixels` are `size` of them, rows north to south.
     pub fn new(size: UVec2, pixels: Vec<[u8; 3]>) -> Self {
-        let mut texture = Self { levels: vec![(size, pixels)] };
-        while let Some(&(size, _)) = texture.levels.last().filter(|level| level.0.min_element() > 2) {
+        let mut texture = Self {
+            levels: vec![(size, pixels)],
+        };
+        while let Some(&(size, _)) = texture
+            .levels
+            .last()
+            .filter(|level| level.0.min_element() > 2)
+        {
             let (half, level) = (size / 2 + 1, texture.levels.len() - 1);
             let blurred = |pixel: UVec2| {
                 let at = |step: DVec2| {
@@ -21,10 +27,15 @@ impl Texture {
                         pixel.as_dvec2() / (half - 1).as_dvec2() + step / (size - 1).as_dvec2(),
                     )
                 };
-                ([DVec2::ONE, DVec2::NEG_ONE, DVec2::ONE.perp(), DVec2::NEG_ONE.perp()]
-                    .map(|step| at(step / 2.0))
-                    .iter()
-                    .sum::<Vec3>()
+                ([
+                    DVec2::ONE,
+                    DVec2::NEG_ONE,
+                    DVec2::ONE.perp(),
+                    DVec2::NEG_ONE.perp(),
+                ]
+                .map(|step| at(step / 2.0))
+                .iter()
+                .sum::<Vec3>()
                     / 4.0
                     + 0.5)
                     .as_u8vec3()
@@ -44,14 +55,18 @@ impl Texture {
         let (within, at) = ((position - cell.as_dvec2()).as_vec2(), |x, y| {
             glam::U8Vec3::from(pixels[((cell.y + y) * size.x + cell.x + x) as usize]).as_vec3()
         });
-        at(0, 0).lerp(at(1, 0), within.x).lerp(at(0, 1).lerp(at(1, 1), within.x), within.y)
+        at(0, 0)
+            .lerp(at(1, 0), within.x)
+            .lerp(at(0, 1).lerp(at(1, 1), within.x), within.y)
     }
 
     /// The colour at `place`, from 0 to 1 east and north, for a picture whose pixels are `step` of that apart.
     pub fn colour(&self, place: DVec2, step: DVec2) -> [u8; 3] {
         let shrink = (step * (self.levels[0].0 - 1).as_dvec2()).min_element() * 1.4;
         let level = ((shrink as u32).max(1).ilog2() as usize).min(self.levels.len() - 1);
-        (self.sample(level, DVec2::new(place.x, 1.0 - place.y)) + 0.5).as_u8vec3().into()
+        (self.sample(level, DVec2::new(place.x, 1.0 - place.y)) + 0.5)
+            .as_u8vec3()
+            .into()
     }
 
     pub fn bytes(&self) -> &[u8] {

@@ -14,5 +14,8 @@ pub fn algorithms() -> Result<JsValue, JsValue> {
 /// Why an algorithm cannot take a terrain of so many samples, if it cannot.
 #[wasm_bindgen]
 pub fn refusal(algorithm: &str, samples: f64) -> Result<Option<String>, JsError> {
-    Ok(request::algorithm(algorithm)?.check(samples as u64).err().map(|cause| cause.to_string()))
+    Ok(request::algorithm(algorithm)?
+        .check(samples as u64)
+        .err()
+        .map(|cause| cause.to_string()))
 }

@@ -16,18 +16,28 @@ impl TileDecoder {
         Ok(Self(Decoder::new(values::manifest(manifest)?)))
     }
 
-    /// The tiles in a file, as a parcel for `Landscape.receive`.
+    /// The tiles in a file, as bytes for `StreamedTerrain.receive`.
     #[cfg(feature = "viewer")]
     pub fn decode(&mut self, path: &str, file: &[u8]) -> Result<Vec<u8>, JsError> {
-        Ok(crate::stream::parcel::wrap(&self.tiles(path, file)?))
+        Ok(crate::stream::transfer::tiles_to_bytes(
+            &self.tiles(path, file)?,
+        ))
     }
 
     /// The paths of the files under one, for fetching a whole terrain.
-    #[cfg(feature = "workshop")]
+    #[cfg(feature = "whole_terrain")]
     pub fn children(&mut self, path: &str, file: &[u8]) -> Result<Vec<String>, JsError> {
         // The finest files are most of the work, and have none.
-        let is_finest = self.0.manifest().tile_key(path).is_some_and(|key| key.level == 0);
-        let tiles = if is_finest { Vec::new() } else { self.tiles(path, file)? };
+        let is_finest = self
+            .0
+            .manifest()
+            .tile_key(path)
+            .is_some_and(|key| key.level == 0);
+        let tiles = if is_finest {
+            Vec::new()
+        } else {
+            self.tiles(path, file)?
+        };
         Ok(tiles
             .iter()
             .take(1)
@@ -47,6 +57,9 @@ impl TileDecoder {
 
     /// For a tile that the cache has let go.
     pub fn forget(&mut self, path: &str) {
-        self.0.manifest().tile_key(path).inspect(|&key| self.0.forget(key));
+        self.0
+            .manifest()
+            .tile_key(path)
+            .inspect(|&key| self.0.forget(key));
     }
 }

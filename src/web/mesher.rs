@@ -31,12 +31,21 @@ pub fn mesh(
         "bitree" => Mesher::Bitree,
         "restricted-quadtree" => Mesher::RestrictedQuadtree,
         "tin" => Mesher::Tin,
-        _ => return Err(JsError::new("the algorithm must be bitree, restricted-quadtree or tin")),
+        _ => {
+            return Err(JsError::new(
+                "the algorithm must be bitree, restricted-quadtree or tin",
+            ));
+        }
     };
     let mut mesh = Terrain::new([width, height], [1.0; 2], heights)?.mesh(mesher, max_error)?;
-    let (vertices, heights): (Vec<_>, Vec<_>) =
-        mesh.vertices.iter().map(|&[x, y, z]| ([x as u32, y as u32], z as f32)).unzip();
-    mesh.triangles.iter_mut().for_each(|triangle| triangle.swap(1, 2));
+    let (vertices, heights): (Vec<_>, Vec<_>) = mesh
+        .vertices
+        .iter()
+        .map(|&[x, y, z]| ([x as u32, y as u32], z as f32))
+        .unzip();
+    mesh.triangles
+        .iter_mut()
+        .for_each(|triangle| triangle.swap(1, 2));
     Ok(Mesh {
         vertices: vertices.as_flattened().into(),
         heights: heights[..].into(),

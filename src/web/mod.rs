@@ -2,17 +2,17 @@
 
 #[cfg(feature = "viewer")]
 mod algorithms;
-#[cfg(any(feature = "viewer", feature = "workshop"))]
+#[cfg(any(feature = "viewer", feature = "whole_terrain"))]
 mod decoder;
-#[cfg(feature = "viewer")]
-mod landscape;
 #[cfg(feature = "mesher")]
 mod mesher;
-#[cfg(any(feature = "viewer", feature = "workshop"))]
+#[cfg(any(feature = "viewer", feature = "whole_terrain"))]
 mod request;
 #[cfg(feature = "viewer")]
 mod screen;
-#[cfg(any(feature = "viewer", feature = "workshop"))]
+#[cfg(feature = "viewer")]
+mod streamed_terrain;
+#[cfg(any(feature = "viewer", feature = "whole_terrain"))]
 mod values;
-#[cfg(feature = "workshop")]
-mod workshop;
+#[cfg(feature = "whole_terrain")]
+mod whole_terrain;

@@ -14,7 +14,10 @@ pub struct Pose {
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-#[cfg_attr(not(feature = "viewer"), expect(dead_code, reason = "only the viewer draws"))]
+#[cfg_attr(
+    not(feature = "viewer"),
+    expect(dead_code, reason = "only the viewer draws")
+)]
 pub struct Request {
     /// What is drawn from, and what is selected for. They differ while the camera is frozen.
     pub observer: Pose,
@@ -57,12 +60,28 @@ impl Request {
     }
 
     pub fn settings(&self) -> Settings {
-        let Self { pixel_error, max_triangles, morph_step, second_stream, weighted, hyper_level, .. } = *self;
+        let Self {
+            pixel_error,
+            max_triangles,
+            morph_step,
+            second_stream,
+            weighted,
+            hyper_level,
+            ..
+        } = *self;
         let order = if self.see_through {
             DrawOrder::BackToFront
         } else {
             DrawOrder::named(&self.draw_order).unwrap_or(DrawOrder::ZBuffer)
         };
-        Settings { pixel_error, max_triangles, morph_step, order, second_stream, weighted, hyper_level }
+        Settings {
+            pixel_error,
+            max_triangles,
+            morph_step,
+            order,
+            second_stream,
+            weighted,
+            hyper_level,
+        }
     }
 }

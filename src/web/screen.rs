@@ -16,16 +16,23 @@ pub struct Screen {
 #[wasm_bindgen]
 impl Screen {
     /// `on_failure` is called with a message, and whether the device is lost or has only refused a command.
-    pub async fn create(canvas: HtmlCanvasElement, on_failure: Function) -> Result<Screen, JsError> {
+    pub async fn create(
+        canvas: HtmlCanvasElement,
+        on_failure: Function,
+    ) -> Result<Screen, JsError> {
         console_error_panic_hook::set_once();
         let gpu = Gpu::new(wgpu::SurfaceTarget::Canvas(canvas)).await?;
         let report = move |message: String, is_lost: bool| {
             drop(on_failure.call2(&JsValue::NULL, &message.into(), &is_lost.into()))
         };
         let report_loss = report.clone();
-        gpu.device.set_device_lost_callback(move |_, message| report_loss(message, true));
-        gpu.device.on_uncaptured_error(Arc::new(move |error| report(error.to_string(), false)));
-        Ok(Self { renderer: Renderer::new(gpu) })
+        gpu.device
+            .set_device_lost_callback(move |_, message| report_loss(message, true));
+        gpu.device
+            .on_uncaptured_error(Arc::new(move |error| report(error.to_string(), false)));
+        Ok(Self {
+            renderer: Renderer::new(gpu),
+        })
     }
 
     /// The most pixels along one side of the canvas.
@@ -46,7 +53,10 @@ impl Screen {
             return Promise::resolve(&JsValue::NULL);
         }
         Promise::new(&mut |resolve, _| {
-            self.renderer.gpu().queue.on_submitted_work_done(move || drop(resolve.call0(&JsValue::NULL)))
+            self.renderer
+                .gpu()
+                .queue
+                .on_submitted_work_done(move || drop(resolve.call0(&JsValue::NULL)))
         })
     }
 

@@ -17,11 +17,19 @@ pub fn write(value: &impl Serialize) -> Result<JsValue, JsValue> {
 }
 
 pub fn manifest(json: &[u8]) -> Result<Manifest, JsError> {
-    let value = js_sys::JSON::parse(&String::from_utf8_lossy(json)).map_err(|_| "it is not JSON".to_owned());
-    Ok(Manifest::checked(value.clone().and_then(from_value), value.and_then(from_value))?)
+    let value = js_sys::JSON::parse(&String::from_utf8_lossy(json))
+        .map_err(|_| "it is not JSON".to_owned());
+    Ok(Manifest::checked(
+        value.clone().and_then(from_value),
+        value.and_then(from_value),
+    )?)
 }
 
 fn from_value<T: DeserializeOwned>(value: JsValue) -> Result<T, String> {
-    serde_wasm_bindgen::from_value(value)
-        .map_err(|cause| JsValue::from(cause).unchecked_into::<js_sys::Error>().message().into())
+    serde_wasm_bindgen::from_value(value).map_err(|cause| {
+        JsValue::from(cause)
+            .unchecked_into::<js_sys::Error>()
+            .message()
+            .into()
+    })
 }

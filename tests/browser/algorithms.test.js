@@ -22,7 +22,12 @@ test('every algorithm at one pixel looks like the full grid, with fewer triangle
     assert.equal(stats.algorithm, algorithm);
     assertBetween(stats.triangles, 100, full.triangles - 1, `${algorithm}’s triangles`);
     assertBetween(stats.pixelError, 0, 1, `${algorithm}’s error`);
-    assertBetween((await view.picture()).difference(expected), 0, 0.04, `the share that ${algorithm} changes`);
+    assertBetween(
+      (await view.picture()).difference(expected),
+      0,
+      0.04,
+      `the share that ${algorithm} changes`,
+    );
   }
 });
 
@@ -49,15 +54,27 @@ test('the toggles that are about method leave the picture alone, and the others 
     return share;
   };
   assertBetween(await change('second-stream', ''), 0, 0.001, 'the second stream’s change');
-  assertBetween(await change('draw-order', 'front-to-back'), 0, 0.001, 'the change of front to back');
-  const changing = { 'see-through': '', wireframe: '', contours: '', 'sun-azimuth': '90', 'sun-elevation': '80' };
+  assertBetween(
+    await change('draw-order', 'front-to-back'),
+    0,
+    0.001,
+    'the change of front to back',
+  );
+  const changing = {
+    'see-through': '',
+    wireframe: '',
+    contours: '',
+    'sun-azimuth': '90',
+    'sun-elevation': '80',
+  };
   for (const [name, value] of Object.entries(changing))
     assertBetween(await change(name, value), 0.01, 1, `the change of ${name}`);
 
   const seen = [await pictureWith(view, { algorithm: 'split-zone' })];
   for (const colouring of COLOURINGS.slice(1)) {
     const picture = await pictureWith(view, { colouring });
-    for (const other of seen) assertBetween(picture.difference(other), 0.01, 1, `the change of ${colouring}`);
+    for (const other of seen)
+      assertBetween(picture.difference(other), 0.01, 1, `the change of ${colouring}`);
     seen.push(picture);
   }
 });
@@ -76,11 +93,24 @@ test('a budget, the weights and the hyper-level each change the mesh', async (t)
 
 test('geomorphing takes several frames to reach the same picture', async (t) => {
   for (const algorithm of ['hyper-block', 'restricted-quadtree', 'hyper-block-tin']) {
-    const view = await open(t, `${RANGE}&algorithm=${algorithm}&pixel-error=2`, { width: 160, height: 120 });
+    const view = await open(t, `${RANGE}&algorithm=${algorithm}&pixel-error=2`, {
+      width: 160,
+      height: 120,
+    });
     const expected = await pictureWith(view, {});
     const { frames } = await view.set({ geomorph: '', 'pixel-error': '16' });
-    assertBetween((await view.set({ 'pixel-error': '2' })).frames - frames, 2, 500, `${algorithm}’s frames`);
-    assertBetween((await view.picture()).difference(expected), 0, 0.05, `the share that ${algorithm} changes`);
+    assertBetween(
+      (await view.set({ 'pixel-error': '2' })).frames - frames,
+      2,
+      500,
+      `${algorithm}’s frames`,
+    );
+    assertBetween(
+      (await view.picture()).difference(expected),
+      0,
+      0.05,
+      `the share that ${algorithm} changes`,
+    );
     await view.page.close();
   }
 });
@@ -111,5 +141,10 @@ test('a frozen camera keeps its mesh while the view moves', async (t) => {
   });
   assert.equal(outside.triangles, triangles);
   const frozen = await view.picture();
-  assertBetween((await pictureWith(view, { 'frozen-eye': null })).difference(frozen), 0.02, 1, 'the change on thawing');
+  assertBetween(
+    (await pictureWith(view, { 'frozen-eye': null })).difference(frozen),
+    0.02,
+    1,
+    'the change on thawing',
+  );
 });

@@ -11,14 +11,19 @@ test('dragging turns the terrain, and the address restores the view', async (t) 
   const view = await open(t, `${OBLIQUE}&pixel-error=3`, SMALL);
   await view.settled();
   const [before, start] = [await view.picture(), await view.camera()];
-  assert.ok(before.sky([0, 0, 1, 0.1]) > 0.99 && before.sky([0, 0.5, 1, 1]) === 0, 'sky above, ground below');
+  assert.ok(
+    before.sky([0, 0, 1, 0.1]) > 0.99 && before.sky([0, 0.5, 1, 1]) === 0,
+    'sky above, ground below',
+  );
   await view.drag([200, 150], [120, 150]);
   const [after, end] = [await view.picture(), await view.camera()];
   assertBetween(after.difference(before), 0.25, 1, 'the share of the picture that changed');
   assertBetween(Math.abs(Math.sin(heading(end) - heading(start))), 0.5, 1, 'the sine of the turn');
   assertBetween(end.eye[2] - start.eye[2], -0.01, 0.01, 'the change in height');
 
-  await view.page.waitForURL((url) => url.searchParams.get('eye').startsWith(String(Math.trunc(end.eye[0]))));
+  await view.page.waitForURL((url) =>
+    url.searchParams.get('eye').startsWith(String(Math.trunc(end.eye[0]))),
+  );
   await view.page.reload();
   await view.settled();
   assertBetween((await view.picture()).difference(after), 0, 0.002, 'the change after a reload');
@@ -31,11 +36,19 @@ test('right-drag and shift-drag carry the ground with the pointer', async (t) =>
   await view.drag([160, 120], [220, 120], { button: 'right' });
   const after = await view.picture();
   const mismatch = (shift) =>
-    before.mean((x, y) => Math.abs(before.at(x, y)[0] - after.at(x + shift, y)[0]), [0.4, 0.45, 0.6, 0.55]);
+    before.mean(
+      (x, y) => Math.abs(before.at(x, y)[0] - after.at(x + shift, y)[0]),
+      [0.4, 0.45, 0.6, 0.55],
+    );
   assert.ok(mismatch(60) < mismatch(0) / 3 && mismatch(60) < mismatch(55));
   await view.page.keyboard.down('Shift');
   await view.drag([220, 120], [160, 120]);
-  assertBetween((await view.camera()).eye[0] - start.eye[0], -5, 5, 'the drift after dragging back');
+  assertBetween(
+    (await view.camera()).eye[0] - start.eye[0],
+    -5,
+    5,
+    'the drift after dragging back',
+  );
 });
 
 test('the wheel zooms toward the cursor, down to the ground and never under it', async (t) => {
@@ -54,11 +67,18 @@ test('the wheel zooms toward the cursor, down to the ground and never under it',
 
   await view.drag([160, 230], [160, 60]);
   const picture = await view.picture();
-  assert.ok(picture.sky([0, 0.95, 1, 1]) < 0.5 || picture.sky([0, 0, 1, 0.05]) > 0.5, 'the ground is not overhead');
+  assert.ok(
+    picture.sky([0, 0.95, 1, 1]) < 0.5 || picture.sky([0, 0, 1, 0.05]) > 0.5,
+    'the ground is not overhead',
+  );
 });
 
 test('the canvas follows the window and the pixel ratio', async (t) => {
-  const view = await open(t, `${OVERHEAD}&pixel-error=8`, { width: 200, height: 150, deviceScaleFactor: 2 });
+  const view = await open(t, `${OVERHEAD}&pixel-error=8`, {
+    width: 200,
+    height: 150,
+    deviceScaleFactor: 2,
+  });
   const size = () => view.viewer.locator('canvas').evaluate(({ width, height }) => [width, height]);
   await view.settled();
   assert.deepEqual(await size(), [400, 300]);
@@ -67,7 +87,9 @@ test('the canvas follows the window and the pixel ratio', async (t) => {
   assert.deepEqual(await size(), [300, 440]);
   assert.equal((await view.picture()).sky(), 0);
 
-  await view.viewer.evaluate((element) => Object.assign(element.style, { width: '40000px', height: '20px' }));
+  await view.viewer.evaluate((element) =>
+    Object.assign(element.style, { width: '40000px', height: '20px' }),
+  );
   await view.settled();
   assertBetween((await size())[0], 2048, 32768, 'the width within the device’s limit');
 });

@@ -7,27 +7,47 @@ const open = fixture();
 test('a coarser mesh has fewer triangles and the same lighting', async (t) => {
   const view = await open(t, OVERHEAD, { width: 320, height: 240 });
   const fine = { stats: await view.set({ algorithm: 'full' }), picture: await view.picture() };
-  const coarse = { stats: await view.set({ algorithm: 'hyper-block' }), picture: await view.picture() };
+  const coarse = {
+    stats: await view.set({ algorithm: 'hyper-block' }),
+    picture: await view.picture(),
+  };
   assert.deepEqual([fine.stats.algorithm, coarse.stats.algorithm], ['full', 'hyper-block']);
   assertBetween(coarse.stats.triangles / fine.stats.triangles, 0.01, 0.4, 'the share of triangles');
-  assertBetween(coarse.picture.difference(fine.picture), 0, 0.02, 'the share of pixels that changed');
+  assertBetween(
+    coarse.picture.difference(fine.picture),
+    0,
+    0.02,
+    'the share of pixels that changed',
+  );
   await view.set({ 'pixel-error': '8' });
-  assertBetween((await view.picture()).sharpness() / fine.picture.sharpness(), 0.85, 1.15, 'the change in sharpness');
+  assertBetween(
+    (await view.picture()).sharpness() / fine.picture.sharpness(),
+    0.85,
+    1.15,
+    'the change in sharpness',
+  );
 });
 
 test('each control changes the picture and the address', async (t) => {
   const view = await open(t, `${OBLIQUE}&pixel-error=4`, { width: 400, height: 480 });
   const { page } = view;
   await view.settled();
-  for (const name of ['terrabit', 'View', 'Figures']) await page.locator('summary', { hasText: name }).click();
+  for (const name of ['terrabit', 'View', 'Figures'])
+    await page.locator('summary', { hasText: name }).click();
   let [stats, picture] = [await view.settled(), await view.picture()];
-  assert.ok((await page.locator('#counts').innerText()).includes(stats.triangles.toLocaleString('en')));
+  assert.ok(
+    (await page.locator('#counts').innerText()).includes(stats.triangles.toLocaleString('en')),
+  );
   for (const [change, parameter, least] of [
     [() => page.getByLabel('Wireframe').check(), 'wireframe=1', 0.1],
     [() => page.locator('[name=pixel-error]').fill('4'), 'pixel-error=16', 0.1],
     [() => page.getByLabel('Colours').selectOption('levels'), 'colouring=levels', 0.4],
     [() => page.locator('[name=exaggeration]').fill('3'), 'exaggeration=3', 0.2],
-    [() => page.locator('[name=terrain]').selectOption({ index: 1 }), 'terrain=samples/mountains/', 0.3],
+    [
+      () => page.locator('[name=terrain]').selectOption({ index: 1 }),
+      'terrain=samples/mountains/',
+      0.3,
+    ],
   ]) {
     await change();
     const before = picture;
@@ -40,7 +60,10 @@ test('each control changes the picture and the address', async (t) => {
 });
 
 test('nonsense in the address falls back, with a notice', async (t) => {
-  const view = await open(t, 'algorithm=best&pixel-error=-1&eye=1,2&exaggeration=NaN', { width: 200, height: 150 });
+  const view = await open(t, 'algorithm=best&pixel-error=-1&eye=1,2&exaggeration=NaN', {
+    width: 200,
+    height: 150,
+  });
   assert.equal((await view.settled()).algorithm, 'hyper-block');
   assert.match(
     await view.page.locator('#notice').innerText(),

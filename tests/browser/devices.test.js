@@ -16,15 +16,27 @@ const fetched = (view) =>
 
 test('WebGL2 is fetched only without an adapter, and draws what WebGPU draws', async (t) => {
   const gpu = await open(t, `${RANGE}&pixel-error=2`, SMALL);
-  const gl = await open(t, `${RANGE}&pixel-error=2`, { ...SMALL, prepare: withoutAdapter, noisy: true });
+  const gl = await open(t, `${RANGE}&pixel-error=2`, {
+    ...SMALL,
+    prepare: withoutAdapter,
+    noisy: true,
+  });
   for (const attributes of [
     ...ALGORITHMS.map((algorithm) => ({ algorithm })),
     { algorithm: 'geomipmap', 'second-stream': '', colouring: 'levels', contours: '' },
   ]) {
-    assert.deepEqual([(await gpu.set(attributes)).backend, (await gl.set(attributes)).backend], ['webgpu', 'webgl2']);
+    assert.deepEqual(
+      [(await gpu.set(attributes)).backend, (await gl.set(attributes)).backend],
+      ['webgpu', 'webgl2'],
+    );
     const [expected, found] = [await gpu.picture(), await gl.picture()];
     assertBetween(expected.sharpness(), 1, 50, 'the sharpness');
-    assertBetween(found.difference(expected), 0, 0.01, `the share that differs for ${attributes.algorithm}`);
+    assertBetween(
+      found.difference(expected),
+      0,
+      0.01,
+      `the share that differs for ${attributes.algorithm}`,
+    );
   }
   assert.doesNotMatch(await fetched(gpu), /webgl/);
   assert.deepEqual(
@@ -43,13 +55,24 @@ const keepDevice = (page) =>
 
 for (const [name, prepare, lose] of [
   ['device', keepDevice, () => window.device.destroy()],
-  ['context', withoutAdapter, (canvas) => canvas.getContext('webgl2').getExtension('WEBGL_lose_context').loseContext()],
+  [
+    'context',
+    withoutAdapter,
+    (canvas) => canvas.getContext('webgl2').getExtension('WEBGL_lose_context').loseContext(),
+  ],
 ]) {
   test(`a lost ${name} is restored with the view intact`, async (t) => {
-    const view = await open(t, `${RANGE}&algorithm=bitree&compare=hyper-block`, { ...SMALL, prepare, noisy: true });
+    const view = await open(t, `${RANGE}&algorithm=bitree&compare=hyper-block`, {
+      ...SMALL,
+      prepare,
+      noisy: true,
+    });
     const [{ frames }, before] = [await view.settled(), await view.picture()];
     await view.viewer.locator('canvas').evaluate(lose);
-    await view.page.waitForFunction((drawn) => document.querySelector('terrabit-viewer').stats.frames > drawn, frames);
+    await view.page.waitForFunction(
+      (drawn) => document.querySelector('terrabit-viewer').stats.frames > drawn,
+      frames,
+    );
     await view.settled();
     assertBetween((await view.picture()).difference(before), 0, 0.001, 'the share that changed');
   });
@@ -88,7 +111,8 @@ test('200 switches of algorithm grow neither the wasm’s memory nor the GPU’s
     ]);
   const simplifying = ALGORITHMS.filter((name) => name !== 'full');
   const cycle = async (switches) => {
-    for (let turn = 0; turn < switches; turn++) await view.set({ algorithm: simplifying[turn % simplifying.length] });
+    for (let turn = 0; turn < switches; turn++)
+      await view.set({ algorithm: simplifying[turn % simplifying.length] });
   };
   await cycle(3 * simplifying.length);
   const before = await memory();

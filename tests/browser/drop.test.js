@@ -14,9 +14,13 @@ async function drop(view, name, bytes) {
   await view.page.evaluate(
     ([name, base64]) => {
       const dataTransfer = new DataTransfer();
-      dataTransfer.items.add(new File([Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0))], name));
+      dataTransfer.items.add(
+        new File([Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0))], name),
+      );
       document.querySelector('#import [role=status]').textContent = '';
-      document.body.dispatchEvent(new DragEvent('drop', { dataTransfer, bubbles: true, cancelable: true }));
+      document.body.dispatchEvent(
+        new DragEvent('drop', { dataTransfer, bubbles: true, cancelable: true }),
+      );
     },
     [name, Buffer.from(bytes).toString('base64')],
   );
@@ -53,8 +57,12 @@ test('a dropped GeoTIFF shows, is sent nowhere, keeps its name as text, and take
   );
   await view.set({ eye: '1152,1152,5000', target: '1152,1152,0' });
   const draped = await view.picture();
-  const redness = (window) => draped.mean((x, y) => draped.at(x, y)[0] > draped.at(x, y)[1], window);
-  assert.ok(redness([0.3, 0.1, 0.7, 0.4]) > 0.99 && redness([0.3, 0.6, 0.7, 0.9]) < 0.01, 'red in the north alone');
+  const redness = (window) =>
+    draped.mean((x, y) => draped.at(x, y)[0] > draped.at(x, y)[1], window);
+  assert.ok(
+    redness([0.3, 0.1, 0.7, 0.4]) > 0.99 && redness([0.3, 0.6, 0.7, 0.9]) < 0.01,
+    'red in the north alone',
+  );
   assert.deepEqual([...methods], ['GET']);
 });
 
@@ -64,7 +72,11 @@ test('survey points open as QuadTIN, and the page says when they are drawn as a 
     const [x, y] = [0.7548776662, 0.569840291].map((step) => 500 * ((point * step) % 1));
     return [point, 4e6 + y, 5e5 + x, 40 * Math.sin(x / 50) * Math.cos(y / 70), 'ground'];
   });
-  await drop(view, 'survey.csv', ['Point,Northing,Easting,Height,Description', ...rows].join('\r\n'));
+  await drop(
+    view,
+    'survey.csv',
+    ['Point,Northing,Easting,Height,Description', ...rows].join('\r\n'),
+  );
   assert.equal((await seesTerrain(view)).algorithm, 'hyper-block-tin');
   assert.equal(await view.page.locator('#notice').innerText(), '');
   await view.set({ algorithm: 'bitree' });
@@ -80,7 +92,10 @@ test('a dropped LAZ file shows', { skip: !corpus && 'TERRABIT_CORPUS is not set'
 test('a bad file is named and leaves the view alone, and a colour image is asked about', async (t) => {
   const view = await open(t, 'pixel-error=3', { width: 400, height: 480 });
   const { triangles } = await view.settled();
-  assert.match(await drop(view, 'cut.tif', readFileSync(smallRange()).subarray(0, 500)), /cut\.tif/);
+  assert.match(
+    await drop(view, 'cut.tif', readFileSync(smallRange()).subarray(0, 500)),
+    /cut\.tif/,
+  );
   assert.equal((await view.settled()).triangles, triangles);
   assert.match(
     await drop(
@@ -92,5 +107,7 @@ test('a bad file is named and leaves the view alone, and a colour image is asked
   );
   await view.page.locator('[name=encoding]').selectOption('terrarium');
   await view.page.getByRole('button', { name: 'Read again' }).click();
-  await view.page.waitForFunction(() => document.querySelector('terrabit-viewer').manifest?.max === 126);
+  await view.page.waitForFunction(
+    () => document.querySelector('terrabit-viewer').manifest?.max === 126,
+  );
 });

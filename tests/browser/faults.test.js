@@ -15,7 +15,15 @@ const TILE = '/0-0-0.tbt';
 /** A site whose host calls `fault` for one tile in view while `state.isBroken`. */
 async function site(t, fault) {
   const folder = scratch();
-  terrabit('pack', join(ROOT, 'samples/new-mexico'), '--crop', '193x193+700+1200', '--site', '-o', folder);
+  terrabit(
+    'pack',
+    join(ROOT, 'samples/new-mexico'),
+    '--crop',
+    '193x193+700+1200',
+    '--site',
+    '-o',
+    folder,
+  );
   const [server, state] = [await host(folder), { isBroken: true, times: [], folder }];
   t.after(server.stop);
   server.answer = (path, response, bytes) => {
@@ -23,7 +31,10 @@ async function site(t, fault) {
     state.times.push(performance.now());
     fault(response, bytes);
   };
-  return Object.assign(state, { server, open: () => open(t, VIEW, { ...SMALL, url: server.url, noisy: true }) });
+  return Object.assign(state, {
+    server,
+    open: () => open(t, VIEW, { ...SMALL, url: server.url, noisy: true }),
+  });
 }
 
 async function until(condition) {
@@ -46,7 +57,11 @@ for (const [name, fault, message] of [
   ],
   ['a truncated tile', (response, bytes) => response.end(bytes.subarray(0, 400)), /damaged/],
   ['a corrupt tile', (response, bytes) => response.end(bytes.fill(7, 200, 204)), /damaged/],
-  ['an HTML page with status 200', (response) => response.end('<!doctype html><title>Sign in</title>'), /damaged/],
+  [
+    'an HTML page with status 200',
+    (response) => response.end('<!doctype html><title>Sign in</title>'),
+    /damaged/,
+  ],
 ]) {
   test(`${name} leaves the picture whole, is shown, and passes without a reload`, async (t) => {
     const state = await site(t, fault);
@@ -95,10 +110,16 @@ test('a terrain that is published again in mid-view is replaced whole, under the
   const state = await site(t, (response) => response.writeHead(503).end());
   const view = await state.open();
   await until(() => state.times.length > 0);
-  const [id, camera] = [await view.viewer.evaluate((element) => element.manifest.id), await view.camera()];
+  const [id, camera] = [
+    await view.viewer.evaluate((element) => element.manifest.id),
+    await view.camera(),
+  ];
   terrabit('pack', smallRange(2), '--site', '-o', state.folder);
   state.isBroken = false;
-  await view.page.waitForFunction((old) => (document.querySelector('terrabit-viewer').manifest?.id ?? old) !== old, id);
+  await view.page.waitForFunction(
+    (old) => (document.querySelector('terrabit-viewer').manifest?.id ?? old) !== old,
+    id,
+  );
   assertBetween((await view.settled()).pixelError, 0, 1);
   assert.deepEqual(await view.camera(), camera);
 });

@@ -25,7 +25,10 @@ test('one finger orbits, and two pinch and pan', async (t) => {
   const view = await open(t, `${RANGE}&pixel-error=6`, { ...SMALL, hasTouch: true });
   const session = await view.page.context().newCDPSession(view.page);
   const send = (type, points) =>
-    session.send('Input.dispatchTouchEvent', { type, touchPoints: points.map((x, id) => ({ x, y: 130, id })) });
+    session.send('Input.dispatchTouchEvent', {
+      type,
+      touchPoints: points.map((x, id) => ({ x, y: 130, id })),
+    });
   const touch = (from, to) =>
     around(view, async () => {
       await send('touchStart', from);
@@ -44,9 +47,19 @@ test('the keyboard, a double click, the compass and the reset button move the ca
   await view.settled();
   const start = await view.camera();
   await page.keyboard.press('Tab');
-  assertBetween((await around(view, () => page.keyboard.press('ArrowLeft'))).turn, 0.02, 1, 'the turn');
+  assertBetween(
+    (await around(view, () => page.keyboard.press('ArrowLeft'))).turn,
+    0.02,
+    1,
+    'the turn',
+  );
   assertBetween((await around(view, () => page.keyboard.press('+'))).zoom, 0.5, 0.95, 'the zoom');
-  assertBetween((await around(view, () => page.keyboard.press('Shift+ArrowUp'))).shift, 10, 1000, 'the pan');
+  assertBetween(
+    (await around(view, () => page.keyboard.press('Shift+ArrowUp'))).shift,
+    10,
+    1000,
+    'the pan',
+  );
   const point = await view.viewer.evaluate((element) => element.pick(100, 150));
   await around(view, () => page.mouse.dblclick(100, 150));
   assertBetween(apart((await view.camera()).target, point), 0, 1, 'the miss of the focus');
@@ -60,8 +73,11 @@ test('a trackpad’s pinch zooms further than a wheel of the same step', async (
   const view = await open(t, `${RANGE}&pixel-error=6`, SMALL);
   const surface = view.page.getByRole('application');
   const zoomOf = async (ctrlKey) =>
-    (await around(view, () => surface.dispatchEvent('wheel', { deltaY: -20, ctrlKey, clientX: 160, clientY: 120 })))
-      .zoom;
+    (
+      await around(view, () =>
+        surface.dispatchEvent('wheel', { deltaY: -20, ctrlKey, clientX: 160, clientY: 120 }),
+      )
+    ).zoom;
   // The first also puts the target on the ground.
   await zoomOf(false);
   assertBetween(await zoomOf(false), 0.93, 0.99, 'the wheel’s zoom');

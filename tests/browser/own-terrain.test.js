@@ -38,7 +38,16 @@ test('nodata is a hole of the right size, and the only one', async (t) => {
 
 test('a packed site works from a sub-path of Python’s server, and its credit stays text', async (t) => {
   const credit = '<b>Survey</b> & "friends"';
-  terrabit('pack', source, ...FLAGS, '--site', '--credit', credit, '-o', join(folder, 'maps/hills'));
+  terrabit(
+    'pack',
+    source,
+    ...FLAGS,
+    '--site',
+    '--credit',
+    credit,
+    '-o',
+    join(folder, 'maps/hills'),
+  );
   const { url, stop } = await python(folder);
   t.after(stop);
   const view = await open(t, '', { url: `${url}maps/hills/` });
@@ -69,7 +78,9 @@ test('serve gives out a packed terrain and nothing beside it', async (t) => {
   const { hostname, port } = new URL(url);
   assert.equal(hostname, '127.0.0.1');
   const status = (path) =>
-    new Promise((resolve) => get({ hostname, port, path }, (response) => resolve(response.resume().statusCode)));
+    new Promise((resolve) =>
+      get({ hostname, port, path }, (response) => resolve(response.resume().statusCode)),
+    );
   assert.equal(await status('/terrain/terrain.json'), 200);
   for (const path of [
     '/terrain/private.txt',
@@ -81,18 +92,27 @@ test('serve gives out a packed terrain and nothing beside it', async (t) => {
   }
 });
 
-test('serve answers many connections that open at once and stay open', { timeout: 30_000 }, async (t) => {
-  const { url, stop } = await serve(source, ...FLAGS);
-  t.after(stop);
-  const agent = new Agent({ keepAlive: true });
-  const status = () =>
-    new Promise((resolve) => get(url, { agent }, (response) => resolve(response.resume().statusCode)));
-  assert.deepEqual(await Promise.all(Array.from({ length: 40 }, status)), Array(40).fill(200));
-});
+test(
+  'serve answers many connections that open at once and stay open',
+  { timeout: 30_000 },
+  async (t) => {
+    const { url, stop } = await serve(source, ...FLAGS);
+    t.after(stop);
+    const agent = new Agent({ keepAlive: true });
+    const status = () =>
+      new Promise((resolve) =>
+        get(url, { agent }, (response) => resolve(response.resume().statusCode)),
+      );
+    assert.deepEqual(await Promise.all(Array.from({ length: 40 }, status)), Array(40).fill(200));
+  },
+);
 
 test('a half-metre grid at UTM coordinates does not jitter, 60 km from its origin', async (t) => {
   // The bumps repeat every 8 m, so a view near the origin and one far from it must be the same.
-  const row = (y) => Array.from({ length: 120_065 }, (_, x) => ((x % 16) * (16 - (x % 16)) * (y % 2)) / 200).join(' ');
+  const row = (y) =>
+    Array.from({ length: 120_065 }, (_, x) => ((x % 16) * (16 - (x % 16)) * (y % 2)) / 200).join(
+      ' ',
+    );
   const header = 'ncols 120065\nnrows 5\nxllcenter 500000\nyllcenter 5100000\ncellsize 0.5\n';
   writeFileSync(join(folder, 'strip.asc'), header + [0, 1, 2, 3, 4].map(row).join('\n'));
   const { url, stop } = await serve(join(folder, 'strip.asc'));

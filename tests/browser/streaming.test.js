@@ -47,7 +47,12 @@ test('terrain shows from the first tile, and sharpens when the rest come', async
   assert.equal(late.backend, 'webgpu');
   assertBetween(late.pixelError, 0.3, 1, 'the error reached');
   assert.equal(late.pointsReceived + late.pointsFictitious, 2049 ** 2);
-  assertBetween(late.pointsReceived / 2049 ** 2, 0.01, 0.25, 'the share of the terrain that was fetched');
+  assertBetween(
+    late.pointsReceived / 2049 ** 2,
+    0.01,
+    0.25,
+    'the share of the terrain that was fetched',
+  );
 });
 
 test('the first tile is fetched alongside the wasm', async (t) => {
@@ -62,9 +67,13 @@ test('the first tile is fetched alongside the wasm', async (t) => {
 
 test('no sky shows where fine tiles meet ones that have not come', async (t) => {
   const { prepare, release } = gate((level, x, y) => level === 3 && x === 1 && y === 1);
-  const view = await open(t, 'eye=8500,14300,3600&target=8500,15000,2000&exaggeration=1.3&pixel-error=0.5', {
-    prepare,
-  });
+  const view = await open(
+    t,
+    'eye=8500,14300,3600&target=8500,15000,2000&exaggeration=1.3&pixel-error=0.5',
+    {
+      prepare,
+    },
+  );
   await drawn(view, 50_000);
   let fetched = 0;
   while (fetched < (await view.stats()).bytesFetched) {
@@ -76,7 +85,12 @@ test('no sky shows where fine tiles meet ones that have not come', async (t) => 
   release();
   await view.settled();
   const whole = await view.picture();
-  assertBetween(whole.difference(picture, [0, 0, 0.35, 1]), 0, 0.03, 'the change in the west, which had its tiles');
+  assertBetween(
+    whole.difference(picture, [0, 0, 0.35, 1]),
+    0,
+    0.03,
+    'the change in the west, which had its tiles',
+  );
   assertBetween(whole.difference(picture, [0.6, 0, 1, 1]), 0.1, 1, 'the change in the east');
 });
 

@@ -33,10 +33,19 @@ test('the measured error is within the one asked for, and the picture and the me
     (await view.stats()).pixelError + 0.01,
     'the measured error',
   );
-  assertBetween(new Picture(await saved(view.page, 'Save picture')).difference(await view.picture()), 0, 0.001);
+  assertBetween(
+    new Picture(await saved(view.page, 'Save picture')).difference(await view.picture()),
+    0,
+    0.001,
+  );
   const { issues, info } = await validateBytes(new Uint8Array(await saved(view.page, 'Save mesh')));
   assert.deepEqual(issues.messages, []);
-  assertBetween(info.totalTriangleCount / (await view.stats()).triangles, 0.9, 1.1, 'the ratio of triangles');
+  assertBetween(
+    info.totalTriangleCount / (await view.stats()).triangles,
+    0.9,
+    1.1,
+    'the ratio of triangles',
+  );
 });
 
 test('the benchmark gives a row for each choice, can be cancelled, and puts the view back', async (t) => {
@@ -49,7 +58,9 @@ test('the benchmark gives a row for each choice, can be cancelled, and puts the 
   await sheet.getByRole('button', { name: 'Run' }).waitFor();
   await sheet
     .locator('[type=checkbox]')
-    .evaluateAll((boxes) => boxes.forEach((box) => (box.checked = ['bitree', '4', '8'].includes(box.value))));
+    .evaluateAll((boxes) =>
+      boxes.forEach((box) => (box.checked = ['bitree', '4', '8'].includes(box.value))),
+    );
   await sheet.getByLabel('Frames').fill('2');
   await sheet.getByRole('button', { name: 'Run' }).click();
   await sheet.getByRole('button', { name: 'Run' }).waitFor();
@@ -60,7 +71,10 @@ test('the benchmark gives a row for each choice, can be cancelled, and puts the 
   assert.deepEqual([...fine.slice(0, 2), ...coarse.slice(0, 2)], ['bitree', '4', 'bitree', '8']);
   assert.ok(Number(fine[triangles]) > Number(coarse[triangles]));
   assert.equal(await sheet.locator('canvas').count(), 3);
-  assert.deepEqual([(await view.settled()).algorithm, await view.camera()], ['hyper-block', camera]);
+  assert.deepEqual(
+    [(await view.settled()).algorithm, await view.camera()],
+    ['hyper-block', camera],
+  );
 });
 
 test('a replay in either order starts from nothing and ends on the same picture', async (t) => {

@@ -28,7 +28,8 @@ function makeTable(shape, rung, lean) {
 }
 
 const tables = [];
-const table = (shape, rung, lean) => (tables[16 * rung + 4 * shape + lean] ??= makeTable(shape, rung, lean));
+const table = (shape, rung, lean) =>
+  (tables[16 * rung + 4 * shape + lean] ??= makeTable(shape, rung, lean));
 
 export class Code {
   #bytes;
@@ -36,7 +37,8 @@ export class Code {
   #state;
 
   constructor(bytes) {
-    if (bytes.length === 0 || bytes.length % 4) throw new Error('damaged: the code is not whole words');
+    if (bytes.length === 0 || bytes.length % 4)
+      throw new Error('damaged: the code is not whole words');
     this.#bytes = bytes;
     this.#left = bytes.length;
     this.#state = this.#word();
@@ -50,7 +52,8 @@ export class Code {
   }
 
   #refill() {
-    if (this.#state < 0x1_0000_0000n && this.#left > 0) this.#state = (this.#state << 32n) + this.#word();
+    if (this.#state < 0x1_0000_0000n && this.#left > 0)
+      this.#state = (this.#state << 32n) + this.#word();
   }
 
   #peek() {
@@ -98,6 +101,7 @@ export class Code {
   }
 
   finish() {
-    if (this.#state !== 1n || this.#left > 0) throw new Error('damaged: the code does not end with its symbols');
+    if (this.#state !== 1n || this.#left > 0)
+      throw new Error('damaged: the code does not end with its symbols');
   }
 }

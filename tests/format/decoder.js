@@ -10,7 +10,8 @@ import { Tile } from './pyramid.js';
 export function decode(read) {
   const manifest = JSON.parse(read('terrain.json'));
   const { format, version, id, width, height } = manifest;
-  if (format !== 'terrabit' || version !== 1) throw new Error(`cannot read version ${version} of ${format}`);
+  if (format !== 'terrabit' || version !== 1)
+    throw new Error(`cannot read version ${version} of ${format}`);
 
   const readFile = manifest.layers ? readErrorFile : readLevelFile;
   const grid = new Float32Array(width * height).fill(NaN);

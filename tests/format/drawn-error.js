@@ -28,7 +28,10 @@ export function drawnError(terrain, tile, { corner }, k, rises) {
   let worst = 0;
   for (let y = corner[1]; y < Math.min(corner[1] + 32, tile.cells[1]); y += stride) {
     for (let x = corner[0]; x < Math.min(corner[0] + 32, tile.cells[0]); x += stride) {
-      worst = Math.max(worst, cellError(terrain, span(x, 0), span(y, 1), rises(x / stride, y / stride)));
+      worst = Math.max(
+        worst,
+        cellError(terrain, span(x, 0), span(y, 1), rises(x / stride, y / stride)),
+      );
     }
   }
   return worst;

@@ -48,7 +48,9 @@ export function readErrorFile(code, own, manifest) {
       return;
     }
     const ends = stride === 128 ? [] : hypotenuse(tile, x, y);
-    heights[p] = ends.length ? Math.fround(heights[ends[0]] / 2) + Math.fround(heights[ends[1]] / 2) : min;
+    heights[p] = ends.length
+      ? Math.fround(heights[ends[0]] / 2) + Math.fround(heights[ends[1]] / 2)
+      : min;
     const isCorner = tile === own && stride >= 64;
     if (!isCorner && own.level > 0) {
       const realEnds = ends.length ? real[ends[0]] + real[ends[1]] : 0;
@@ -86,7 +88,8 @@ export function readErrorFile(code, own, manifest) {
         for (let i = 0; i <= Math.ceil(cells[0] / stride); i++) {
           const x = Math.min(stride * i, cells[0]);
           const y = Math.min(stride * j, cells[1]);
-          if (tile.real[tile.index(x, y)] || (stride < 128 && isCoarser(x, 0) && isCoarser(y, 1))) continue;
+          if (tile.real[tile.index(x, y)] || (stride < 128 && isCoarser(x, 0) && isCoarser(y, 1)))
+            continue;
           point(tile, x, y, stride, odds);
         }
       }

@@ -6,7 +6,8 @@ const CRC_TABLE = Array.from({ length: 256 }, (_, crc) => {
 });
 
 /** Early releases of Node 20 have no `zlib.crc32`. */
-const crc32 = (bytes) => ~bytes.reduce((crc, byte) => (crc >>> 8) ^ CRC_TABLE[(crc ^ byte) & 255], -1) >>> 0;
+const crc32 = (bytes) =>
+  ~bytes.reduce((crc, byte) => (crc >>> 8) ^ CRC_TABLE[(crc ^ byte) & 255], -1) >>> 0;
 
 export const checksum = (path, body) => crc32(Buffer.concat([Buffer.from(path), body]));
 
@@ -23,7 +24,10 @@ export function tileParts(path, bytes, textured) {
   if (!textured) return { words: body };
   const [rest, length] = splitLastWord(body);
   if (length > rest.length) throw new Error(`damaged: the JPEG is longer than ${path}`);
-  return { words: rest.subarray(0, rest.length - length), jpeg: rest.subarray(rest.length - length) };
+  return {
+    words: rest.subarray(0, rest.length - length),
+    jpeg: rest.subarray(rest.length - length),
+  };
 }
 
 /** The points, with x and y in samples. */

@@ -28,7 +28,8 @@ function assertGrid({ manifest, grid }, width, height, expectedAt) {
 function jpegSize(jpeg) {
   assert.deepEqual([jpeg.readUInt16BE(0), jpeg.readUInt16BE(jpeg.length - 2)], [0xffd8, 0xffd9]);
   let at = 2;
-  while (![0xffc0, 0xffc1, 0xffc2].includes(jpeg.readUInt16BE(at))) at += 2 + jpeg.readUInt16BE(at + 2);
+  while (![0xffc0, 0xffc1, 0xffc2].includes(jpeg.readUInt16BE(at)))
+    at += 2 + jpeg.readUInt16BE(at + 2);
   return [jpeg.readUInt16BE(at + 7), jpeg.readUInt16BE(at + 5)];
 }
 
@@ -47,7 +48,8 @@ function assertBlockErrors(terrain) {
           assert.ok(bound >= error - slack, where);
           // The page promises no tightness. This catches a misread scale, where bounds are at their closest.
           worst = Math.max(worst, error);
-          if (tile.level === 0 && holes === 0) assert.ok(bound <= 1.5 * worst + step + slack, where);
+          if (tile.level === 0 && holes === 0)
+            assert.ok(bound <= 1.5 * worst + step + slack, where);
         }
       }
     }
@@ -61,7 +63,8 @@ for (const name of ['level', 'error', 'textured']) {
       x >= 40 && x < 50 && y > 12 ? NaN : Math.floor((x * x + 5 * x * y) / 50) + ((x * y) % 3) - 20,
     );
     if (name !== 'textured') return;
-    for (const { jpeg, cells } of terrain.tiles) assert.deepEqual(jpegSize(jpeg), [2 * cells[0] + 1, 2 * cells[1] + 1]);
+    for (const { jpeg, cells } of terrain.tiles)
+      assert.deepEqual(jpegSize(jpeg), [2 * cells[0] + 1, 2 * cells[1] + 1]);
   });
 }
 
@@ -80,7 +83,9 @@ test('the points fixture has its forty heights, on its grid', () => {
 
   // The sample nearest to a point on the hull may be outside it. The ground rises 1 m in 2.5.
   const gaps = points
-    .map((point) => Math.abs(grid[Math.round(point.y) * width + Math.round(point.x)] - point.height))
+    .map((point) =>
+      Math.abs(grid[Math.round(point.y) * width + Math.round(point.x)] - point.height),
+    )
     .filter((gap) => !Number.isNaN(gap));
   assert.ok(gaps.length >= 20 && Math.max(...gaps) < manifest.spacing[0] / 2.5, `${gaps}`);
 });
@@ -128,7 +133,11 @@ function pathsOf(name) {
 test('a flipped bit in any file is refused', () => {
   for (const name of ['level', 'error', 'textured', 'points']) {
     for (const path of pathsOf(name)) {
-      assert.throws(() => decodeDamaged(name, path, (bytes) => (bytes[bytes.length >> 1] ^= 4)), /CRC/, path);
+      assert.throws(
+        () => decodeDamaged(name, path, (bytes) => (bytes[bytes.length >> 1] ^= 4)),
+        /CRC/,
+        path,
+      );
     }
   }
 });

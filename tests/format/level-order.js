@@ -6,11 +6,19 @@ import { metres } from './pyramid.js';
 
 // Parsing the page's own notation keeps the two easy to compare.
 const parse = (list) => list.split(' ').map((item) => item.match(/-?\d+/g).map(Number));
-const pass = (parity, taps, witnesses) => ({ parity, taps: parse(taps), witnesses: parse(witnesses) });
+const pass = (parity, taps, witnesses) => ({
+  parity,
+  taps: parse(taps),
+  witnesses: parse(witnesses),
+});
 
 const FIRST_WITNESSES = '(-2,0):4 (0,-2):4 (-2,-2):2 (2,-2):2 (-4,0):1 (0,-4):1 (4,-2):1 (-4,-2):1';
 const PASSES = [
-  pass([0, 0], '(-2,0) (0,-2) (-2,-2) (2,-2) (-4,0) (0,-4)' + ' (-2,0)'.repeat(14), FIRST_WITNESSES),
+  pass(
+    [0, 0],
+    '(-2,0) (0,-2) (-2,-2) (2,-2) (-4,0) (0,-4)' + ' (-2,0)'.repeat(14),
+    FIRST_WITNESSES,
+  ),
   pass(
     [1, 1],
     '(-1,-1) (1,1) (1,-1) (-1,1) (-3,-1) (3,1) (3,-1) (-3,1) (-1,-3) (1,3) (1,-3) (-1,3) ' +
@@ -38,7 +46,8 @@ const at = (x, y) => (y + MARGIN) * ROW + x + MARGIN;
 
 const mid = (a, b) => (a + b) >> 1;
 const size = (n) => Math.min(Math.abs(n | 0), 1 << 20);
-const isCoded = (tile, x, y) => !tile.parent || (tile.near[tile.index(x, y)] && !tile.isInherited(x, y));
+const isCoded = (tile, x, y) =>
+  !tile.parent || (tile.near[tile.index(x, y)] && !tile.isInherited(x, y));
 
 function prepare(H, tile) {
   const { parent } = tile;
@@ -52,7 +61,9 @@ function prepare(H, tile) {
   each(0, 2, 0, (x, y) => {
     const [ax, ay] = [64 * (tile.address[0] % 2) + x / 2, 64 * (tile.address[1] % 2) + y / 2];
     const [ix, iy] = [inside(ax, 0), inside(ay, 1)];
-    return 2 * P[parent.index(ix, iy)] - P[parent.index(inside(2 * ix - ax, 0), inside(2 * iy - ay, 1))];
+    return (
+      2 * P[parent.index(ix, iy)] - P[parent.index(inside(2 * ix - ax, 0), inside(2 * iy - ay, 1))]
+    );
   });
   each(1, 2, 0, (x, y) => mid(H[at(x - 1, y)], H[at(x + 1, y)]));
   each(0, 1, 1, (x, y) => mid(H[at(x, y - 1)], H[at(x, y + 1)]));

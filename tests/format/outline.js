@@ -26,7 +26,8 @@ function readBlocks(code, tile) {
       blocks.push({ corner: [x, y], alternating, uniform });
       if (code.flag(exactness)) continue;
       for (let k = 0; k < (tile.level === 0 ? 4 : 5); k++) {
-        const expected = k === 0 ? before[0] : Math.max(alternating[k - 1] + before[k] - before[k - 1], 0);
+        const expected =
+          k === 0 ? before[0] : Math.max(alternating[k - 1] + before[k] - before[k - 1], 0);
         alternating[k] = clamp(expected + code.small(k === 0 ? 21 : 18), 0, 320);
         uniform[k] = clamp(alternating[k] + code.small(15), 0, 320);
       }
@@ -43,7 +44,9 @@ function readNearData(code, tile) {
   tile.eachPoint((x, y, i) => {
     const first = tile.parent ? tile.parent.near[tile.above(x, y)] : 1;
     const at = (dx, dy) => (tile.has(x + dx, y + dy) ? near[tile.index(x + dx, y + dy)] : first);
-    near[i] = code.flag(odds[16 * first + 8 * at(-1, 0) + 4 * at(-1, -1) + 2 * at(0, -1) + at(1, -1)]);
+    near[i] = code.flag(
+      odds[16 * first + 8 * at(-1, 0) + 4 * at(-1, -1) + 2 * at(0, -1) + at(1, -1)],
+    );
   });
   return near;
 }
@@ -54,4 +57,5 @@ export function readOutline(code, tile) {
   tile.near = readNearData(code, tile);
 }
 
-export const errorInMetres = (c, step) => (c === 0 ? 0 : (step * (8 + ((c - 1) % 8)) * 2 ** ((c - 1) >> 3)) / 128);
+export const errorInMetres = (c, step) =>
+  c === 0 ? 0 : (step * (8 + ((c - 1) % 8)) * 2 ** ((c - 1) >> 3)) / 128;

@@ -16,12 +16,19 @@ export class Tile {
     Object.assign(this, { last, level, address, parent });
     this.name = [level, ...address].join('-');
     this.origin = pair((axis) => 128 * address[axis]);
-    this.cells = pair((axis) => Math.min(128, Math.ceil(last[axis] / 2 ** level) - this.origin[axis]));
+    this.cells = pair((axis) =>
+      Math.min(128, Math.ceil(last[axis] / 2 ** level) - this.origin[axis]),
+    );
     this.pointCount = (this.cells[0] + 1) * (this.cells[1] + 1);
   }
 
   child(i) {
-    return new Tile(this.last, this.level - 1, [2 * this.address[0] + (i & 1), 2 * this.address[1] + (i >> 1)], this);
+    return new Tile(
+      this.last,
+      this.level - 1,
+      [2 * this.address[0] + (i & 1), 2 * this.address[1] + (i >> 1)],
+      this,
+    );
   }
 
   has(x, y) {
@@ -34,7 +41,8 @@ export class Tile {
 
   /** Calls `visit(x, y, index)` in row order. */
   eachPoint(visit) {
-    for (let y = 0, i = 0; y <= this.cells[1]; y++) for (let x = 0; x <= this.cells[0]; x++) visit(x, y, i++);
+    for (let y = 0, i = 0; y <= this.cells[1]; y++)
+      for (let x = 0; x <= this.cells[0]; x++) visit(x, y, i++);
   }
 
   sample(p, axis) {

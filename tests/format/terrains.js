@@ -32,13 +32,17 @@ export const TERRAINS = [
     (x, y, random) => (isHole(x, y, random) ? NaN : hills(x, y) + random()),
     '0-2-1.tbt',
   ),
-  terrain('a strip with no corner', 1030, 4, 0.25, (x, y, random) => (x < 9 ? NaN : hills(x, y) + 5 * random())),
+  terrain('a strip with no corner', 1030, 4, 0.25, (x, y, random) =>
+    x < 9 ? NaN : hills(x, y) + 5 * random(),
+  ),
 ];
 
 /** Esri ASCII, which has the northern row first. */
 export function asc({ width, height, samples }) {
   const rows = Array.from({ length: height }, (_, y) =>
-    Array.from(samples.subarray(y * width, (y + 1) * width), (z) => (Number.isNaN(z) ? -99999 : z)).join(' '),
+    Array.from(samples.subarray(y * width, (y + 1) * width), (z) =>
+      Number.isNaN(z) ? -99999 : z,
+    ).join(' '),
   );
   const header = `ncols ${width}\nnrows ${height}\nxllcorner 1000\nyllcorner 1000\ncellsize 10\nNODATA_value -99999`;
   return [header, ...rows.reverse(), ''].join('\n');

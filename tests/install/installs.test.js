@@ -23,8 +23,16 @@ async function clone() {
 async function unpackedCrate() {
   const [checkout, folder] = [await clone(), scratch()];
   await run('cargo', ['package', '--locked', '--no-verify'], { cwd: checkout });
-  const crate = readdirSync(join(checkout, 'target/package')).find((name) => name.endsWith('.crate'));
-  await run('tar', ['xf', join(checkout, 'target/package', crate), '--strip-components=1', '-C', folder]);
+  const crate = readdirSync(join(checkout, 'target/package')).find((name) =>
+    name.endsWith('.crate'),
+  );
+  await run('tar', [
+    'xf',
+    join(checkout, 'target/package', crate),
+    '--strip-components=1',
+    '-C',
+    folder,
+  ]);
   return folder;
 }
 
@@ -49,7 +57,10 @@ async function checkCommand(source, cargoArguments) {
   const command = join(root, 'bin/terrabit');
   await assertShowsTerrain(await start(command, ['serve', '--port', '0'], { cwd }), `?${OBLIQUE}`);
   await run(command, ['generate', '--size', '193x193', '-o', 'dem.tif'], { cwd });
-  await assertShowsTerrain(await start(command, ['serve', 'dem.tif', '--port', '0'], { cwd }), `?${RANGE}`);
+  await assertShowsTerrain(
+    await start(command, ['serve', 'dem.tif', '--port', '0'], { cwd }),
+    `?${RANGE}`,
+  );
   await run(command, ['pack', 'dem.tif', '-o', 'maps/site', '--site'], { cwd });
   await assertShowsTerrain(await python(cwd), `maps/site/?${RANGE}`);
 }
@@ -71,9 +82,11 @@ describe('installs', { concurrency: 2 }, () => {
     await checkCommand(checkout, ['--locked', '--path', checkout]);
   });
 
-  test('npm install from a git URL', async (t) => checkApp(t, await installApp(`git+${pathToFileURL(await clone())}`)));
+  test('npm install from a git URL', async (t) =>
+    checkApp(t, await installApp(`git+${pathToFileURL(await clone())}`)));
 
-  test('npm install from npm pack', async (t) => checkApp(t, await installApp(await npmPack(await clone()))));
+  test('npm install from npm pack', async (t) =>
+    checkApp(t, await installApp(await npmPack(await clone()))));
 
   test('the library, in a crate of its own', async () => {
     const [crate, cwd] = [await unpackedCrate(), scratch()];

@@ -17,7 +17,10 @@ const tool = (name) => join(ROOT, 'node_modules/.bin', name);
 /** The tarball that `npm pack` makes of a checkout. */
 export async function npmPack(checkout) {
   const folder = scratch();
-  return join(folder, (await run('npm', ['pack', checkout], { cwd: folder })).trim().split('\n').at(-1));
+  return join(
+    folder,
+    (await run('npm', ['pack', checkout], { cwd: folder })).trim().split('\n').at(-1),
+  );
 }
 
 /** `specifier` is whatever `npm install` takes. Returns the app's folder. */
@@ -26,15 +29,22 @@ export async function installApp(specifier) {
   cpSync(join(ROOT, 'tests/install/app'), app, { recursive: true });
   writeFileSync(join(app, 'package.json'), '{ "type": "module", "private": true }');
   await run('npm', ['install', '--no-audit', '--no-fund', specifier], { cwd: app });
-  ['first', 'second'].forEach((id, seed) => terrabit('pack', smallRange(1 + seed), '-o', join(app, 'public', id)));
+  ['first', 'second'].forEach((id, seed) =>
+    terrabit('pack', smallRange(1 + seed), '-o', join(app, 'public', id)),
+  );
   return app;
 }
 
 /** With no bundler: an import map names the package, under `base`. */
 function writePlainPage(app, name, base) {
-  const map = JSON.stringify({ imports: { terrabit: `${base}node_modules/terrabit/npm/index.js` } });
+  const map = JSON.stringify({
+    imports: { terrabit: `${base}node_modules/terrabit/npm/index.js` },
+  });
   const page = readFileSync(join(app, 'index.html'), 'utf8');
-  writeFileSync(join(app, name), page.replace('<style>', `<script type="importmap">${map}</script><style>`));
+  writeFileSync(
+    join(app, name),
+    page.replace('<style>', `<script type="importmap">${map}</script><style>`),
+  );
 }
 
 /** Runs in the page. */
@@ -58,30 +68,44 @@ async function checkTwoViewers(browser, url) {
     prepare: (page) => page.addInitScript(countDevices),
   });
   const { page } = view;
-  const settle = (id) => page.locator(`#${id}`).evaluate((viewer) => viewer.settled().then(() => viewer.stats));
+  const settle = (id) =>
+    page.locator(`#${id}`).evaluate((viewer) => viewer.settled().then(() => viewer.stats));
   await Promise.all(['first', 'second'].map(settle));
   const both = await view.picture();
   for (const side of [LEFT, RIGHT]) assertBetween(both.sharpness(side), 1.5, 60, 'the sharpness');
-  const events = await page.evaluate(() => window.events.filter((event) => event.startsWith('first')));
+  const events = await page.evaluate(() =>
+    window.events.filter((event) => event.startsWith('first')),
+  );
   assert.deepEqual(events.slice(-2), ['first 1', 'first load']);
-  const heights = await page.evaluate(() => [window.first, window.second].map((viewer) => viewer.heightAt(1150, 1200)));
+  const heights = await page.evaluate(() =>
+    [window.first, window.second].map((viewer) => viewer.heightAt(1150, 1200)),
+  );
   assert.ok(heights.every((height) => height > 1000) && heights[0] !== heights[1], `${heights}`);
   assert.ok((await page.evaluate(async () => [...(await window.meshSpike())])).includes(9));
 
   const workerEnds = Promise.race(page.workers().map((worker) => worker.waitForEvent('close')));
-  await page.evaluate(() => void (window.removed = new WeakRef(document.body.removeChild(window.second))));
+  await page.evaluate(
+    () => void (window.removed = new WeakRef(document.body.removeChild(window.second))),
+  );
   await workerEnds;
   assert.deepEqual([page.workers().length, await page.evaluate(() => window.devices)], [1, 1]);
   await page.evaluate(() => void (window.first.camera = { eye: [1300, 600, 3900] }));
   await settle('first');
-  assertBetween((await view.picture()).difference(both, LEFT), 0.1, 1, 'the change from moving the other');
+  assertBetween(
+    (await view.picture()).difference(both, LEFT),
+    0.1,
+    1,
+    'the change from moving the other',
+  );
 
   // QuadTIN needs the second worker and its bundle.
   await page.evaluate(() => void (window.first.algorithm = 'quadtin'));
   assert.notEqual((await settle('first')).hyperLevel, null);
   assert.deepEqual(view.problems, []);
   await page.evaluate(() => void (window.first.src = 'nowhere/'));
-  await page.waitForFunction(() => /^first The terrain could not be loaded/.test(window.events.at(-1)));
+  await page.waitForFunction(() =>
+    /^first The terrain could not be loaded/.test(window.events.at(-1)),
+  );
   await page.close();
 }
 
@@ -103,7 +127,8 @@ export async function checkApp(t, app) {
 
   await t.test('from another origin, as on a CDN', async (t) => {
     const cdn = await host(app);
-    cdn.answer = (_, response, bytes) => response.setHeader('Access-Control-Allow-Origin', '*').end(bytes);
+    cdn.answer = (_, response, bytes) =>
+      response.setHeader('Access-Control-Allow-Origin', '*').end(bytes);
     writePlainPage(app, 'cdn.html', await served(t, cdn));
     await checkTwoViewers(browser, `${await served(t, host(app))}cdn.html`);
   });
@@ -124,7 +149,9 @@ export async function checkApp(t, app) {
   });
 
   await t.test('with its types', async () => {
-    const flags = '--noEmit --strict --allowJs --checkJs --target es2023 --module nodenext'.split(' ');
+    const flags = '--noEmit --strict --allowJs --checkJs --target es2023 --module nodenext'.split(
+      ' ',
+    );
     await run(tool('tsc'), [...flags, 'main.js'], { cwd: app });
     writeFileSync(
       join(app, 'wrong.ts'),
@@ -136,6 +163,9 @@ export async function checkApp(t, app) {
   await t.test('in Node.js', async () => {
     const program = `import 'terrabit'; import { mesh } from 'terrabit/mesher';
       console.log((await mesh(new Float32Array(6), { width: 3, maxError: 0, algorithm: 'tin' })).triangles.length / 3)`;
-    assert.equal(await run(process.execPath, ['--input-type=module', '-e', program], { cwd: app }), '2\n');
+    assert.equal(
+      await run(process.execPath, ['--input-type=module', '-e', program], { cwd: app }),
+      '2\n',
+    );
   });
 }

@@ -9,7 +9,9 @@ use terrabit::internals::terrain::Terrain;
 use crate::support::{assert_same_heights, terrain_from};
 
 fn open(name: &str) -> (Manifest, Terrain) {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(name);
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("tests/fixtures")
+        .join(name);
     let read = |path: &str| std::fs::read(folder.join(path)).map_err(|cause| cause.to_string());
     let manifest = Manifest::parse(&read(MANIFEST_NAME).unwrap()).unwrap();
     let terrain = unpack(&manifest, read).unwrap();
@@ -27,14 +29,23 @@ fn grids_of_version_1_open_whole() {
     });
     for name in ["level", "error", "textured"] {
         let (manifest, terrain) = open(&format!("1/{name}"));
-        assert_eq!((!manifest.layers.is_empty(), manifest.textured), (name == "error", name == "textured"));
+        assert_eq!(
+            (!manifest.layers.is_empty(), manifest.textured),
+            (name == "error", name == "textured")
+        );
         assert_same_heights(&terrain, &expected);
     }
 }
 
 #[test]
 fn points_of_version_1_open_whole() {
-    let mut heights: Vec<_> = open("1/points").1.points().unwrap().iter().map(|point| point.height).collect();
+    let mut heights: Vec<_> = open("1/points")
+        .1
+        .points()
+        .unwrap()
+        .iter()
+        .map(|point| point.height)
+        .collect();
     heights.sort_by(f32::total_cmp);
     assert!(heights.into_iter().eq((0..40).map(|point| point as f32)));
 }

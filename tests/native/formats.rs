@@ -12,12 +12,18 @@ use crate::support::{assert_same_heights, random_terrain, seeds, terrain_from};
 const SIDE: u32 = 12;
 
 fn hills() -> Terrain {
-    terrain_from(UVec2::splat(SIDE), DVec2::ONE, |point| (300 + 3 * point.x + point.y * point.y) as f32)
+    terrain_from(UVec2::splat(SIDE), DVec2::ONE, |point| {
+        (300 + 3 * point.x + point.y * point.y) as f32
+    })
 }
 
 fn north_first() -> Vec<u16> {
     let hills = hills();
-    (0..SIDE).rev().flat_map(|y| hills.row(y)).map(|&height| height as u16).collect()
+    (0..SIDE)
+        .rev()
+        .flat_map(|y| hills.row(y))
+        .map(|&height| height as u16)
+        .collect()
 }
 
 fn packed<const N: usize>(to_bytes: impl Fn(u16) -> [u8; N]) -> Vec<u8> {
@@ -31,11 +37,17 @@ fn gzip(bytes: &[u8]) -> Vec<u8> {
 }
 
 fn dted() -> Vec<u8> {
-    let mut file = format!("UHL10100000E0450000N00300030{:19}{SIDE:04}{SIDE:04}{:3373}", "", "").into_bytes();
+    let mut file = format!(
+        "UHL10100000E0450000N00300030{:19}{SIDE:04}{SIDE:04}{:3373}",
+        "", ""
+    )
+    .into_bytes();
     for x in 0..SIDE {
         file.extend([0xaa, 0, 0, 0, 0, 0, 0, 0]);
         file.extend(
-            (0..SIDE).flat_map(|y| (hills().height(UVec2::new(x, y)) as u16).to_be_bytes()).chain([0; 4]),
+            (0..SIDE)
+                .flat_map(|y| (hills().height(UVec2::new(x, y)) as u16).to_be_bytes())
+                .chain([0; 4]),
         );
     }
     file
@@ -50,7 +62,9 @@ fn usgs_dem() -> Vec<u8> {
         "", 1, 10, "", 2, 2, 4, "", 30, 30, 1, 1, ""
     );
     for x in 0..SIDE {
-        let heights: String = (0..SIDE).map(|y| format!("{:6}", hills().height(UVec2::new(x, y)))).collect();
+        let heights: String = (0..SIDE)
+            .map(|y| format!("{:6}", hills().height(UVec2::new(x, y))))
+            .collect();
         file += &format!(
             "{:6}{:6}{SIDE:6}{:6}{:24}{:>24}{:24}{:24}{:24}{heights:880}",
             1,
@@ -67,8 +81,10 @@ fn usgs_dem() -> Vec<u8> {
 }
 
 fn colours(units: impl Fn(u16) -> u32, is_webp: bool) -> Vec<u8> {
-    let (pixels, mut file) =
-        (packed::<3>(|height| units(height).to_be_bytes()[1..].try_into().unwrap()), Vec::new());
+    let (pixels, mut file) = (
+        packed::<3>(|height| units(height).to_be_bytes()[1..].try_into().unwrap()),
+        Vec::new(),
+    );
     if is_webp {
         image_webp::WebPEncoder::new(&mut file)
             .encode(&pixels, SIDE, SIDE, image_webp::ColorType::Rgb8)
@@ -76,7 +92,11 @@ fn colours(units: impl Fn(u16) -> u32, is_webp: bool) -> Vec<u8> {
     } else {
         let mut encoder = png::Encoder::new(&mut file, SIDE, SIDE);
         encoder.set_color(png::ColorType::Rgb);
-        encoder.write_header().unwrap().write_image_data(&pixels).unwrap();
+        encoder
+            .write_header()
+            .unwrap()
+            .write_image_data(&pixels)
+            .unwrap();
     }
     file
 }
@@ -86,7 +106,9 @@ fn las(is_compressed: bool) -> Vec<u8> {
     builder.point_format.is_compressed = is_compressed;
     let mut header = builder.into_header().unwrap();
     header
-        .set_wkt_crs(br#"PROJCS["local",GEOGCS["g",UNIT["degree",0.01745]],UNIT["foot",0.3048]]"#.into())
+        .set_wkt_crs(
+            br#"PROJCS["local",GEOGCS["g",UNIT["degree",0.01745]],UNIT["foot",0.3048]]"#.into(),
+        )
         .unwrap();
     let mut writer = las::Writer::new(Cursor::new(Vec::new()), header).unwrap();
     for (x, y, z, class) in [
@@ -112,13 +134,28 @@ fn las(is_compressed: bool) -> Vec<u8> {
 /// Each holds `hills`.
 fn samples() -> Vec<(&'static str, Vec<u8>, Option<Encoding>)> {
     let header = format!("NROWS {SIDE}\nNCOLS {SIDE}\nNBITS 16\nBYTEORDER M\nXDIM 5\nYDIM 5\n");
-    let plain: String = north_first().iter().map(|height| format!("{height} ")).collect();
+    let plain: String = north_first()
+        .iter()
+        .map(|height| format!("{height} "))
+        .collect();
     vec![
         ("a", tiff(&hills()), None),
         ("a", png16(UVec2::splat(SIDE), &north_first()), None),
-        ("a", [format!("P5 # note\n{SIDE} {SIDE}\n65535\n").into(), packed(u16::to_be_bytes)].concat(), None),
+        (
+            "a",
+            [
+                format!("P5 # note\n{SIDE} {SIDE}\n65535\n").into(),
+                packed(u16::to_be_bytes),
+            ]
+            .concat(),
+            None,
+        ),
         ("a", format!("P2\n{SIDE} {SIDE} 999\n{plain}").into(), None),
-        ("a", format!("ncols {SIDE}\nnrows {SIDE}\ncellsize 1\n{plain}").into(), None),
+        (
+            "a",
+            format!("ncols {SIDE}\nnrows {SIDE}\ncellsize 1\n{plain}").into(),
+            None,
+        ),
         ("a", dted(), None),
         ("a", usgs_dem(), None),
         (
@@ -132,36 +169,72 @@ fn samples() -> Vec<(&'static str, Vec<u8>, Option<Encoding>)> {
         ),
         ("a.r16", packed(u16::to_le_bytes), None),
         ("a.raw", packed(u16::to_be_bytes), None),
-        ("a.r32.gz", gzip(&packed(|height| f32::from(height).to_le_bytes())), None),
-        ("a.raw", packed(|height| f32::from(height).to_be_bytes()), None),
-        ("a", colours(|height| 100_000 + 10 * u32::from(height), false), Some(Encoding::TerrainRgb)),
-        ("a", colours(|height| (32_768 + u32::from(height)) << 8, true), Some(Encoding::Terrarium)),
+        (
+            "a.r32.gz",
+            gzip(&packed(|height| f32::from(height).to_le_bytes())),
+            None,
+        ),
+        (
+            "a.raw",
+            packed(|height| f32::from(height).to_be_bytes()),
+            None,
+        ),
+        (
+            "a",
+            colours(|height| 100_000 + 10 * u32::from(height), false),
+            Some(Encoding::TerrainRgb),
+        ),
+        (
+            "a",
+            colours(|height| (32_768 + u32::from(height)) << 8, true),
+            Some(Encoding::Terrarium),
+        ),
     ]
 }
 
 #[test]
 fn every_format_gives_the_same_heights() {
     for (index, (name, bytes, encoding)) in samples().iter().enumerate() {
-        let read =
-            import::read(&[File { name, bytes }], &Options { encoding: *encoding, ..Options::default() });
+        let read = import::read(
+            &[File { name, bytes }],
+            &Options {
+                encoding: *encoding,
+                ..Options::default()
+            },
+        );
         assert_same_heights(
             &hills(),
-            &read.unwrap_or_else(|error| panic!("sample {index}: {error}")).terrain,
+            &read
+                .unwrap_or_else(|error| panic!("sample {index}: {error}"))
+                .terrain,
         );
     }
 }
 
 #[test]
 fn a_colour_picture_is_asked_about() {
-    let message =
-        read("a.png", &colours(|height| 100_000 + 10 * u32::from(height), false)).err().unwrap().to_string();
-    assert!(message.contains("--encoding") && message.contains("looks like terrain-rgb"), "{message}");
+    let message = read(
+        "a.png",
+        &colours(|height| 100_000 + 10 * u32::from(height), false),
+    )
+    .err()
+    .unwrap()
+    .to_string();
+    assert!(
+        message.contains("--encoding") && message.contains("looks like terrain-rgb"),
+        "{message}"
+    );
 }
 
 #[test]
 fn lidar_gives_its_ground_in_metres() {
-    for terrain in [false, true].map(|is_compressed| read("a", &las(is_compressed)).unwrap().terrain) {
-        assert_eq!((terrain.points().unwrap().len(), terrain.range()), (4, [3.048, 9.144]));
+    for terrain in
+        [false, true].map(|is_compressed| read("a", &las(is_compressed)).unwrap().terrain)
+    {
+        assert_eq!(
+            (terrain.points().unwrap().len(), terrain.range()),
+            (4, [3.048, 9.144])
+        );
         assert!((f64::from(terrain.size().x - 1) * terrain.spacing().x - 30.48).abs() < 1e-9);
     }
 }
@@ -182,33 +255,68 @@ fn adjoining_files_join_without_a_seam() {
         let part = |corner: UVec2| {
             tiff(
                 &whole
-                    .crop(corner * cut, UVec2::select(corner.cmpeq(UVec2::ZERO), cut + shared, size - cut))
+                    .crop(
+                        corner * cut,
+                        UVec2::select(corner.cmpeq(UVec2::ZERO), cut + shared, size - cut),
+                    )
                     .unwrap()
                     .unwrap(),
             )
         };
         let parts = [UVec2::ONE, UVec2::X, UVec2::ZERO, UVec2::Y].map(part);
-        let joined =
-            import::read(&parts.each_ref().map(|bytes| File { name: "part", bytes }), &Options::default())
-                .unwrap()
-                .terrain;
+        let joined = import::read(
+            &parts.each_ref().map(|bytes| File {
+                name: "part",
+                bytes,
+            }),
+            &Options::default(),
+        )
+        .unwrap()
+        .terrain;
         assert_same_heights(&whole, &joined);
-        assert!(DVec2::from(joined.georeference.unwrap().origin).abs_diff_eq(DVec2::new(5e5, 4e6), 1e-6));
+        assert!(
+            DVec2::from(joined.georeference.unwrap().origin)
+                .abs_diff_eq(DVec2::new(5e5, 4e6), 1e-6)
+        );
 
         let misfit = import::read(
-            &[File { name: "a", bytes: &parts[0] }, File { name: "N00E000.hgt", bytes: &hgt() }],
+            &[
+                File {
+                    name: "a",
+                    bytes: &parts[0],
+                },
+                File {
+                    name: "N00E000.hgt",
+                    bytes: &hgt(),
+                },
+            ],
             &Options::default(),
         );
-        assert!(misfit.err().unwrap().to_string().contains("different coordinate systems"));
+        assert!(
+            misfit
+                .err()
+                .unwrap()
+                .to_string()
+                .contains("different coordinate systems")
+        );
     }
 }
 
 #[test]
 fn an_archive_past_the_limit_is_refused_before_it_expands() {
     let mut bomb = zip(&[("a.hgt", &hgt())]);
-    let entry = bomb.windows(4).position(|bytes| bytes == b"PK\x01\x02").unwrap();
+    let entry = bomb
+        .windows(4)
+        .position(|bytes| bytes == b"PK\x01\x02")
+        .unwrap();
     bomb[entry + 24..entry + 28].copy_from_slice(&(3u32 << 30).to_le_bytes());
-    assert!(read("a.zip", &bomb).err().unwrap().to_string().contains("limit of 1 GiB"));
+    assert!(
+        read("a.zip", &bomb)
+            .err()
+            .unwrap()
+            .to_string()
+            .contains("limit of 1 GiB")
+    );
 }
 
 #[test]
@@ -236,8 +344,17 @@ fn mutated_files_never_panic_hang_or_allocate_much() {
         }
         crate::memory::take_largest_allocation();
         refused += usize::from(
-            import::read(&[File { name, bytes: &bytes }], &Options { encoding, ..Options::default() })
-                .is_err(),
+            import::read(
+                &[File {
+                    name,
+                    bytes: &bytes,
+                }],
+                &Options {
+                    encoding,
+                    ..Options::default()
+                },
+            )
+            .is_err(),
         );
         let largest = crate::memory::take_largest_allocation();
         // The TIFF library bounds a damaged tag at 256 MB, which it reserves and never touches.

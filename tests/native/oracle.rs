@@ -2,31 +2,56 @@
 
 use glam::{DVec2, DVec3, UVec2};
 use terrabit::internals::lod::Camera;
-use terrabit::internals::measure::{Lens, Surface, open_edges};
+use terrabit::internals::measure::{Pinhole, Surface, open_edges};
 use terrabit::internals::mesh::Mesh;
 
 use crate::support::terrain_from;
 
 fn square(triangles: &[[u32; 3]]) -> Mesh {
-    let corners = [(0.0, 0.0), (40.0, 0.0), (40.0, 40.0), (0.0, 40.0), (20.0, 20.0)];
-    Mesh { vertices: corners.map(|(x, y)| DVec3::new(x, y, 0.0)).into(), triangles: triangles.into() }
+    let corners = [
+        (0.0, 0.0),
+        (40.0, 0.0),
+        (40.0, 40.0),
+        (0.0, 40.0),
+        (20.0, 20.0),
+    ];
+    Mesh {
+        vertices: corners.map(|(x, y)| DVec3::new(x, y, 0.0)).into(),
+        triangles: triangles.into(),
+    }
 }
 
 #[test]
 fn finds_errors_gaps_and_covered_holes() {
-    let terrain = terrain_from(UVec2::splat(5), DVec2::splat(10.0), |point| match point.to_array() {
-        [2, 2] => 3.0,
-        [4, 0] => f32::NAN,
-        _ => 0.0,
+    let terrain = terrain_from(UVec2::splat(5), DVec2::splat(10.0), |point| {
+        match point.to_array() {
+            [2, 2] => 3.0,
+            [4, 0] => f32::NAN,
+            _ => 0.0,
+        }
     });
     let whole = Surface::new(&terrain, &square(&[[0, 1, 2], [0, 2, 3]]));
     let fit = whole.in_metres();
-    assert_eq!((fit.error, fit.samples, fit.uncovered, fit.covered_nodata), (3.0, 24, 0, 1));
-    assert_eq!(Surface::new(&terrain, &square(&[[0, 1, 2]])).in_metres().uncovered, 10);
+    assert_eq!(
+        (fit.error, fit.samples, fit.uncovered, fit.covered_nodata),
+        (3.0, 24, 0, 1)
+    );
+    assert_eq!(
+        Surface::new(&terrain, &square(&[[0, 1, 2]]))
+            .in_metres()
+            .uncovered,
+        10
+    );
 
     // With a right angle of view, 500 pixels span the depth: 3 m at 100 m are 15 pixels.
     let (eye, target) = (DVec3::new(20.0, -80.0, 0.0), DVec3::new(20.0, 20.0, 0.0));
-    let lens = Lens::new(&Camera { eye, target, fov: 90.0, viewport: UVec2::splat(1000), exaggeration: 1.0 });
+    let lens = Pinhole::new(&Camera {
+        eye,
+        target,
+        fov: 90.0,
+        viewport: UVec2::splat(1000),
+        exaggeration: 1.0,
+    });
     assert!((whole.in_pixels(&lens).error - 15.0).abs() < 1e-9);
 }
 
@@ -34,7 +59,10 @@ fn finds_errors_gaps_and_covered_holes() {
 fn finds_t_junctions_and_passes_a_closed_mesh() {
     let terrain = terrain_from(UVec2::splat(5), DVec2::splat(10.0), |_| 0.0);
     let cracks = |triangles| {
-        open_edges(&square(triangles)).iter().filter(|edge| edge.borders_ground(&terrain)).count()
+        open_edges(&square(triangles))
+            .iter()
+            .filter(|edge| edge.borders_ground(&terrain))
+            .count()
     };
     assert_eq!(cracks(&[[0, 1, 2], [0, 2, 3]]), 0);
     assert_eq!(cracks(&[[0, 1, 2], [0, 4, 3], [4, 2, 3]]), 3);

@@ -4,22 +4,30 @@ use std::collections::HashSet;
 
 use fastrand::Rng;
 use glam::{DVec2, DVec3, UVec2};
+use terrabit::internals::headless::{Flight, HeadlessViewer, Thinning};
 use terrabit::internals::hierarchy::Pyramid;
-use terrabit::internals::lod::{Algorithm, Flight, Settings, Still, Thinning, View, modelled_cost};
-use terrabit::internals::measure::{Lens, open_edges};
+use terrabit::internals::lod::{Algorithm, Settings, View, modelled_cost};
+use terrabit::internals::measure::{Pinhole, open_edges};
 use terrabit::internals::mesh::Mesh;
 use terrabit::internals::quadtin::Network;
 use terrabit::internals::terrain::{Terrain, synthetic};
 
-use crate::support::{Stream, between, default_quantum, random_camera, seeds};
+use crate::support::{Stream, between, default_quantisation, random_camera, seeds};
 use crate::views::camera;
 
 /// Even, clustered, along survey lines, on a circle or on a lattice; far from the origin, and some twice.
 fn random_points(rng: &mut Rng) -> Vec<DVec3> {
-    let (kind, count, far) =
-        (rng.u8(..5), rng.usize(3..8) << rng.u8(..9), DVec2::new(rng.f64() * 7e5, rng.f64() * 6e6).round());
+    let (kind, count, far) = (
+        rng.u8(..5),
+        rng.usize(3..8) << rng.u8(..9),
+        DVec2::new(rng.f64() * 7e5, rng.f64() * 6e6).round(),
+    );
     let stretch = DVec2::new(500.0, between(rng, 60.0, 900.0));
-    let mut points = vec![DVec2::new(0.1, 0.0), DVec2::new(0.9, 0.2), DVec2::new(0.4, 1.0)];
+    let mut points = vec![
+        DVec2::new(0.1, 0.0),
+        DVec2::new(0.9, 0.2),
+        DVec2::new(0.4, 1.0),
+    ];
     points.extend((3..count).map(|_| match kind {
         0 => DVec2::new(rng.f64(), rng.f64()),
         1 => {
@@ -31,7 +39,8 @@ fn random_points(rng: &mut Rng) -> Vec<DVec3> {
         _ => DVec2::new(rng.u8(..=20).into(), rng.u8(..=20).into()) / 20.0,
     }));
     let lift = |at: DVec2| {
-        (far + at).extend(300.0 + 20.0 * (at.x / 60.0).sin() * (at.y / 45.0).cos() + (at.x * at.y).sin())
+        (far + at)
+            .extend(300.0 + 20.0 * (at.x / 60.0).sin() * (at.y / 45.0).cos() + (at.x * at.y).sin())
     };
     points
         .into_iter()
@@ -52,7 +61,10 @@ fn hull_area(points: &[DVec3]) -> f64 {
             }
             chain.push(point);
         }
-        chain.windows(2).map(|edge| edge[0].perp_dot(edge[1]) / 2.0).sum::<f64>()
+        chain
+            .windows(2)
+            .map(|edge| edge[0].perp_dot(edge[1]) / 2.0)
+            .sum::<f64>()
     };
     chain(&mut sorted.iter()) + chain(&mut sorted.iter().rev())
 }
@@ -60,7 +72,8 @@ fn hull_area(points: &[DVec3]) -> f64 {
 fn height_over(mesh: &Mesh, at: DVec2) -> Option<f64> {
     let inside = |[a, b, c]: [DVec3; 3]| {
         let weights = DVec3::from(
-            [(b, c), (c, a), (a, b)].map(|(from, to)| (from.truncate() - at).perp_dot(to.truncate() - at)),
+            [(b, c), (c, a), (a, b)]
+                .map(|(from, to)| (from.truncate() - at).perp_dot(to.truncate() - at)),
         );
         let lengths = DVec3::from([b - c, c - a, a - b].map(|side| side.truncate().length()));
         (weights.cmpge(-1e-5 * lengths).all())
@@ -71,12 +84,21 @@ fn height_over(mesh: &Mesh, at: DVec2) -> Option<f64> {
 
 /// The terrain, and the points from its origin.
 fn local(points: &[DVec3]) -> (Terrain, Vec<DVec3>) {
-    let low = points.iter().fold(DVec3::INFINITY, |low, &point| low.min(point)).with_z(0.0);
-    (Terrain::from_points(points).unwrap(), points.iter().map(|point| point - low).collect())
+    let low = points
+        .iter()
+        .fold(DVec3::INFINITY, |low, &point| low.min(point))
+        .with_z(0.0);
+    (
+        Terrain::from_points(points).unwrap(),
+        points.iter().map(|point| point - low).collect(),
+    )
 }
 
 fn networks() -> impl Iterator<Item = Algorithm> {
-    Algorithm::ALL.iter().copied().filter(Algorithm::needs_network)
+    Algorithm::ALL
+        .iter()
+        .copied()
+        .filter(Algorithm::needs_network)
 }
 
 #[test]
@@ -85,18 +107,35 @@ fn at_zero_tolerance_every_point_is_a_vertex_and_the_mesh_is_the_hull() {
         let (terrain, points) = local(&random_points(&mut rng));
         let (pyramid, view) = (
             Pyramid::new(&terrain, None),
-            camera(DVec3::new(250.0, -2000.0, 3000.0), DVec3::new(250.0, 300.0, 300.0)),
+            camera(
+                DVec3::new(250.0, -2000.0, 3000.0),
+                DVec3::new(250.0, 300.0, 300.0),
+            ),
         );
         for algorithm in networks() {
             let (mesh, case) = (
-                Still::new(&terrain, &pyramid, algorithm).unwrap().settle(&view, &Settings::within(0.0)),
+                HeadlessViewer::new(&terrain, &pyramid, algorithm)
+                    .unwrap()
+                    .settle(&view, &Settings::within(0.0)),
                 format!("{}, seed {seed}", algorithm.name),
             );
-            let centimetres =
-                |point: &DVec3| ((point.truncate() * 100.0).round().as_i64vec2(), (point.z as f32).to_bits());
+            let centimetres = |point: &DVec3| {
+                (
+                    (point.truncate() * 100.0).round().as_i64vec2(),
+                    (point.z as f32).to_bits(),
+                )
+            };
             let vertices: HashSet<_> = mesh.vertices.iter().map(centimetres).collect();
-            assert!(points.iter().all(|point| vertices.contains(&centimetres(point))), "{case}");
-            let areas: Vec<f64> = mesh.corners().map(|[a, b, c]| (b - a).cross(c - a).z / 2.0).collect();
+            assert!(
+                points
+                    .iter()
+                    .all(|point| vertices.contains(&centimetres(point))),
+                "{case}"
+            );
+            let areas: Vec<f64> = mesh
+                .corners()
+                .map(|[a, b, c]| (b - a).cross(c - a).z / 2.0)
+                .collect();
             assert!(
                 areas.iter().all(|&area| area > 0.0)
                     && (areas.iter().sum::<f64>() - hull_area(&points)).abs() < 0.02,
@@ -116,14 +155,20 @@ fn points_in_view_are_within_the_tolerance_at_any_hyper_level() {
     let mut checked = 0;
     for (seed, mut rng) in seeds(40) {
         let (terrain, points) = local(&random_points(&mut rng));
-        let (pyramid, camera) = (Pyramid::new(&terrain, None), random_camera(&mut rng, &terrain));
+        let (pyramid, camera) = (
+            Pyramid::new(&terrain, None),
+            random_camera(&mut rng, &terrain),
+        );
         let (lens, settings) = (
-            Lens::new(&camera),
-            Settings { hyper_level: Some(rng.u32(..6)), ..Settings::within(between(&mut rng, 0.5, 12.0)) },
+            Pinhole::new(&camera),
+            Settings {
+                hyper_level: Some(rng.u32(..6)),
+                ..Settings::within(between(&mut rng, 0.5, 12.0))
+            },
         );
         for algorithm in networks() {
             let (mesh, case) = (
-                Still::new(&terrain, &pyramid, algorithm)
+                HeadlessViewer::new(&terrain, &pyramid, algorithm)
                     .unwrap()
                     .settle(&View::new(camera).unwrap(), &settings),
                 format!("{}, seed {seed}", algorithm.name),
@@ -134,17 +179,24 @@ fn points_in_view_are_within_the_tolerance_at_any_hyper_level() {
                         .unwrap_or_else(|| panic!("{case}: {point} is not covered")),
                 );
                 assert!(
-                    lens.project(drawn).unwrap().distance(lens.project(point).unwrap())
+                    lens.project(drawn)
+                        .unwrap()
+                        .distance(lens.project(point).unwrap())
                         <= settings.pixel_error + 0.02,
                     "{case}"
                 );
                 checked += 1;
             }
             // An edge that is open and in view must be the hull's.
-            for edge in open_edges(&mesh).iter().filter(|edge| lens.sees(edge.from.midpoint(edge.to))) {
+            for edge in open_edges(&mesh)
+                .iter()
+                .filter(|edge| lens.sees(edge.from.midpoint(edge.to)))
+            {
                 let right = -(edge.to - edge.from).truncate().normalize().perp();
                 assert!(
-                    points.iter().all(|point| (point - edge.from).truncate().dot(right) < 0.05),
+                    points
+                        .iter()
+                        .all(|point| (point - edge.from).truncate().dot(right) < 0.05),
                     "{case}: a crack along {edge:?}"
                 );
             }
@@ -155,16 +207,35 @@ fn points_in_view_are_within_the_tolerance_at_any_hyper_level() {
 
 #[test]
 fn too_few_points_are_refused() {
-    let line: Vec<DVec3> = (0..50).map(|step| DVec3::new(3.0, 7.0, 1.0) * f64::from(step)).collect();
-    for points in [&[][..], &[DVec3::ONE; 5], &line[..2], &line, &[DVec3::ZERO, DVec3::X, DVec3::NAN]] {
-        assert!(Terrain::from_points(points).unwrap_err().to_string().contains("at least three points"));
+    let line: Vec<DVec3> = (0..50)
+        .map(|step| DVec3::new(3.0, 7.0, 1.0) * f64::from(step))
+        .collect();
+    for points in [
+        &[][..],
+        &[DVec3::ONE; 5],
+        &line[..2],
+        &line,
+        &[DVec3::ZERO, DVec3::X, DVec3::NAN],
+    ] {
+        assert!(
+            Terrain::from_points(points)
+                .unwrap_err()
+                .to_string()
+                .contains("at least three points")
+        );
     }
 }
 
 #[test]
 fn points_survive_packing() {
     let terrain = Terrain::from_points(&random_points(&mut Rng::with_seed(3))).unwrap();
-    assert_eq!(Stream::of(&terrain, default_quantum(&terrain)).unpack().unwrap().points(), terrain.points());
+    assert_eq!(
+        Stream::of(&terrain, default_quantisation(&terrain))
+            .unpack()
+            .unwrap()
+            .points(),
+        terrain.points()
+    );
 }
 
 #[test]
@@ -172,24 +243,32 @@ fn thinning_that_breaks_the_tolerance_is_owned_up_to() {
     let terrain = synthetic::mountains(UVec2::splat(129), 1).unwrap();
     let (pyramid, view) = (
         Pyramid::new(&terrain, None),
-        camera(DVec3::new(700.0, -600.0, 3200.0), DVec3::new(700.0, 700.0, 2000.0)),
+        camera(
+            DVec3::new(700.0, -600.0, 3200.0),
+            DVec3::new(700.0, 700.0, 2000.0),
+        ),
     );
     let thinning = Thinning {
-        limits: terrabit::internals::mesher::tin::Limits { max_error: 10.0, max_triangles: usize::MAX },
+        limits: terrabit::internals::mesher::tin::Limits {
+            max_error: 10.0,
+            max_triangles: usize::MAX,
+        },
         view: None,
     };
     let network = Network::build(&terrain, thinning, &mut |_| {}).0.into();
     for algorithm in networks() {
-        let mut still = Still::new(&terrain, &pyramid, algorithm).unwrap();
+        let mut still = HeadlessViewer::new(&terrain, &pyramid, algorithm).unwrap();
         still.set_network(&network);
         let error = terrabit::internals::measure::Surface::new(
             &terrain,
             &still.settle(&view, &Settings::within(0.5)),
         )
-        .in_pixels(&Lens::new(&view.camera))
+        .in_pixels(&Pinhole::new(&view.camera))
         .error;
         assert!(
-            still.frame().is_limited_by_thinning && error > 0.5 && error <= still.frame().pixel_error,
+            still.frame().is_limited_by_thinning
+                && error > 0.5
+                && error <= still.frame().pixel_error,
             "{}",
             algorithm.name
         );
@@ -203,11 +282,24 @@ fn normal_cones_spare_ground_that_faces_away() {
     });
     let (pyramid, view) = (
         Pyramid::new(&terrain, None),
-        camera(DVec3::new(640.0, -3000.0, 100.0), DVec3::new(640.0, 640.0, -500.0)),
+        camera(
+            DVec3::new(640.0, -3000.0, 100.0),
+            DVec3::new(640.0, 640.0, -500.0),
+        ),
     );
-    let mut still = Still::new(&terrain, &pyramid, Algorithm::named("quadtin").unwrap()).unwrap();
+    let mut still =
+        HeadlessViewer::new(&terrain, &pyramid, Algorithm::named("quadtin").unwrap()).unwrap();
     let [all, culled] = [false, true].map(|weighted| {
-        still.settle(&view, &Settings { weighted, ..Settings::within(0.01) }).triangles.len()
+        still
+            .settle(
+                &view,
+                &Settings {
+                    weighted,
+                    ..Settings::within(0.01)
+                },
+            )
+            .triangles
+            .len()
     });
     assert!(culled < all / 2, "{culled} of {all}");
 }
@@ -215,9 +307,18 @@ fn normal_cones_spare_ground_that_faces_away() {
 #[test]
 fn the_automatic_hyper_level_is_near_the_cheapest() {
     let terrain = synthetic::mountains(UVec2::splat(513), 2).unwrap();
-    let (pyramid, network) =
-        (Pyramid::new(&terrain, None), Network::build(&terrain, Thinning::DEFAULT, &mut |_| {}).0.into());
-    let mut still = Still::new(&terrain, &pyramid, Algorithm::named("hyper-block-tin").unwrap()).unwrap();
+    let (pyramid, network) = (
+        Pyramid::new(&terrain, None),
+        Network::build(&terrain, Thinning::DEFAULT, &mut |_| {})
+            .0
+            .into(),
+    );
+    let mut still = HeadlessViewer::new(
+        &terrain,
+        &pyramid,
+        Algorithm::named("hyper-block-tin").unwrap(),
+    )
+    .unwrap();
     still.set_network(&network);
     let mut cost = |hyper_level| {
         let of_frame = |frame| {
@@ -232,11 +333,22 @@ fn the_automatic_hyper_level_is_near_the_cheapest() {
                 ..camera(eye, target).camera
             })
             .unwrap();
-            let draws = &still.step(&view, &Settings { hyper_level, ..Settings::within(1.0) }).draws;
+            let draws = &still
+                .step(
+                    &view,
+                    &Settings {
+                        hyper_level,
+                        ..Settings::within(1.0)
+                    },
+                )
+                .draws;
             modelled_cost(draws.batches.len() as f64, draws.triangle_count() as f64)
         };
         (0..13).map(of_frame).sum::<f64>()
     };
     let costs: Vec<f64> = (0..8).map(|level| cost(Some(level))).collect();
-    assert!(cost(None) <= 1.1 * costs.iter().copied().fold(f64::INFINITY, f64::min), "{costs:?}");
+    assert!(
+        cost(None) <= 1.1 * costs.iter().copied().fold(f64::INFINITY, f64::min),
+        "{costs:?}"
+    );
 }

@@ -5,29 +5,37 @@ use terrabit::internals::hierarchy::{Pyramid, points_within};
 use terrabit::internals::stream::{
     Decoder, Manifest, Order, Packer, Packing, StreamError, TileCache, unpack_layers,
 };
-use terrabit::internals::terrain::{Quantum, synthetic};
+use terrabit::internals::terrain::{Quantisation, synthetic};
 
 use crate::support::{
-    Stream, assert_same_heights, default_quantum, random_order, random_terrain, rows_of, seeds, terrain_from,
+    Stream, assert_same_heights, default_quantisation, random_order, random_terrain, rows_of,
+    seeds, terrain_from,
 };
 
-const METRES: Quantum = Quantum { step: 1.0, offset: 0.0 };
+const METRES: Quantisation = Quantisation {
+    step: 1.0,
+    offset: 0.0,
+};
 
 #[test]
 fn every_sample_comes_back_rounded_to_the_step() {
     for (seed, mut rng) in seeds(60) {
         let terrain = random_terrain(&mut rng, 400);
-        let quantum =
-            Quantum { step: [0.001, 0.1, 1.0, 25.0][rng.usize(..4)], offset: [0.0, -0.25][rng.usize(..2)] };
-        let back = Stream::in_order(&terrain, quantum, random_order(&mut rng)).unpack().unwrap();
+        let quantisation = Quantisation {
+            step: [0.001, 0.1, 1.0, 25.0][rng.usize(..4)],
+            offset: [0.0, -0.25][rng.usize(..2)],
+        };
+        let back = Stream::in_order(&terrain, quantisation, random_order(&mut rng))
+            .unpack()
+            .unwrap();
         for (&before, &after) in terrain.heights().iter().zip(back.heights()) {
-            let slack = quantum.step / 2.0 + f64::from(before.abs() * f32::EPSILON);
+            let slack = quantisation.step / 2.0 + f64::from(before.abs() * f32::EPSILON);
             assert!(
                 before.is_nan() && after.is_nan() || f64::from(before - after).abs() <= slack,
                 "seed {seed}: {before} became {after}"
             );
         }
-        assert_same_heights(&back, &Stream::of(&back, quantum).unpack().unwrap());
+        assert_same_heights(&back, &Stream::of(&back, quantisation).unpack().unwrap());
     }
 }
 
@@ -35,13 +43,18 @@ fn every_sample_comes_back_rounded_to_the_step() {
 fn after_each_layer_of_the_error_order_the_surface_is_within_its_tolerance() {
     for (seed, mut rng) in seeds(30) {
         let source = random_terrain(&mut rng, 560);
-        let stream = Stream::in_order(&source, default_quantum(&source), Order::Error);
+        let stream = Stream::in_order(&source, default_quantisation(&source), Order::Error);
         let packed = stream.unpack().unwrap();
         for (layers, &tolerance) in (1..).zip(&stream.manifest.layers) {
-            let partial =
-                unpack_layers(&stream.manifest, layers, |path| Ok(stream.files[path].clone())).unwrap();
-            for (&truth, &height) in
-                packed.heights().iter().zip(partial.heights()).filter(|pair| !pair.0.is_nan())
+            let partial = unpack_layers(&stream.manifest, layers, |path| {
+                Ok(stream.files[path].clone())
+            })
+            .unwrap();
+            for (&truth, &height) in packed
+                .heights()
+                .iter()
+                .zip(partial.heights())
+                .filter(|pair| !pair.0.is_nan())
             {
                 assert!(
                     (f64::from(truth) - f64::from(height)).abs() <= tolerance,
@@ -55,13 +68,15 @@ fn after_each_layer_of_the_error_order_the_surface_is_within_its_tolerance() {
 #[test]
 fn the_error_order_sends_a_spike_at_once_and_flat_ground_never() {
     let spike = UVec2::new(301, 77);
-    let terrain =
-        terrain_from(UVec2::splat(513), DVec2::ONE, |point| if point == spike { 500.0 } else { 0.0 });
+    let terrain = terrain_from(UVec2::splat(513), DVec2::ONE, |point| {
+        if point == spike { 500.0 } else { 0.0 }
+    });
     let stream = Stream::in_order(&terrain, METRES, Order::Error);
     let (manifest, root) = (&stream.manifest, stream.manifest.layout().root());
     let mut cache = TileCache::new(manifest.layout(), manifest.spacing());
-    let tiles =
-        Decoder::new(manifest.clone()).receive(root, &stream.files[&manifest.tile_path(root)]).unwrap();
+    let tiles = Decoder::new(manifest.clone())
+        .receive(root, &stream.files[&manifest.tile_path(root)])
+        .unwrap();
     tiles.into_iter().for_each(|tile| cache.insert(tile));
     assert_eq!(
         (cache.height(spike.as_dvec2()), cache.points_received()),
@@ -74,7 +89,10 @@ fn the_error_order_sends_a_spike_at_once_and_flat_ground_never() {
 fn packing_in_bands_gives_the_same_files() {
     for (seed, mut rng) in seeds(6) {
         let (size, lake) = (
-            UVec2::new(rng.u32(20..150), [1024, 1025, 1026, 2049, 2100, 2071][seed as usize % 6]),
+            UVec2::new(
+                rng.u32(20..150),
+                [1024, 1025, 1026, 2049, 2100, 2071][seed as usize % 6],
+            ),
             rng.u32(1000..1050),
         );
         let terrain = terrain_from(size, DVec2::ONE, |point| {
@@ -85,8 +103,12 @@ fn packing_in_bands_gives_the_same_files() {
             }
         });
         let packer = Packer::in_bands(
-            terrain.facts(),
-            Packing { quantum: METRES, order: Order::Level, texture: None },
+            terrain.info(),
+            Packing {
+                quantisation: METRES,
+                order: Order::Level,
+                texture: None,
+            },
             &mut rows_of(&terrain),
         );
         assert!(
@@ -100,25 +122,35 @@ fn packing_in_bands_gives_the_same_files() {
 fn white_noise_over_the_whole_range_survives() {
     let mut rng = fastrand::Rng::with_seed(1);
     let terrain = terrain_from(UVec2::new(150, 131), DVec2::ONE, |_| {
-        if rng.u8(..3) == 0 { f32::NAN } else { rng.i32(-9_000_000..9_000_000) as f32 }
+        if rng.u8(..3) == 0 {
+            f32::NAN
+        } else {
+            rng.i32(-9_000_000..9_000_000) as f32
+        }
     });
     assert_same_heights(&terrain, &Stream::of(&terrain, METRES).unpack().unwrap());
     assert_same_heights(
         &terrain,
-        &Stream::of(&terrain, Quantum { step: 0.0625, offset: 0.0 }).unpack().unwrap(),
+        &Stream::of(
+            &terrain,
+            Quantisation {
+                step: 0.0625,
+                offset: 0.0,
+            },
+        )
+        .unpack()
+        .unwrap(),
     );
 }
 
 #[test]
 fn sea_and_voids_cost_next_to_nothing() {
     for filler in [0.0, f32::NAN] {
-        let terrain =
-            terrain_from(
-                UVec2::splat(1025),
-                DVec2::ONE,
-                |point| if point.max_element() < 4 { 5.0 } else { filler },
-            );
-        let bits = 8.0 * Stream::of(&terrain, METRES).bytes() as f64 / terrain.heights().len() as f64;
+        let terrain = terrain_from(UVec2::splat(1025), DVec2::ONE, |point| {
+            if point.max_element() < 4 { 5.0 } else { filler }
+        });
+        let bits =
+            8.0 * Stream::of(&terrain, METRES).bytes() as f64 / terrain.heights().len() as f64;
         assert!(bits < 0.025, "{bits} bits a sample of {filler}");
     }
 }
@@ -126,10 +158,15 @@ fn sea_and_voids_cost_next_to_nothing() {
 #[test]
 fn the_default_step_for_floats_follows_the_scale() {
     let step = |spacing, relief: f32| {
-        default_quantum(&terrain_from(UVec2::splat(3), DVec2::splat(spacing), |p| p.x as f32 * relief / 2.0))
-            .step
+        default_quantisation(&terrain_from(UVec2::splat(3), DVec2::splat(spacing), |p| {
+            p.x as f32 * relief / 2.0
+        }))
+        .step
     };
-    assert_eq!([step(30.0, 2001.0), step(1.0, 2001.0), step(30.0, 1.5)], [0.1, 0.01, 0.001]);
+    assert_eq!(
+        [step(30.0, 2001.0), step(1.0, 2001.0), step(30.0, 1.5)],
+        [0.1, 0.01, 0.001]
+    );
     assert_eq!(step(1.0, 2000.0), 1.0, "whole metres");
 }
 
@@ -151,24 +188,40 @@ fn a_point_that_has_not_arrived_is_the_mean_of_its_hypotenuse() {
     let terrain = synthetic::mountains(UVec2::splat(1025), 5).unwrap();
     let pyramid = Pyramid::new(&terrain, None);
     for (seed, mut rng) in seeds(6) {
-        let (mut cache, mut real) =
-            (TileCache::new(pyramid.layout(), terrain.spacing()), std::collections::HashSet::new());
+        let (mut cache, mut real) = (
+            TileCache::new(pyramid.layout(), terrain.spacing()),
+            std::collections::HashSet::new(),
+        );
         let mut ready = vec![pyramid.layout().root()];
         for _ in 0..rng.usize(3..16) {
             // Mostly depth first, so that levels far apart meet.
-            let tile = pyramid.tile(ready.swap_remove(rng.usize(ready.len().saturating_sub(5)..ready.len())));
+            let tile = pyramid
+                .tile(ready.swap_remove(rng.usize(ready.len().saturating_sub(5)..ready.len())));
             ready.extend(tile.child_keys());
-            real.extend(points_within(tile.cells).map(|point| (tile.key.origin() + point) << tile.key.level));
+            real.extend(
+                points_within(tile.cells)
+                    .map(|point| (tile.key.origin() + point) << tile.key.level),
+            );
             cache.insert(tile);
         }
         assert_eq!(cache.points_received(), real.len() as u64);
         for _ in 0..30_000 {
             // Half of the points lie beside a tile's edge.
-            let mut along =
-                || if rng.bool() { rng.u32(..=1024) } else { 128 * rng.u32(1..8) + rng.u32(0..7) - 3 };
+            let mut along = || {
+                if rng.bool() {
+                    rng.u32(..=1024)
+                } else {
+                    128 * rng.u32(1..8) + rng.u32(0..7) - 3
+                }
+            };
             let point = UVec2::new(along(), along());
-            let expected = fictitious(point, &|point| real.contains(&point).then(|| terrain.height(point)));
-            assert!((cache.height(point.as_dvec2()) - expected).abs() < 2e-3, "seed {seed}, at {point}");
+            let expected = fictitious(point, &|point| {
+                real.contains(&point).then(|| terrain.height(point))
+            });
+            assert!(
+                (cache.height(point.as_dvec2()) - expected).abs() < 2e-3,
+                "seed {seed}, at {point}"
+            );
         }
     }
 }
@@ -182,7 +235,12 @@ fn a_ray_stops_at_the_ground_and_passes_through_holes() {
     let mut cache = TileCache::new(pyramid.layout(), terrain.spacing());
     cache.insert(pyramid.tile(pyramid.layout().root()));
     let cast = |y| cache.cast(DVec3::new(-500.0, y, 100.0), DVec3::X, terrain.range());
-    assert!(cast(100.0).unwrap().distance(DVec3::new(200.0, 100.0, 100.0)) < 0.01);
+    assert!(
+        cast(100.0)
+            .unwrap()
+            .distance(DVec3::new(200.0, 100.0, 100.0))
+            < 0.01
+    );
     assert_eq!(cast(350.0), None);
 }
 
@@ -203,7 +261,10 @@ fn damaged_and_misplaced_tiles_are_refused() {
         other_version,
         b"<html>",
     ] {
-        assert!(matches!(Decoder::new(manifest.clone()).receive(root, bad), Err(StreamError::BadTile(_))));
+        assert!(matches!(
+            Decoder::new(manifest.clone()).receive(root, bad),
+            Err(StreamError::BadTile(_))
+        ));
     }
 }
 
@@ -213,8 +274,15 @@ fn garbage_with_a_good_checksum_never_panics() {
     for (_, mut rng) in seeds(150) {
         let terrain = random_terrain(&mut rng, 140);
         let mut stream = Stream::in_order(&terrain, METRES, random_order(&mut rng));
-        let path =
-            rng.choice(stream.files.keys().collect::<std::collections::BTreeSet<_>>()).unwrap().clone();
+        let path = rng
+            .choice(
+                stream
+                    .files
+                    .keys()
+                    .collect::<std::collections::BTreeSet<_>>(),
+            )
+            .unwrap()
+            .clone();
         let file = stream.files.get_mut(&path).unwrap();
         file.truncate(file.len() - 4);
         for _ in 0..rng.u8(1..20) {
@@ -233,7 +301,9 @@ fn garbage_with_a_good_checksum_never_panics() {
 
 #[test]
 fn a_bad_manifest_names_its_fault() {
-    let good = Stream::of(&terrain_from(UVec2::splat(3), DVec2::ONE, |_| 1.0), METRES).manifest.to_json();
+    let good = Stream::of(&terrain_from(UVec2::splat(3), DVec2::ONE, |_| 1.0), METRES)
+        .manifest
+        .to_json();
     for (from, to, cause) in [
         ("\"version\":1", "\"version\":7", "format version 7"),
         ("terrabit", "other", "its format is"),
@@ -244,7 +314,9 @@ fn a_bad_manifest_names_its_fault() {
         ("[1.0,", "[-1.0,", "spacing"),
         ("{", "<html>", "not a terrabit manifest"),
     ] {
-        let message = Manifest::parse(good.replacen(from, to, 1).as_bytes()).unwrap_err().to_string();
+        let message = Manifest::parse(good.replacen(from, to, 1).as_bytes())
+            .unwrap_err()
+            .to_string();
         assert!(message.contains(cause), "{to}: {message}");
     }
 }

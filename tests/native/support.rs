@@ -10,7 +10,7 @@ use terrabit::internals::hierarchy::points_within;
 use terrabit::internals::lod::Camera;
 use terrabit::internals::mesh::Mesh;
 use terrabit::internals::stream::{Manifest, Order, Packer, Packing, StreamError};
-use terrabit::internals::terrain::{Quantum, Terrain};
+use terrabit::internals::terrain::{Quantisation, Terrain};
 
 pub fn between(rng: &mut Rng, low: f64, high: f64) -> f64 {
     low + (high - low) * rng.f64()
@@ -42,13 +42,31 @@ pub fn random_terrain(rng: &mut Rng, most: u32) -> Terrain {
     let spacing = DVec2::new(1.0, between(rng, 0.6, 1.6)) * [0.5, 10.0, 90.0][rng.usize(..3)];
     let place = |rng: &mut Rng| DVec2::new(rng.f64(), rng.f64()) * size.as_dvec2();
     let waves: Vec<_> = (0..6)
-        .map(|octave| (DVec2::from_angle(rng.f64() * 6.3) * 0.015 * 2.1f64.powi(octave), rng.f64() * 6.3))
+        .map(|octave| {
+            (
+                DVec2::from_angle(rng.f64() * 6.3) * 0.015 * 2.1f64.powi(octave),
+                rng.f64() * 6.3,
+            )
+        })
         .collect();
-    let (base, relief, roughness) =
-        (between(rng, -400.0, 3000.0), between(rng, 2.0, 40.0) * spacing.x, between(rng, 0.2, 0.5));
-    let [has_sea, has_cliff, has_noise, has_spikes, has_voids, has_rim] =
-        [3, 3, 4, 3, 3, 6].map(|odds| rng.u8(..odds) == 0);
-    let (cliff, lake, radius) = (place(rng), place(rng), rng.f64() * f64::from(size.max_element()) / 3.0);
+    let (base, relief, roughness) = (
+        between(rng, -400.0, 3000.0),
+        between(rng, 2.0, 40.0) * spacing.x,
+        between(rng, 0.2, 0.5),
+    );
+    let [
+        has_sea,
+        has_cliff,
+        has_noise,
+        has_spikes,
+        has_voids,
+        has_rim,
+    ] = [3, 3, 4, 3, 3, 6].map(|odds| rng.u8(..odds) == 0);
+    let (cliff, lake, radius) = (
+        place(rng),
+        place(rng),
+        rng.f64() * f64::from(size.max_element()) / 3.0,
+    );
     let survivor = size / 2;
     terrain_from(size, spacing, |point| {
         let at = point.as_dvec2();
@@ -59,21 +77,34 @@ pub fn random_terrain(rng: &mut Rng, most: u32) -> Terrain {
         shape = if has_sea { shape.max(0.0) } else { shape };
         shape += f64::from(has_cliff && (at - cliff).dot(DVec2::new(0.8, 0.6)) > 0.0);
         shape += if has_noise { rng.f64() * 0.02 } else { 0.0 };
-        shape += if has_spikes && rng.u32(..6000) == 0 { between(rng, -2.0, 2.0) } else { 0.0 };
+        shape += if has_spikes && rng.u32(..6000) == 0 {
+            between(rng, -2.0, 2.0)
+        } else {
+            0.0
+        };
         let in_void = has_voids && (at.distance(lake) < radius || rng.u32(..3000) == 0);
         let on_rim = has_rim && (point.x + point.y / 9 + 3 >= size.x || point.y == 0);
-        if (in_void || on_rim) && point != survivor { f32::NAN } else { (base + relief * shape) as f32 }
+        if (in_void || on_rim) && point != survivor {
+            f32::NAN
+        } else {
+            (base + relief * shape) as f32
+        }
     })
 }
 
 /// From far off, from overhead, or from just above the ground.
 pub fn random_camera(rng: &mut Rng, terrain: &Terrain) -> Camera {
-    let exaggeration = if rng.u8(..4) == 0 { between(rng, 0.5, 4.0) } else { 1.0 };
+    let exaggeration = if rng.u8(..4) == 0 {
+        between(rng, 0.5, 4.0)
+    } else {
+        1.0
+    };
     let span = ((terrain.size() - 1).as_dvec2() * terrain.spacing()).length();
     let ground = |rng: &mut Rng| {
         let sample = UVec2::new(rng.u32(..terrain.size().x), rng.u32(..terrain.size().y));
-        let height =
-            Some(terrain.height(sample)).filter(|height| !height.is_nan()).unwrap_or(terrain.range()[1]);
+        let height = Some(terrain.height(sample))
+            .filter(|height| !height.is_nan())
+            .unwrap_or(terrain.range()[1]);
         (sample.as_dvec2() * terrain.spacing()).extend(f64::from(height) * exaggeration)
     };
     let target = ground(rng);
@@ -88,19 +119,31 @@ pub fn random_camera(rng: &mut Rng, terrain: &Terrain) -> Camera {
         }
     };
     let viewport = UVec2::new(rng.u32(100..1200), rng.u32(100..800));
-    Camera { eye, target, fov: between(rng, 20.0, 110.0), viewport, exaggeration }
+    Camera {
+        eye,
+        target,
+        fov: between(rng, 20.0, 110.0),
+        viewport,
+        exaggeration,
+    }
 }
 
 pub fn random_order(rng: &mut Rng) -> Order {
-    if rng.bool() { Order::Level } else { Order::Error }
+    if rng.bool() {
+        Order::Level
+    } else {
+        Order::Error
+    }
 }
 
-pub fn rows_of(terrain: &Terrain) -> impl FnMut(std::ops::Range<u32>) -> Result<Vec<f32>, StreamError> {
+pub fn rows_of(
+    terrain: &Terrain,
+) -> impl FnMut(std::ops::Range<u32>) -> Result<Vec<f32>, StreamError> {
     |rows| Ok(rows.flat_map(|y| terrain.row(y)).copied().collect())
 }
 
-pub fn default_quantum(terrain: &Terrain) -> Quantum {
-    terrabit::internals::stream::default_quantum(&terrain.facts())
+pub fn default_quantisation(terrain: &Terrain) -> Quantisation {
+    terrabit::internals::stream::default_quantisation(&terrain.info())
 }
 
 pub struct Stream {
@@ -109,12 +152,23 @@ pub struct Stream {
 }
 
 impl Stream {
-    pub fn of(terrain: &Terrain, quantum: Quantum) -> Self {
-        Self::in_order(terrain, quantum, Order::Level)
+    pub fn of(terrain: &Terrain, quantisation: Quantisation) -> Self {
+        Self::in_order(terrain, quantisation, Order::Level)
     }
 
-    pub fn in_order(terrain: &Terrain, quantum: Quantum, order: Order) -> Self {
-        Self::from(Packer::new(terrain, Packing { quantum, order, texture: None }).unwrap(), terrain)
+    pub fn in_order(terrain: &Terrain, quantisation: Quantisation, order: Order) -> Self {
+        Self::from(
+            Packer::new(
+                terrain,
+                Packing {
+                    quantisation,
+                    order,
+                    texture: None,
+                },
+            )
+            .unwrap(),
+            terrain,
+        )
     }
 
     pub fn from(mut packer: Packer, terrain: &Terrain) -> Self {
@@ -146,18 +200,33 @@ impl Stream {
 pub fn assert_same_heights(a: &Terrain, b: &Terrain) {
     assert_eq!(a.size(), b.size());
     let differs = |(a, b): (&f32, &f32)| a != b && !(a.is_nan() && b.is_nan());
-    assert_eq!(a.heights().iter().zip(b.heights()).position(differs), None, "the first sample that differs");
+    assert_eq!(
+        a.heights().iter().zip(b.heights()).position(differs),
+        None,
+        "the first sample that differs"
+    );
 }
 
 /// Runs the command in `folder`.
-pub fn run(folder: &std::path::Path, arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Output {
-    Command::new(env!("CARGO_BIN_EXE_terrabit")).current_dir(folder).args(arguments).output().unwrap()
+pub fn run(
+    folder: &std::path::Path,
+    arguments: impl IntoIterator<Item = impl AsRef<OsStr>>,
+) -> Output {
+    Command::new(env!("CARGO_BIN_EXE_terrabit"))
+        .current_dir(folder)
+        .args(arguments)
+        .output()
+        .unwrap()
 }
 
 /// Runs a command line that has no quotes, expects success and returns what it printed.
 pub fn succeed(folder: &std::path::Path, line: &str) -> String {
     let output = run(folder, line.split(' '));
-    assert!(output.status.success(), "terrabit {line}: {}", String::from_utf8_lossy(&output.stderr));
+    assert!(
+        output.status.success(),
+        "terrabit {line}: {}",
+        String::from_utf8_lossy(&output.stderr)
+    );
     String::from_utf8(output.stdout).unwrap()
 }
 
@@ -165,8 +234,12 @@ pub fn read_obj(path: &std::path::Path) -> Mesh {
     let mut mesh = Mesh::default();
     for line in std::fs::read_to_string(path).unwrap().lines() {
         match line.split(' ').collect::<Vec<_>>()[..] {
-            ["v", x, y, z] => mesh.vertices.push([x, y, z].map(|text| text.parse::<f64>().unwrap()).into()),
-            ["f", a, b, c] => mesh.triangles.push([a, b, c].map(|text| text.parse::<u32>().unwrap() - 1)),
+            ["v", x, y, z] => mesh
+                .vertices
+                .push([x, y, z].map(|text| text.parse::<f64>().unwrap()).into()),
+            ["f", a, b, c] => mesh
+                .triangles
+                .push([a, b, c].map(|text| text.parse::<u32>().unwrap() - 1)),
             _ => assert!(line.starts_with('#'), "{line}"),
         }
     }

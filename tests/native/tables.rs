@@ -18,7 +18,9 @@ fn table(heading: &str, line: impl Fn(usize, [f64; 3]) -> String) -> String {
     POINTS
         .iter()
         .enumerate()
-        .fold(heading.into(), |text, (index, &point)| text + &line(index + 1, point) + "\n")
+        .fold(heading.into(), |text, (index, &point)| {
+            text + &line(index + 1, point) + "\n"
+        })
 }
 
 fn utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
@@ -26,7 +28,10 @@ fn utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
 }
 
 fn savings(clean: &str) -> Vec<Vec<u8>> {
-    let (marked, titled) = (format!("\u{feff}{clean}"), format!("Survey of the hill\n\n{clean}\n\n"));
+    let (marked, titled) = (
+        format!("\u{feff}{clean}"),
+        format!("HeightStats of the hill\n\n{clean}\n\n"),
+    );
     let legacy = [b"H\xf6henmodell\r\n", clean.as_bytes()].concat();
     let texts = [
         marked.clone(),
@@ -66,25 +71,39 @@ fn every_way_of_writing_points_gives_the_same_terrain() {
     let plain = table("", |_, [x, y, z]| format!("{x} {y} {z}"));
     let clean = read("a", plain.as_bytes()).unwrap().terrain;
     assert_eq!(
-        (clean.points().unwrap().len(), clean.range(), clean.georeference.as_ref().unwrap().origin),
+        (
+            clean.points().unwrap().len(),
+            clean.range(),
+            clean.georeference.as_ref().unwrap().origin
+        ),
         (5, [-3.25, 20.125], [1200.5, 3400.25])
     );
     for text in [
         plain,
         table("x,y,z\n", |_, [x, y, z]| format!("{x}, {y}, {z}")),
         table("# X\tY\tZ\n", |_, [x, y, z]| format!("{x}\t{y}\t{z}")),
-        table("X;Y;Z\n", |_, [x, y, z]| format!("{x};{y};{z}").replace('.', ",")),
-        table("", |_, [x, y, z]| format!("  {x}   {y}  {z} ").replace('.', ",")),
-        table("\"Elevation (m)\",\"Note\",\"Northing\",\"Easting\"\n", |_, [x, y, z]| {
-            format!("\"{z}\",\"a, b\",\"{y}\",\"{x}\"")
+        table("X;Y;Z\n", |_, [x, y, z]| {
+            format!("{x};{y};{z}").replace('.', ",")
         }),
+        table("", |_, [x, y, z]| {
+            format!("  {x}   {y}  {z} ").replace('.', ",")
+        }),
+        table(
+            "\"Elevation (m)\",\"Note\",\"Northing\",\"Easting\"\n",
+            |_, [x, y, z]| format!("\"{z}\",\"a, b\",\"{y}\",\"{x}\""),
+        ),
         table("", |id, [x, y, z]| format!("{id},{y},{x},{z},tree {id}")),
         table("", |id, [x, y, z]| format!("P{id} {y} {x} {z} GND")),
-        table("id,POINT_X,POINT_Y,POINT_Z,\n", |id, [x, y, z]| format!("{id},{x:e},{y:e},{z},"))
-            + "6,1255,3455,,\n,,,,\n",
-        table("x\ty\tz\n", |_, [x, y, z]| format!("1,{:.2}\t3,{:.2}\t{z}", x - 1000.0, y - 3000.0)),
+        table("id,POINT_X,POINT_Y,POINT_Z,\n", |id, [x, y, z]| {
+            format!("{id},{x:e},{y:e},{z},")
+        }) + "6,1255,3455,,\n,,,,\n",
+        table("x\ty\tz\n", |_, [x, y, z]| {
+            format!("1,{:.2}\t3,{:.2}\t{z}", x - 1000.0, y - 3000.0)
+        }),
     ] {
-        savings(&text).iter().for_each(|bytes| assert_same(&clean, bytes));
+        savings(&text)
+            .iter()
+            .for_each(|bytes| assert_same(&clean, bytes));
     }
 }
 
@@ -120,21 +139,32 @@ fn every_way_of_writing_a_grid_gives_the_same_terrain() {
         plain.replace(" 7 ", "\n7 "),
         xyz,
     ] {
-        savings(&text).iter().for_each(|bytes| assert_same(&clean, bytes));
+        savings(&text)
+            .iter()
+            .for_each(|bytes| assert_same(&clean, bytes));
     }
 }
 
 #[test]
 fn units_come_from_the_heading_or_are_told_from_the_numbers() {
     let extent = |terrain: &Terrain| f64::from(terrain.size().x - 1) * terrain.spacing().x;
-    let feet = read("a", table("x_ft,y_ft,z_ft\n", |_, [x, y, z]| format!("{x},{y},{z}")).as_bytes())
-        .unwrap()
-        .terrain;
-    assert!((extent(&feet) - 89.5 * 0.3048).abs() < 1e-6 && (feet.range()[1] - 20.125 * 0.3048).abs() < 1e-5);
+    let feet = read(
+        "a",
+        table("x_ft,y_ft,z_ft\n", |_, [x, y, z]| format!("{x},{y},{z}")).as_bytes(),
+    )
+    .unwrap()
+    .terrain;
+    assert!(
+        (extent(&feet) - 89.5 * 0.3048).abs() < 1e-6
+            && (feet.range()[1] - 20.125 * 0.3048).abs() < 1e-5
+    );
     for heading in ["lon,lat,h\n", ""] {
         let degrees = read(
             "a",
-            table(heading, |_, [x, y, z]| format!("{},{},{z}", 10.0 + x / 1e4, 59.66 + y / 1e4)).as_bytes(),
+            table(heading, |_, [x, y, z]| {
+                format!("{},{},{z}", 10.0 + x / 1e4, 59.66 + y / 1e4)
+            })
+            .as_bytes(),
         )
         .unwrap();
         assert!(
@@ -142,28 +172,59 @@ fn units_come_from_the_heading_or_are_told_from_the_numbers() {
                 && degrees.notes.is_empty() != heading.is_empty()
         );
     }
-    let grid = read("a", b"ncols 2\nnrows 2\nxllcorner 10\nyllcorner 60\ncellsize 0.001\n1 2 3 4").unwrap();
+    let grid = read(
+        "a",
+        b"ncols 2\nnrows 2\nxllcorner 10\nyllcorner 60\ncellsize 0.001\n1 2 3 4",
+    )
+    .unwrap();
     assert!((grid.terrain.spacing().x - 55.8).abs() < 0.1 && grid.notes[0].contains("--spacing"));
 }
 
 #[test]
 fn unclear_text_names_the_line_or_the_flag() {
     for (text, cause) in [
-        ("1 2 3\n4 5 6\n7 9 9\n1 8x 3\n".into(), "line 4, column 2: \"8x\""),
+        (
+            "1 2 3\n4 5 6\n7 9 9\n1 8x 3\n".into(),
+            "line 4, column 2: \"8x\"",
+        ),
         ("1 2 3\n4 5 6\n7 9 9\n1 8".into(), "line 4 has no column 3"),
-        (table("x,y,top,bottom\n", |_, [x, y, z]| format!("{x},{y},{z},0")), "--columns"),
+        (
+            table("x,y,top,bottom\n", |_, [x, y, z]| format!("{x},{y},{z},0")),
+            "--columns",
+        ),
         ("1 2 3\n4 5 6\n".into(), "at least three points"),
-        ("ncols 3\nnrows 2\n1 2 3\n4 five 6\n".into(), "line 4: \"five\""),
+        (
+            "ncols 3\nnrows 2\n1 2 3\n4 five 6\n".into(),
+            "line 4: \"five\"",
+        ),
         ("ncols 3\nnrows 2\n1 2 3\n4\n".into(), "ends in row 2"),
         ("ncols 90000\nnrows 90000\n1 2 3\n".into(), "limits"),
     ] {
-        let message = read("a.txt", String::as_bytes(&text)).err().expect(cause).to_string();
-        assert!(message.starts_with("a.txt: ") && message.contains(cause), "{message}");
+        let message = read("a.txt", String::as_bytes(&text))
+            .err()
+            .expect(cause)
+            .to_string();
+        assert!(
+            message.starts_with("a.txt: ") && message.contains(cause),
+            "{message}"
+        );
     }
     let text = table("a,b,c,d\n", |_, [x, y, z]| format!("0,{z},{y},{x}"));
-    let options = Options { columns: Some([4, 3, 2]), ..Options::default() };
+    let options = Options {
+        columns: Some([4, 3, 2]),
+        ..Options::default()
+    };
     assert_eq!(
-        import::read(&[File { name: "a", bytes: text.as_bytes() }], &options).unwrap().terrain.range(),
+        import::read(
+            &[File {
+                name: "a",
+                bytes: text.as_bytes()
+            }],
+            &options
+        )
+        .unwrap()
+        .terrain
+        .range(),
         [-3.25, 20.125]
     );
 }

@@ -5,10 +5,10 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { ROOT } from '../support/command.js';
-import { Landscape } from '../support/core.js';
+import { StreamedTerrain } from '../support/core.js';
 
 const good = JSON.parse(readFileSync(join(ROOT, 'tests/fixtures/1/level/terrain.json')));
-const open = (text) => new Landscape(Buffer.from(text));
+const open = (text) => new StreamedTerrain(Buffer.from(text));
 
 test('a bad manifest names its fault, and unknown fields are ignored', () => {
   for (const text of ['', '<!doctype html>', 'null', '[]', '7'])

@@ -6,12 +6,19 @@ import Martini from '@mapbox/martini';
 import { mesh } from '../../npm/mesher.js';
 
 const hills = (width, height) =>
-  Float32Array.from({ length: width * height }, (_, at) => 40 * Math.sin((at % width) / 7) * Math.cos(at / width / 5));
+  Float32Array.from(
+    { length: width * height },
+    (_, at) => 40 * Math.sin((at % width) / 7) * Math.cos(at / width / 5),
+  );
 const cross = (a, b, c) => (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]);
 
 function* cornersOf({ vertices, heights, triangles }) {
   for (let at = 0; at < triangles.length; at += 3)
-    yield [...triangles.subarray(at, at + 3)].map((i) => [vertices[2 * i], vertices[2 * i + 1], heights?.[i]]);
+    yield [...triangles.subarray(at, at + 3)].map((i) => [
+      vertices[2 * i],
+      vertices[2 * i + 1],
+      heights?.[i],
+    ]);
 }
 
 for (const algorithm of [undefined, 'bitree', 'tin']) {

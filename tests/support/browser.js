@@ -29,17 +29,26 @@ function findChromium() {
   return path;
 }
 
-export const launch = () => chromium.launch({ executablePath: findChromium(), args: [...WEBGPU, ...QUIET] });
+export const launch = () =>
+  chromium.launch({ executablePath: findChromium(), args: [...WEBGPU, ...QUIET] });
 
 /** A `prepare` for `visit`: the browser has WebGPU but gives no adapter, as Firefox on Linux. */
-export const withoutAdapter = (page) => page.addInitScript(() => (GPU.prototype.requestAdapter = async () => null));
+export const withoutAdapter = (page) =>
+  page.addInitScript(() => (GPU.prototype.requestAdapter = async () => null));
 
 /** Opens a page, and gathers what goes wrong in it in `problems`. `prepare` runs before it loads. */
 export async function visit(browser, url, { width = 480, height = 360, prepare, ...options } = {}) {
-  const page = await browser.newPage({ viewport: { width, height }, reducedMotion: 'reduce', ...options });
+  const page = await browser.newPage({
+    viewport: { width, height },
+    reducedMotion: 'reduce',
+    ...options,
+  });
   page.setDefaultTimeout(45_000);
   const problems = [];
-  page.on('console', (message) => ['error', 'warning'].includes(message.type()) && problems.push(message.text()));
+  page.on(
+    'console',
+    (message) => ['error', 'warning'].includes(message.type()) && problems.push(message.text()),
+  );
   page.on('pageerror', (error) => problems.push(String(error)));
   await prepare?.(page);
   await page.goto(url);
@@ -54,7 +63,11 @@ export async function visit(browser, url, { width = 480, height = 360, prepare, 
     camera: () => viewer.evaluate((element) => element.camera),
     /** The canvas alone, without the controls over it. */
     picture: async () =>
-      new Picture(await page.screenshot({ style: 'body > :not(terrabit-viewer) { display: none !important }' })),
+      new Picture(
+        await page.screenshot({
+          style: 'body > :not(terrabit-viewer) { display: none !important }',
+        }),
+      ),
     async set(attributes) {
       await viewer.evaluate((element, entries) => {
         for (const [name, value] of entries) {

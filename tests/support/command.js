@@ -15,7 +15,8 @@ export const COMMAND = join(ROOT, 'target/release/terrabit');
 const atExit = [];
 process.on('exit', () => atExit.forEach((tidy) => tidy()));
 
-export const terrabit = (...args) => execFileSync(COMMAND, args, { encoding: 'utf8', stdio: 'pipe' });
+export const terrabit = (...args) =>
+  execFileSync(COMMAND, args, { encoding: 'utf8', stdio: 'pipe' });
 
 /** Resolves to what a program prints, or rejects with that and its errors. */
 export const run = (program, args, options) =>
@@ -39,7 +40,8 @@ export async function start(program, args, options) {
 export const serve = (...args) => start(COMMAND, ['serve', '--port', '0', ...args]);
 
 /** Python's own static server. */
-export const python = (cwd) => start('python3', ['-u', '-m', 'http.server', '--bind', '127.0.0.1', '0'], { cwd });
+export const python = (cwd) =>
+  start('python3', ['-u', '-m', 'http.server', '--bind', '127.0.0.1', '0'], { cwd });
 
 /** A folder that is removed when this process ends. */
 export function scratch() {
@@ -51,6 +53,8 @@ export function scratch() {
 /** The gzipped size of all but the terrain among the URLs that a page fetched. */
 export async function gzippedCode(urls) {
   const code = [...urls].filter((url) => !/\.tbt$|\/terrain\.json$/.test(url));
-  const sizes = await Promise.all(code.map(async (url) => gzipSync(await (await fetch(url)).arrayBuffer()).length));
+  const sizes = await Promise.all(
+    code.map(async (url) => gzipSync(await (await fetch(url)).arrayBuffer()).length),
+  );
   return sizes.reduce((sum, size) => sum + size);
 }

@@ -5,5 +5,5 @@ import { algorithms, initSync } from '../../www/pkg/viewer.js';
 
 initSync({ module: readFileSync(new URL('../../www/pkg/viewer_bg.wasm', import.meta.url)) });
 
-export { Landscape } from '../../www/pkg/viewer.js';
+export { StreamedTerrain } from '../../www/pkg/viewer.js';
 export const ALGORITHMS = algorithms().map(({ name }) => name);

@@ -16,7 +16,9 @@ export const OBLIQUE = 'eye=5600,8300,3350&target=7000,12800,2000';
  */
 export function fixture({ serveArguments = () => [] } = {}) {
   let browser, server;
-  before(async () => ([browser, server] = await Promise.all([launch(), serve(...serveArguments())])));
+  before(
+    async () => ([browser, server] = await Promise.all([launch(), serve(...serveArguments())])),
+  );
   after(async () => {
     server?.stop();
     await browser?.close();

@@ -17,14 +17,18 @@ export class Picture {
   mean(score, [left, top, right, bottom] = [0, 0, 1, 1]) {
     let [sum, count] = [0, 0];
     for (let y = Math.round(top * this.height); y < Math.round(bottom * this.height); y++) {
-      for (let x = Math.round(left * this.width); x < Math.round(right * this.width); x++, count++) sum += score(x, y);
+      for (let x = Math.round(left * this.width); x < Math.round(right * this.width); x++, count++)
+        sum += score(x, y);
     }
     return sum / count;
   }
 
   /** The share of pixels that are sky. It is far bluer than any nearby ground, even in shadow. */
   sky(window) {
-    return this.mean((x, y) => this.at(x, y)[2] > 140 && this.at(x, y)[2] > this.at(x, y)[0] + 22, window);
+    return this.mean(
+      (x, y) => this.at(x, y)[2] > 140 && this.at(x, y)[2] > this.at(x, y)[0] + 22,
+      window,
+    );
   }
 
   /** The mean difference between neighbouring pixels. */

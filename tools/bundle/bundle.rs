@@ -20,25 +20,41 @@ use toolchain::Toolchain;
 fn main() -> std::process::ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let failure = run(arguments.iter().map(String::as_str).collect()).err();
-    u8::from(failure.inspect(|cause| eprintln!("error: {cause:#}")).is_some()).into()
+    u8::from(
+        failure
+            .inspect(|cause| eprintln!("error: {cause:#}"))
+            .is_some(),
+    )
+    .into()
 }
 
 fn run(arguments: Vec<&str>) -> Result<()> {
-    let build = |name: &&str| bundles::build(name, Path::new(bundles::FOLDER), Path::new("target/wasm"));
+    let build =
+        |name: &&str| bundles::build(name, Path::new(bundles::FOLDER), Path::new("target/wasm"));
     match arguments[..] {
         ["--toolchain"] => Toolchain::find().map(drop),
         ["--clippy"] => {
+            // With the command too, which never runs there, so that what neither uses shows as dead code.
             // In a folder of its own, so that it need not wait for a bundle.
             let target_folder = Path::new("target/wasm-lint");
-            let mut cargo = Toolchain::find()?.cargo("clippy", "viewer,workshop,mesher", target_folder);
+            let mut cargo = Toolchain::find()?.cargo(
+                "clippy",
+                "cli,viewer,whole_terrain,mesher",
+                target_folder,
+            );
             let status = cargo.args(["--", "-D", "warnings"]).status();
             ensure!(
-                status.context("clippy is missing; Debian's is rust-web-clippy")?.success(),
+                status
+                    .context("clippy is missing; Debian's is rust-web-clippy")?
+                    .success(),
                 "clippy has findings for wasm32"
             );
             Ok(())
         }
-        [] => bundles::OF_PAGE.iter().chain(&["mesher"]).try_for_each(build),
+        [] => bundles::OF_PAGE
+            .iter()
+            .chain(&["mesher"])
+            .try_for_each(build),
         _ => arguments.iter().try_for_each(build),
     }
 }

@@ -48,7 +48,9 @@ export function checkAddress() {
   }
   notify(
     'address',
-    ignored.length ? `Not understood in the address, so left at the default: ${ignored.join(', ')}` : '',
+    ignored.length
+      ? `Not understood in the address, so left at the default: ${ignored.join(', ')}`
+      : '',
   );
   settings.addEventListener('change', () => notify('address', ''), { once: true });
 }
@@ -56,5 +58,6 @@ export function checkAddress() {
 /** Gives the viewer what the address holds. */
 export function restore() {
   checkAddress();
-  for (const name of Object.keys(ATTRIBUTES)) if (query.has(name)) viewer.setAttribute(name, query.get(name) ?? '');
+  for (const name of Object.keys(ATTRIBUTES))
+    if (query.has(name)) viewer.setAttribute(name, query.get(name) ?? '');
 }

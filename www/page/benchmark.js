@@ -83,7 +83,11 @@ function showPlots() {
 }
 
 async function runAll() {
-  const [chosen, { camera }, { signal }] = [new FormData(form), viewer, (running = new AbortController())];
+  const [chosen, { camera }, { signal }] = [
+    new FormData(form),
+    viewer,
+    (running = new AbortController()),
+  ];
   const [algorithms, tolerances, frames] = [
     chosen.getAll('algorithm').map(String),
     chosen.getAll('tolerance').map(Number),
@@ -110,7 +114,9 @@ async function runAll() {
     if (!signal.aborted) find('.plots', sheet).append(make('p', {}, messageOf(error)));
   }
   for (const name of BORROWED)
-    query.has(name) ? viewer.setAttribute(name, query.get(name) ?? '') : viewer.removeAttribute(name);
+    query.has(name)
+      ? viewer.setAttribute(name, query.get(name) ?? '')
+      : viewer.removeAttribute(name);
   viewer[INNER].move((orbit) => orbit.place(camera ?? {}));
   rememberCamera();
   [running, run.textContent, find('#controls').inert] = [undefined, 'Run', false];

@@ -39,9 +39,14 @@ function show() {
     const [value, base] = [values[input.name], Number(input.dataset.base)];
     if (input.type === 'radio') input.checked = value === input.value;
     else if (input.type === 'checkbox') input.checked = Boolean(value);
-    else input.value = String(base ? Math.log(Math.max(Number(value), 1e-3)) / Math.log(base) : (value ?? ''));
+    else
+      input.value = String(
+        base ? Math.log(Math.max(Number(value), 1e-3)) / Math.log(base) : (value ?? ''),
+      );
   }
-  for (const output of /** @type {NodeListOf<HTMLElement>} */ (form.querySelectorAll('output[data-unit]'))) {
+  for (const output of /** @type {NodeListOf<HTMLElement>} */ (
+    form.querySelectorAll('output[data-unit]')
+  )) {
     output.textContent = `${values[output.dataset.for ?? '']}${output.dataset.unit}`;
   }
   const budget = options['max-triangles'];
@@ -50,7 +55,9 @@ function show() {
   find('[data-for=limit]').textContent = budget ? brief(budget) : `${options['pixel-error']} px`;
   freeze.checked = Boolean(options['frozen-eye']);
 
-  const chosen = [options.algorithm, options.compare].flatMap((name) => ALGORITHMS.get(name ?? '') ?? []);
+  const chosen = [options.algorithm, options.compare].flatMap(
+    (name) => ALGORITHMS.get(name ?? '') ?? [],
+  );
   const weighting = chosen.find((algorithm) => algorithm.weighting)?.weighting;
   /** @type {Record<string, unknown>} */
   const isOffered = {
@@ -90,21 +97,31 @@ function onInput({ target }) {
   if (target === limit) return set('max-triangles', value === 'max-triangles' ? '100000' : null);
   if (!(name in ATTRIBUTES)) return;
   if (type === 'checkbox') set(name, checked ? '1' : null);
-  else set(name, dataset.base ? String(Number((Number(dataset.base) ** Number(value)).toPrecision(2))) : value || null);
+  else
+    set(
+      name,
+      dataset.base
+        ? String(Number((Number(dataset.base) ** Number(value)).toPrecision(2)))
+        : value || null,
+    );
   if (name === 'exaggeration') rememberCamera();
 }
 
 /** Once the core has loaded. */
 export function listAlgorithms() {
   for (const { name: value, title } of ALGORITHMS.values()) {
-    find('#algorithms').append(make('label', {}, make('input', { type: 'radio', name: 'algorithm', value }), title));
+    find('#algorithms').append(
+      make('label', {}, make('input', { type: 'radio', name: 'algorithm', value }), title),
+    );
     control('compare').append(new Option(title, value));
   }
   show();
 }
 
 export function startControls() {
-  control('hyper-level').append(...Array.from({ length: 9 }, (_, level) => new Option(String(level))));
+  control('hyper-level').append(
+    ...Array.from({ length: 9 }, (_, level) => new Option(String(level))),
+  );
   viewer.addEventListener('frame', () => {
     const [{ hyperLevel }, automatic] = [viewer.stats, find('option', control('hyper-level'))];
     const text = hyperLevel === null ? 'Automatic' : `Automatic (${hyperLevel})`;

@@ -13,7 +13,8 @@ const caption = ({ algorithm, triangles, selectMs, pixelError }) =>
 
 export function startDivider() {
   const [divider, handle] = [find('#divider'), find('#handle')];
-  const moveTo = (/** @type {number} */ share) => set('divider', clamp(share, 0.02, 0.98).toFixed(3));
+  const moveTo = (/** @type {number} */ share) =>
+    set('divider', clamp(share, 0.02, 0.98).toFixed(3));
   handle.addEventListener('pointerdown', (event) => handle.setPointerCapture(event.pointerId));
   handle.addEventListener(
     'pointermove',

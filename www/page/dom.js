@@ -4,7 +4,8 @@ import { messageOf } from '../viewer/loader.js';
 import '../viewer.js';
 
 /** @type {<T extends HTMLElement = HTMLElement>(selector: string, within?: ParentNode) => T} It must be there. */
-export const find = (selector, within = document) => /** @type {any} */ (within.querySelector(selector));
+export const find = (selector, within = document) =>
+  /** @type {any} */ (within.querySelector(selector));
 
 /** @type {import('../viewer.js').TerrabitViewer} */
 export const viewer = find('terrabit-viewer');
@@ -65,7 +66,10 @@ export function onClose(sheet, closing) {
     closing();
     find('#panel > summary').focus();
   });
-  sheet.addEventListener('keydown', (event) => event.key === 'Escape' && find('.close', sheet).click());
+  sheet.addEventListener(
+    'keydown',
+    (event) => event.key === 'Escape' && find('.close', sheet).click(),
+  );
 }
 
 /** @type {(count: number) => string} */
@@ -73,4 +77,6 @@ export const whole = (count) => Math.round(count).toLocaleString('en');
 
 /** @type {(value: number, digits?: number) => string} With k or M. */
 export const brief = (value, digits = 2) =>
-  value.toLocaleString('en', { notation: 'compact', maximumSignificantDigits: digits }).replace('K', 'k');
+  value
+    .toLocaleString('en', { notation: 'compact', maximumSignificantDigits: digits })
+    .replace('K', 'k');

@@ -12,7 +12,11 @@ const REST_MS = 400;
 
 /** @type {(count: number) => string} */
 const bytes = (count) =>
-  count < 1e3 ? `${count} B` : count < 1e6 ? `${Math.round(count / 1e3)} kB` : `${(count / 1e6).toFixed(1)} MB`;
+  count < 1e3
+    ? `${count} B`
+    : count < 1e6
+      ? `${Math.round(count / 1e3)} kB`
+      : `${(count / 1e6).toFixed(1)} MB`;
 /** @type {(time: number | null) => string} */
 export const milliseconds = (time) =>
   time === null ? 'no timer' : time < 0.05 ? '< 0.1 ms' : `${time.toFixed(time < 10 ? 1 : 0)} ms`;
@@ -25,7 +29,10 @@ let measured = [];
 
 /** @type {[string, (figures: Figures, side: number) => string][]} */
 const PER_ALGORITHM = [
-  ['Error asked', () => (optionsOf(viewer)['max-triangles'] ? '–' : `${optionsOf(viewer)['pixel-error']} px`)],
+  [
+    'Error asked',
+    () => (optionsOf(viewer)['max-triangles'] ? '–' : `${optionsOf(viewer)['pixel-error']} px`),
+  ],
   ['Error reached', ({ pixelError }) => bound(pixelError)],
   ['Error measured', (_, side) => measured[side] ?? '…'],
   ['Triangles', ({ triangles }) => whole(triangles)],
@@ -75,12 +82,14 @@ async function showTable() {
 }
 
 /** @returns {string} The current view, without what changes from frame to frame. */
-const steadyRequest = () => JSON.stringify({ ...viewer[INNER].request(), morphStep: null, id: viewer.manifest?.id });
+const steadyRequest = () =>
+  JSON.stringify({ ...viewer[INNER].request(), morphStep: null, id: viewer.manifest?.id });
 
 /** Against every sample, in a worker. That fetches the whole terrain, so it is only done while the figures show. */
 async function measure() {
   const [{ terrain }, request, { stats }] = [viewer[INNER], steadyRequest(), viewer];
-  if (!section.open || !terrain || isMeasuring || request === measuredRequest || stats.progress < 1) return;
+  if (!section.open || !terrain || isMeasuring || request === measuredRequest || stats.progress < 1)
+    return;
   isMeasuring = true;
   const left = JSON.parse(request);
   const right = {
@@ -89,10 +98,11 @@ async function measure() {
     maxTriangles: left.matchTriangles ? stats.triangles : left.maxTriangles,
   };
   /** @type {(side: object) => Promise<string>} */
-  const of = async (side) => `${(await (await terrain.workshop()).call('measure', [side])).toFixed(2)} px`;
-  const results = await Promise.all((left.compare ? [left, right] : [left]).map(of)).catch((error) => [
-    error instanceof RangeError ? 'too large' : 'failed',
-  ]);
+  const of = async (side) =>
+    `${(await (await terrain.wholeTerrain()).call('measure', [side])).toFixed(2)} px`;
+  const results = await Promise.all((left.compare ? [left, right] : [left]).map(of)).catch(
+    (error) => [error instanceof RangeError ? 'too large' : 'failed'],
+  );
   isMeasuring = false;
   if (request !== steadyRequest()) return measure();
   [measured, measuredRequest] = [results, request];
@@ -101,7 +111,8 @@ async function measure() {
 
 function showNotices() {
   const [{ stats, manifest }, { terrain }] = [viewer, viewer[INNER]];
-  const onGrid = manifest?.points && sidesOf(stats).some(({ algorithm }) => !algorithm.endsWith('tin'));
+  const onGrid =
+    manifest?.points && sidesOf(stats).some(({ algorithm }) => !algorithm.endsWith('tin'));
   notify(
     'points',
     onGrid
@@ -111,7 +122,9 @@ function showNotices() {
   const isThin = sidesOf(stats).some((side) => side.isLimitedByThinning);
   notify(
     'thinning',
-    isThin ? 'This grid was thinned for QuadTIN, and from here that alone is more than the pixel error.' : '',
+    isThin
+      ? 'This grid was thinned for QuadTIN, and from here that alone is more than the pixel error.'
+      : '',
   );
   notify(
     'building',
@@ -127,8 +140,10 @@ export function startFigures() {
   viewer.addEventListener('frame', () => {
     const { stats } = viewer;
     if (history.push(stats) > HISTORY) history.shift();
-    find('#headline').textContent = `${brief(stats.triangles, 3)} triangles · ${bound(stats.pixelError)}`;
-    if (measuredRequest && measuredRequest !== steadyRequest()) [measured, measuredRequest] = [[], ''];
+    find('#headline').textContent =
+      `${brief(stats.triangles, 3)} triangles · ${bound(stats.pixelError)}`;
+    if (measuredRequest && measuredRequest !== steadyRequest())
+      [measured, measuredRequest] = [[], ''];
     clearTimeout(resting);
     resting = setTimeout(measure, REST_MS);
     showNotices();

@@ -1,7 +1,7 @@
 // A visitor's own files, converted in a worker. They never leave the machine.
 
 import { messageOf, parseManifest } from '../viewer/loader.js';
-import { Workshop } from '../viewer/workshop.js';
+import { WholeTerrainWorker } from '../viewer/whole-terrain.js';
 import { set } from './address.js';
 import { find, onClose, showSheet } from './dom.js';
 import { showOwn } from './terrains.js';
@@ -24,18 +24,21 @@ const FIELDS = {
 
 /** @type {{ files: File[], image?: File, isShown: boolean }} */
 let job = { files: [], isShown: false };
-/** @type {Workshop | undefined} */
+/** @type {WholeTerrainWorker | undefined} */
 let working;
 
 /** @param {string[]} lines */
 function say(lines) {
   const text = lines
     .join('\n')
-    .replace(/--([a-z-]+)/g, (flag, /** @type {keyof typeof FIELDS} */ name) => FIELDS[name] ?? flag);
+    .replace(
+      /--([a-z-]+)/g,
+      (flag, /** @type {keyof typeof FIELDS} */ name) => FIELDS[name] ?? flag,
+    );
   find('[role=status]', sheet).textContent = text;
 }
 
-/** As `Reading` in src/web/workshop.rs. */
+/** As `Reading` in src/web/wholeTerrain.rs. */
 function reading() {
   const fields = new FormData(form);
   /** @type {(name: string, counts: number[], isValid?: (value: number) => boolean) => number[] | undefined} */
@@ -48,7 +51,8 @@ function reading() {
       throw new Error(`“${text}” does not fit --${name}`);
     return text ? values : undefined;
   };
-  const isCount = (/** @type {number} */ value) => Number.isInteger(value) && value > 0 && value < 2 ** 31;
+  const isCount = (/** @type {number} */ value) =>
+    Number.isInteger(value) && value > 0 && value < 2 ** 31;
   const spacing = numbers('spacing', [1, 2], (metres) => metres > 0);
   return {
     ...{
@@ -67,19 +71,26 @@ function reading() {
 
 /** @param {boolean} isBusy */
 function showBusy(isBusy) {
-  [progress.hidden, find('[name=run]', form).textContent] = [!isBusy, isBusy ? 'Cancel' : 'Read again'];
+  [progress.hidden, find('[name=run]', form).textContent] = [
+    !isBusy,
+    isBusy ? 'Cancel' : 'Read again',
+  ];
 }
 
 /** @param {boolean} keepsCamera */
 async function convert(keepsCamera) {
   working?.close();
-  const [current, workshop, name] = [job, (working = new Workshop()), job.files.map((file) => file.name).join(', ')];
+  const [current, wholeTerrain, name] = [
+    job,
+    (working = new WholeTerrainWorker()),
+    job.files.map((file) => file.name).join(', '),
+  ];
   showSheet(sheet);
   say([`Reading ${name}…`]);
   showBusy(true);
   try {
     const options = reading();
-    /** @type {(into: Workshop, step?: (share: number) => void) => Promise<string[]>} */
+    /** @type {(into: WholeTerrainWorker, step?: (share: number) => void) => Promise<string[]>} */
     const load = async (into, step) => {
       const notes = await into.call('read', [current.files, options], step);
       step?.(0.6);
@@ -87,10 +98,10 @@ async function convert(keepsCamera) {
       return notes;
     };
     progress.value = 0.05;
-    const notes = await load(workshop, (share) => (progress.value = share));
-    const source = await workshop.pack(false);
+    const notes = await load(wholeTerrain, (share) => (progress.value = share));
+    const source = await wholeTerrain.pack(false);
     const { points } = parseManifest(await source.get('terrain.json'));
-    const copy = () => [new Workshop()].map((other) => load(other).then(() => other))[0];
+    const copy = () => [new WholeTerrainWorker()].map((other) => load(other).then(() => other))[0];
     showOwn(name, { source, copy }, keepsCamera);
     if (points && !current.isShown) set('algorithm', 'hyper-block-tin');
     current.isShown = true;
@@ -100,11 +111,12 @@ async function convert(keepsCamera) {
       current.image ? '' : 'Drop a picture now to drape it over the terrain.',
     ]);
   } catch (error) {
-    workshop.close();
-    if (workshop === working) say([error instanceof DOMException ? 'Cancelled.' : messageOf(error)]);
+    wholeTerrain.close();
+    if (wholeTerrain === working)
+      say([error instanceof DOMException ? 'Cancelled.' : messageOf(error)]);
     current.image = undefined;
   }
-  if (workshop !== working) return;
+  if (wholeTerrain !== working) return;
   working = undefined;
   showBusy(false);
 }
@@ -120,7 +132,9 @@ async function isColourPicture(file) {
 /** @param {File[]} files A picture with other files, or after them, is imagery. */
 export async function openFiles(files) {
   const isPicture = await Promise.all(files.map(isColourPicture));
-  const [pictures, others] = [true, false].map((wanted) => files.filter((_, index) => isPicture[index] === wanted));
+  const [pictures, others] = [true, false].map((wanted) =>
+    files.filter((_, index) => isPicture[index] === wanted),
+  );
   const drapes =
     others.length === 0 &&
     pictures.length === 1 &&
@@ -129,7 +143,9 @@ export async function openFiles(files) {
   if (drapes) {
     job.image = pictures[0];
   } else {
-    job = others.length ? { files: others, image: pictures[0], isShown: false } : { files, isShown: false };
+    job = others.length
+      ? { files: others, image: pictures[0], isShown: false }
+      : { files, isShown: false };
     form.reset();
   }
   await convert(drapes);
@@ -139,7 +155,11 @@ form.addEventListener('submit', (event) => {
   event.preventDefault();
   if (working) return working.close();
   // A picture that was taken for imagery is heights after all, once it is given an encoding.
-  if (job.image && new FormData(form).get('encoding') && !job.files.some((file) => /\.(png|webp)$/i.test(file.name)))
+  if (
+    job.image &&
+    new FormData(form).get('encoding') &&
+    !job.files.some((file) => /\.(png|webp)$/i.test(file.name))
+  )
     job = { files: [job.image], isShown: false };
   convert(false);
 });

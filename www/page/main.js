@@ -13,7 +13,8 @@ import { startTerrains } from './terrains.js';
 /** @type {(files: FileList | null | undefined) => void} */
 function openFiles(list) {
   const files = [...(list ?? [])];
-  if (files.length) reporting('Opening', async () => (await import('./import.js')).openFiles(files));
+  if (files.length)
+    reporting('Opening', async () => (await import('./import.js')).openFiles(files));
 }
 
 function acceptFiles() {
@@ -45,7 +46,9 @@ async function saveMesh() {
   if (!terrain) throw new Error('there is no terrain');
   download(
     'terrabit.glb',
-    new Blob([await (await terrain.workshop()).call('export', [request()])], { type: 'model/gltf-binary' }),
+    new Blob([await (await terrain.wholeTerrain()).call('export', [request()])], {
+      type: 'model/gltf-binary',
+    }),
   );
 }
 
@@ -70,4 +73,7 @@ find('#open-replay').addEventListener('click', () =>
 );
 find('#save-picture').addEventListener('click', () => reporting('Saving the picture', savePicture));
 find('#save-mesh').addEventListener('click', () => reporting('Saving the mesh', saveMesh));
-find('#panel').toggleAttribute('open', matchMedia('(min-width: 900px) and (min-height: 520px)').matches);
+find('#panel').toggleAttribute(
+  'open',
+  matchMedia('(min-width: 900px) and (min-height: 520px)').matches,
+);

@@ -4,11 +4,24 @@ import { brief } from './dom.js';
 
 /** @typedef {{ name: string, points: [number, number][] }} Series */
 
-const PALETTE = ['#f2c078', '#7fc4ff', '#8fdc9a', '#ff8f8f', '#c9a6ff', '#5fd8d0', '#ffa8dc', '#d8e070', '#f3f5f8'];
+const PALETTE = [
+  '#f2c078',
+  '#7fc4ff',
+  '#8fdc9a',
+  '#ff8f8f',
+  '#c9a6ff',
+  '#5fd8d0',
+  '#ffa8dc',
+  '#d8e070',
+  '#f3f5f8',
+];
 
 /** @type {(canvas: HTMLCanvasElement) => CanvasRenderingContext2D} Blank, and in CSS pixels. */
 function fresh(canvas) {
-  [canvas.width, canvas.height] = [canvas.clientWidth * devicePixelRatio, canvas.clientHeight * devicePixelRatio];
+  [canvas.width, canvas.height] = [
+    canvas.clientWidth * devicePixelRatio,
+    canvas.clientHeight * devicePixelRatio,
+  ];
   const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext('2d'));
   context.scale(devicePixelRatio, devicePixelRatio);
   return Object.assign(context, { font: '11px system-ui, sans-serif', lineJoin: 'round' });
@@ -28,7 +41,11 @@ function label(context, text, [x, y], align, colour = '#bcc6d3') {
 
 /** @type {(canvas: HTMLCanvasElement, length: number, rows: { name: string, values: number[] }[]) => void} Newest on the right. */
 export function rollingPlot(canvas, length, rows) {
-  const [context, width, height] = [fresh(canvas), canvas.clientWidth, canvas.clientHeight / rows.length];
+  const [context, width, height] = [
+    fresh(canvas),
+    canvas.clientWidth,
+    canvas.clientHeight / rows.length,
+  ];
   rows.forEach(({ name, values }, row) => {
     const [most, floor] = [Math.max(...values, 1e-9), (row + 1) * height - 3];
     stroke(
@@ -54,8 +71,14 @@ export function rollingPlot(canvas, length, rows) {
 
 /** @type {(values: number[], from: number, to: number) => { at: (value: number) => number, ticks: number[] }} Logarithmic. */
 function axis(values, from, to) {
-  const [low, high] = [Math.log10(Math.min(...values)) - 0.06, Math.log10(Math.max(...values)) + 0.06];
-  const powers = Array.from({ length: Math.ceil(high) - Math.floor(low) }, (_, step) => 10 ** (Math.floor(low) + step));
+  const [low, high] = [
+    Math.log10(Math.min(...values)) - 0.06,
+    Math.log10(Math.max(...values)) + 0.06,
+  ];
+  const powers = Array.from(
+    { length: Math.ceil(high) - Math.floor(low) },
+    (_, step) => 10 ** (Math.floor(low) + step),
+  );
   const steps = high - low > 2 ? [1] : high - low > 0.7 ? [1, 2, 5] : [1, 1.5, 2, 3, 4, 5, 7];
   const ticks = powers
     .flatMap((power) => steps.map((step) => step * power))
@@ -71,7 +94,9 @@ function axis(values, from, to) {
  */
 export function plot(canvas, title, series) {
   const [context, width, height] = [fresh(canvas), canvas.clientWidth, canvas.clientHeight];
-  const lines = series.map(({ points }) => points.filter(([x, y]) => x > 0 && y > 0 && Number.isFinite(y)));
+  const lines = series.map(({ points }) =>
+    points.filter(([x, y]) => x > 0 && y > 0 && Number.isFinite(y)),
+  );
   Object.assign(canvas, { role: 'img', ariaLabel: title });
   label(context, title, [0, 11], 'left', '#f3f5f8');
   if (lines.flat().length === 0) return;
@@ -100,9 +125,14 @@ export function plot(canvas, title, series) {
     );
     label(context, brief(tick), [29, up.at(tick) + 4], 'right');
   }
-  across.ticks.forEach((tick) => label(context, brief(tick), [across.at(tick), height - 2], 'center'));
+  across.ticks.forEach((tick) =>
+    label(context, brief(tick), [across.at(tick), height - 2], 'center'),
+  );
   lines.forEach((points, index) => {
-    const [colour, placed] = [PALETTE[index % PALETTE.length], points.map(([x, y]) => [across.at(x), up.at(y)])];
+    const [colour, placed] = [
+      PALETTE[index % PALETTE.length],
+      points.map(([x, y]) => [across.at(x), up.at(y)]),
+    ];
     stroke(context, colour, placed);
     label(context, series[index].name, [right + 5, 28 + 13 * index], 'left', colour);
     if (placed.length < 10) placed.forEach(([x, y]) => context.fillRect(x - 2, y - 2, 4, 4));

@@ -5,8 +5,8 @@ import { find, make, onClose, reporting, showSheet, viewer } from './dom.js';
 import { plot } from './plot.js';
 import { currentSource, terrains } from './terrains.js';
 
-/** @import { Source } from '../viewer/types.js' */
-/** @import { Workshop } from '../viewer/workshop.js' */
+/** @import { TerrainFiles } from '../viewer/types.js' */
+/** @import { WholeTerrainWorker } from '../viewer/whole-terrain.js' */
 
 const sheet = find('#replay');
 /** @type {HTMLFormElement} */
@@ -16,10 +16,10 @@ const canvas = make('canvas', {});
 const curves = new Map();
 /** @type {[number, number][] | undefined} The one that is being played. */
 let curve;
-/** @type {Workshop | undefined} One of its own, so that the terrain's source stays as it was. */
-let workshop;
+/** @type {WholeTerrainWorker | undefined} One of its own, so that the terrain's source stays as it was. */
+let wholeTerrain;
 
-/** @type {(source: Source, kilobits: number) => Source} Files share one line, each in its turn. */
+/** @type {(source: TerrainFiles, kilobits: number) => TerrainFiles} Files share one line, each in its turn. */
 function throttled(source, kilobits) {
   let freeAt = 0;
   const get = async (/** @type {string} */ path) => {
@@ -35,22 +35,26 @@ async function play() {
   const [chosen, { camera }] = [new FormData(form), viewer];
   const order = String(chosen.get('order'));
   curve = undefined;
-  workshop ??= await currentSource().copy();
-  viewer[INNER].open(throttled(await workshop.pack(order === 'error'), Number(chosen.get('speed'))), camera);
+  wholeTerrain ??= await currentSource().copy();
+  viewer[INNER].open(
+    throttled(await wholeTerrain.pack(order === 'error'), Number(chosen.get('speed'))),
+    camera,
+  );
   curves.set(`By ${order}`, (curve = []));
   find('.plots', sheet).replaceChildren(canvas);
 }
 
 function end() {
-  workshop?.close();
-  [workshop, curve] = [undefined, undefined];
+  wholeTerrain?.close();
+  [wholeTerrain, curve] = [undefined, undefined];
   curves.clear();
   canvas.remove();
 }
 
 viewer.addEventListener('frame', () => {
   const { bytesFetched, pixelError, pointsReceived } = viewer.stats;
-  if (!curve || !pointsReceived || pixelError === null || curve.at(-1)?.[0] === bytesFetched) return;
+  if (!curve || !pointsReceived || pixelError === null || curve.at(-1)?.[0] === bytesFetched)
+    return;
   curve.push([bytesFetched, pixelError]);
   plot(
     canvas,
@@ -64,7 +68,7 @@ form.addEventListener('submit', (event) => {
 });
 terrains.addEventListener('change', end);
 onClose(sheet, () => {
-  if (workshop) viewer[INNER].open(currentSource().source, viewer.camera);
+  if (wholeTerrain) viewer[INNER].open(currentSource().source, viewer.camera);
   end();
 });
 

@@ -5,13 +5,13 @@ import { INNER } from '../viewer.js';
 import { query, remember, set } from './address.js';
 import { find, notify, viewer } from './dom.js';
 
-/** @import { Pose, Source } from '../viewer/types.js' */
-/** @import { Workshop } from '../viewer/workshop.js' */
+/** @import { Pose, TerrainFiles } from '../viewer/types.js' */
+/** @import { WholeTerrainWorker } from '../viewer/whole-terrain.js' */
 
 /**
  * @typedef {object} Shown
- * @property {Source} [source] If it is not the viewer's `src`.
- * @property {() => Promise<Workshop>} copy Starts a worker that holds the whole of it.
+ * @property {TerrainFiles} [source] If it is not the viewer's `src`.
+ * @property {() => Promise<WholeTerrainWorker>} copy Starts a worker that holds the whole of it.
  */
 
 /** @type {HTMLSelectElement} */
@@ -28,10 +28,13 @@ export const terrains = new EventTarget();
 /** @returns {Shown} */
 export function currentSource() {
   const copy = async () => {
-    const [{ Workshop }, source] = [await import('../viewer/workshop.js'), sourceAt(picker.value)];
-    const workshop = new Workshop();
-    await workshop.call('fetch', [source.url, await source.get('terrain.json')]);
-    return workshop;
+    const [{ WholeTerrainWorker }, source] = [
+      await import('../viewer/whole-terrain.js'),
+      sourceAt(picker.value),
+    ];
+    const wholeTerrain = new WholeTerrainWorker();
+    await wholeTerrain.call('fetch', [source.url, await source.get('terrain.json')]);
+    return wholeTerrain;
   };
   return picker.value === '' && own ? own : { copy };
 }
@@ -55,18 +58,21 @@ export function showOwn(name, shown, keepsCamera) {
   const camera = keepsCamera ? viewer.camera : null;
   if (keepsCamera) terrains.dispatchEvent(new Event('change'));
   else forgetView();
-  const replaced = own?.source?.workshop;
+  const replaced = own?.source?.wholeTerrain;
   own = shown;
   picker.append(Object.assign(ownOption, { text: name }));
   picker.value = '';
   remember('terrain', null);
   notify('reading', '');
   viewer[INNER].open(shown.source, camera);
-  if (replaced !== shown.source?.workshop) replaced?.close();
+  if (replaced !== shown.source?.wholeTerrain) replaced?.close();
 }
 
 export async function startTerrains() {
-  viewer.addEventListener('open', () => (find('#credit').textContent = viewer.manifest?.credit ?? ''));
+  viewer.addEventListener(
+    'open',
+    () => (find('#credit').textContent = viewer.manifest?.credit ?? ''),
+  );
   picker.addEventListener('change', () => {
     if (picker.value === '' && own) return showOwn(ownOption.text, own, false);
     forgetView();
@@ -80,6 +86,8 @@ export async function startTerrains() {
     .catch(() => []);
   const url = asked || (listed[0]?.url ?? './');
   if (!listed.some((terrain) => terrain.url === url)) listed.unshift({ name: url, url });
-  picker.append(...listed.map((terrain) => new Option(terrain.name, terrain.url, false, terrain.url === url)));
+  picker.append(
+    ...listed.map((terrain) => new Option(terrain.name, terrain.url, false, terrain.url === url)),
+  );
   if (!own) open(url);
 }

@@ -17,13 +17,21 @@ async function compile(url) {
   if (!response.ok) throw new Error(`${url.href} answered ${response.status}`);
   // Only a host that knows the media type allows compiling as the bytes come.
   const streams = response.headers.get('Content-Type') === 'application/wasm';
-  return streams ? WebAssembly.compileStreaming(response) : WebAssembly.compile(await response.arrayBuffer());
+  return streams
+    ? WebAssembly.compileStreaming(response)
+    : WebAssembly.compile(await response.arrayBuffer());
 }
 
 const forWebgpu = () =>
-  Promise.all([import('../pkg/viewer.js'), compile(new URL('../pkg/viewer_bg.wasm', import.meta.url))]);
+  Promise.all([
+    import('../pkg/viewer.js'),
+    compile(new URL('../pkg/viewer_bg.wasm', import.meta.url)),
+  ]);
 const forWebgl = () =>
-  Promise.all([import('../pkg/webgl.js'), compile(new URL('../pkg/webgl_bg.wasm', import.meta.url))]);
+  Promise.all([
+    import('../pkg/webgl.js'),
+    compile(new URL('../pkg/webgl_bg.wasm', import.meta.url)),
+  ]);
 
 /** @returns {Promise<Core>} */
 async function load() {

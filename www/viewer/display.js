@@ -51,7 +51,10 @@ export class Display {
     const onFailure = (cause, isLost) =>
       queueMicrotask(
         () =>
-          isCurrent() && (isLost ? this.#restart(cause) : this.#events.failed(`The graphics device failed: ${cause}`)),
+          isCurrent() &&
+          (isLost
+            ? this.#restart(cause)
+            : this.#events.failed(`The graphics device failed: ${cause}`)),
       );
     canvas.addEventListener('webglcontextlost', () => onFailure('its context was lost', true));
     try {
@@ -74,7 +77,10 @@ export class Display {
     const fresh = document.createElement('canvas');
     this.canvas.replaceWith(fresh);
     [this.screen, this.canvas, this.inFlight] = [undefined, fresh, 0];
-    this.#losses = [...this.#losses.filter((time) => performance.now() - time < 60_000), performance.now()];
+    this.#losses = [
+      ...this.#losses.filter((time) => performance.now() - time < 60_000),
+      performance.now(),
+    ];
     if (this.#losses.length < MOST_LOSSES) this.#start();
     else this.#events.failed(`The graphics device keeps being lost: ${cause}`);
   }
@@ -98,7 +104,8 @@ export class Display {
     this.#isClosed = true;
     this.screen?.destroy();
     this.screen = undefined;
-    if (this.backend === 'webgl2') this.canvas.getContext('webgl2')?.getExtension('WEBGL_lose_context')?.loseContext();
+    if (this.backend === 'webgl2')
+      this.canvas.getContext('webgl2')?.getExtension('WEBGL_lose_context')?.loseContext();
     this.canvas.remove();
   }
 }

@@ -85,7 +85,10 @@ export class Gestures {
   /** @returns {{ centre: ScreenPoint, spread: number }} Of the fingers that are down. */
   #grip() {
     const [a, b = a] = this.#pointers.values();
-    return { centre: [(a[0] + b[0]) / 2, (a[1] + b[1]) / 2], spread: Math.hypot(a[0] - b[0], a[1] - b[1]) };
+    return {
+      centre: [(a[0] + b[0]) / 2, (a[1] + b[1]) / 2],
+      spread: Math.hypot(a[0] - b[0], a[1] - b[1]),
+    };
   }
 
   /** @param {PointerEvent} event */
@@ -123,7 +126,8 @@ export class Gestures {
     };
     this.#move((orbit) => {
       this.#push(orbit, before.centre, after.centre);
-      if (before.spread > 0 && after.spread > 0) orbit.zoom(after.centre, before.spread / after.spread);
+      if (before.spread > 0 && after.spread > 0)
+        orbit.zoom(after.centre, before.spread / after.spread);
     });
   }
 
@@ -161,7 +165,13 @@ export class Gestures {
   /** @type {(event: KeyboardEvent, reset: () => void) => void} */
   #key(event, reset) {
     const [arrow, factor] = [ARROWS[event.key], ZOOM_KEYS[event.key]];
-    if (event.ctrlKey || event.metaKey || event.altKey || !(arrow || factor || event.key === 'Home')) return;
+    if (
+      event.ctrlKey ||
+      event.metaKey ||
+      event.altKey ||
+      !(arrow || factor || event.key === 'Home')
+    )
+      return;
     event.preventDefault();
     if (event.key === 'Home') return reset();
     this.stop();

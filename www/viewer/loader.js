@@ -1,6 +1,6 @@
 // Fetches a terrain's files: a few at a time, in the order asked for, and again after a failure.
 
-/** @import { Manifest, Source } from './types.js' */
+/** @import { Manifest, TerrainFiles } from './types.js' */
 
 /** A browser keeps six connections to a host; more requests would only queue, out of our order. */
 const PARALLEL = 6;
@@ -17,7 +17,8 @@ const MANIFEST_WAIT_MS = 30_000;
 export const messageOf = (error) => (error instanceof Error ? error.message : String(error));
 
 /** @type {(failures: number) => number} */
-export const delayAfter = (failures) => Math.min(FIRST_DELAY_MS * 2 ** (failures - 1), LONGEST_DELAY_MS);
+export const delayAfter = (failures) =>
+  Math.min(FIRST_DELAY_MS * 2 ** (failures - 1), LONGEST_DELAY_MS);
 
 /** The server is busy or out of reach, and may answer otherwise next time. */
 export class PassingError extends Error {}
@@ -34,7 +35,11 @@ export async function fetchBytes(url, options = {}) {
   options.signal?.addEventListener('abort', stop);
   try {
     const lost = () =>
-      Promise.reject(new PassingError(`${url.href} ${request.signal.aborted ? 'stalled' : 'could not be reached'}`));
+      Promise.reject(
+        new PassingError(
+          `${url.href} ${request.signal.aborted ? 'stalled' : 'could not be reached'}`,
+        ),
+      );
     const response = await fetch(url, { ...options, signal: request.signal }).catch(lost);
     if (!response.ok) {
       const mayPass = response.status >= 500 || [408, 429].includes(response.status);
@@ -43,7 +48,10 @@ export async function fetchBytes(url, options = {}) {
     }
     /** @type {Uint8Array[]} */
     const parts = [];
-    for (let reader = response.body?.getReader(), part; (part = (await reader?.read().catch(lost))?.value);) {
+    for (
+      let reader = response.body?.getReader(), part;
+      (part = (await reader?.read().catch(lost))?.value);
+    ) {
       parts.push(part);
       clearTimeout(watchdog);
       watchdog = setTimeout(stop, STALL_MS);
@@ -59,7 +67,7 @@ export async function fetchBytes(url, options = {}) {
 
 /**
  * @param {string} src A packed terrain's folder, or its manifest.
- * @returns {Source}
+ * @returns {TerrainFiles}
  */
 export function sourceAt(src) {
   const url = new URL(src, document.baseURI);
@@ -94,7 +102,7 @@ export class TileLoader {
   #arrivals = 0;
 
   /**
-   * @param {Source} source
+   * @param {TerrainFiles} source
    * @param {(path: string, bytes: Uint8Array) => Promise<void>} receive Rejects if the bytes are no good.
    * @param {(failures: number) => void} changed Called after each arrival or failure; it should call `want`.
    */
@@ -110,8 +118,9 @@ export class TileLoader {
 
   /** @returns {string | undefined} Why a file that is wanted keeps failing. */
   get failure() {
-    return this.#wanted.map((path) => this.#failures.get(path)).find((failure) => failure && failure.count >= PATIENCE)
-      ?.message;
+    return this.#wanted
+      .map((path) => this.#failures.get(path))
+      .find((failure) => failure && failure.count >= PATIENCE)?.message;
   }
 
   /** @type {(path: string) => boolean} */
@@ -130,7 +139,12 @@ export class TileLoader {
     }
     for (const path of paths) {
       if (this.#active.size >= PARALLEL) break;
-      if (!this.#active.has(path) && !this.#decoding.has(path) && !this.#failures.get(path)?.waiting) this.#fetch(path);
+      if (
+        !this.#active.has(path) &&
+        !this.#decoding.has(path) &&
+        !this.#failures.get(path)?.waiting
+      )
+        this.#fetch(path);
     }
   }
 
@@ -141,7 +155,10 @@ export class TileLoader {
     this.#active.set(path, request);
     try {
       // After a failure, the browser's cache may hold the damaged copy.
-      const bytes = await this.#source.get(path, { signal: request.signal, cache: count ? 'reload' : 'default' });
+      const bytes = await this.#source.get(path, {
+        signal: request.signal,
+        cache: count ? 'reload' : 'default',
+      });
       if (request.signal.aborted) return;
       this.bytesFetched += bytes.length;
       // The line is free for the next file while this one is decoded.

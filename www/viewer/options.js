@@ -12,17 +12,25 @@ export const COLOURINGS = ['natural', 'levels', 'blocks', 'points', 'error', 'or
  */
 
 /** @type {<T>(values: string[], usual: T) => Attribute<string | T>} */
-const oneOf = (values, usual) => ({ read: (text) => values.find((value) => value === text), usual });
+const oneOf = (values, usual) => ({
+  read: (text) => values.find((value) => value === text),
+  usual,
+});
 
 /** @type {<T>(low: number, high: number, usual: T, isWhole?: boolean) => Attribute<number | T>} */
 const number = (low, high, usual, isWhole) => ({
   read: (text) =>
-    [Number(text)].find((value) => text.trim() && value >= low && value <= high && !(isWhole && value % 1)),
+    [Number(text)].find(
+      (value) => text.trim() && value >= low && value <= high && !(isWhole && value % 1),
+    ),
   usual,
 });
 
 /** @type {<T>(usual: T) => Attribute<string | T>} */
-const algorithm = (usual) => ({ read: (text) => (!ALGORITHMS.size || ALGORITHMS.has(text) ? text : undefined), usual });
+const algorithm = (usual) => ({
+  read: (text) => (!ALGORITHMS.size || ALGORITHMS.has(text) ? text : undefined),
+  usual,
+});
 
 /** @type {Attribute<boolean>} On when present, as HTML has it. */
 const flag = { read: (text) => (['0', 'false'].includes(text) ? false : true), usual: false };

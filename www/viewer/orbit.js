@@ -63,7 +63,11 @@ export class Orbit {
     this.#span = Math.hypot(...this.#extent, (max - min) * exaggeration);
     this.#clearance = Math.min(...spacing) / 5;
     /** @type {Vector} */
-    const target = [this.#extent[0] * 0.5, this.#extent[1] * 0.48, (min + (max - min) * 0.3) * exaggeration];
+    const target = [
+      this.#extent[0] * 0.5,
+      this.#extent[1] * 0.48,
+      (min + (max - min) * 0.3) * exaggeration,
+    ];
     const range = Math.max(0.5 * this.#span, 2.5 * (max - min) * exaggeration);
     /** @type {Pose} Where it starts. */
     this.home = { target, eye: add(target, directionOf(0, 0.36), -range) };
@@ -136,7 +140,11 @@ export class Orbit {
     // Towards the horizon the ground's plane runs away, so the drag is taken at the held point's distance.
     const [heading] = anglesOf(this.pose);
     const scale = distance(eye, held) * REACH;
-    const sideways = add([0, 0, 0], directionOf(heading + Math.PI / 2, 0), (from[0] - to[0]) * scale);
+    const sideways = add(
+      [0, 0, 0],
+      directionOf(heading + Math.PI / 2, 0),
+      (from[0] - to[0]) * scale,
+    );
     this.#shift(add(sideways, directionOf(heading, 0), (from[1] - to[1]) * scale * 3));
   }
 
@@ -149,7 +157,11 @@ export class Orbit {
     this.anchor();
     const [centre, { eye, target }] = [this.pointAt(point), this.#pose];
     const range = distance(eye, centre);
-    const scale = clamp(factor, Math.min(1, (2 * this.#clearance) / range), Math.max(1, (5 * this.#span) / range));
+    const scale = clamp(
+      factor,
+      Math.min(1, (2 * this.#clearance) / range),
+      Math.max(1, (5 * this.#span) / range),
+    );
     const moved = add(centre, subtract(eye, centre), scale);
     const lifted = this.#lifted(moved);
     const aim = add(centre, subtract(target, centre), scale);
@@ -160,7 +172,12 @@ export class Orbit {
   focusedOn(point) {
     const target = this.hit(point);
     return target
-      ? { target, eye: this.#lifted(add(target, axesOf(this.pose)[2], -distance(this.pose.eye, target) / 2)) }
+      ? {
+          target,
+          eye: this.#lifted(
+            add(target, axesOf(this.pose)[2], -distance(this.pose.eye, target) / 2),
+          ),
+        }
       : this.pose;
   }
 
@@ -168,7 +185,10 @@ export class Orbit {
   #shift(by) {
     const { eye, target } = this.pose;
     const [x, y] = this.#extent.map((extent, axis) => {
-      const [low, high] = [-0.25 * this.#span - target[axis], extent + 0.25 * this.#span - target[axis]];
+      const [low, high] = [
+        -0.25 * this.#span - target[axis],
+        extent + 0.25 * this.#span - target[axis],
+      ];
       return clamp(by[axis], Math.min(low, 0), Math.max(high, 0));
     });
     const moved = add(eye, [x, y, 0]);

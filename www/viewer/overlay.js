@@ -29,7 +29,9 @@ export function boxLines(box) {
   const corner = (/** @type {number} */ bits) =>
     /** @type {Vector} */ ([0, 1, 2].map((axis) => box[(bits >> axis) & 1][axis]));
   return [0, 1, 2, 3, 4, 5, 6].flatMap((from) =>
-    [1, 2, 4].filter((bit) => !(from & bit)).map((bit) => /** @type {Line} */ ([corner(from), corner(from | bit)])),
+    [1, 2, 4]
+      .filter((bit) => !(from & bit))
+      .map((bit) => /** @type {Line} */ ([corner(from), corner(from | bit)])),
   );
 }
 
@@ -38,12 +40,17 @@ export function pathOf(lines, observer) {
   const [axes, near] = [axesOf(observer), distance(observer.eye, observer.target) / 200];
   const seen = (/** @type {Vector} */ point) =>
     /** @type {Vector} */ (
-      axes.map((axis) => subtract(point, observer.eye).reduce((sum, value, at) => sum + value * axis[at], 0))
+      axes.map((axis) =>
+        subtract(point, observer.eye).reduce((sum, value, at) => sum + value * axis[at], 0),
+      )
     );
   const segment = (/** @type {Line} */ line) => {
     const [far, close] = line.map(seen).sort((a, b) => b[2] - a[2]);
     if (far[2] <= near) return '';
-    const cut = close[2] >= near ? close : add(far, subtract(close, far), (far[2] - near) / (far[2] - close[2]));
+    const cut =
+      close[2] >= near
+        ? close
+        : add(far, subtract(close, far), (far[2] - near) / (far[2] - close[2]));
     return `M${[far, cut].map(([x, y, depth]) => `${x / depth / REACH} ${-y / depth / REACH}`).join('L')}`;
   };
   return lines.map(segment).join('');

@@ -31,5 +31,13 @@ export function statsOf({
   pointsFictitious,
   hyperLevel,
 }) {
-  return { ...NO_STATS, ...left, compare, bytesUploaded, pointsReceived, pointsFictitious, hyperLevel };
+  return {
+    ...NO_STATS,
+    ...left,
+    compare,
+    bytesUploaded,
+    pointsReceived,
+    pointsFictitious,
+    hyperLevel,
+  };
 }

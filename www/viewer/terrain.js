@@ -10,8 +10,8 @@ import { distance } from './vector.js';
 /** @import { Screen } from '../pkg/viewer.js' */
 /** @import { Core } from './core.js' */
 /** @import { Options } from './options.js' */
-/** @import { Manifest, Pose, Report, Request, Source, Vector } from './types.js' */
-/** @import { Workshop } from './workshop.js' */
+/** @import { Manifest, Pose, Report, Request, TerrainFiles, Vector } from './types.js' */
+/** @import { WholeTerrainWorker } from './whole-terrain.js' */
 
 /** How long a level takes to morph in. */
 const MORPH_MS = 300;
@@ -39,25 +39,26 @@ export class Terrain {
   #source;
   #bytes;
   #decoder;
-  #landscape;
+  #streamed;
   #exaggeration;
   #isClosed = false;
   /** @type {number | undefined} When the last frame was drawn, if it was on the move. */
   #lastMorph;
-  /** @type {Promise<Workshop> | undefined} */
-  #workshop;
-  /** @type {Workshop | undefined} One that was started here, and so ends here. */
-  #ownWorkshop;
+  /** @type {Promise<WholeTerrainWorker> | undefined} */
+  #wholeTerrain;
+  /** @type {WholeTerrainWorker | undefined} One that was started here, and so ends here. */
+  #ownWholeTerrain;
 
   /**
    * The manifest, the first tile, the wasm and the worker are all fetched side by side.
-   * @param {Source} source
+   * @param {TerrainFiles} source
    * @param {number} exaggeration
    * @param {AbortSignal} signal
    */
   static async open(source, exaggeration, signal) {
     const decoder = new Remote(
-      foreignWorker('decode.js') ?? new Worker(new URL('../workers/decode.js', import.meta.url), { type: 'module' }),
+      foreignWorker('decode.js') ??
+        new Worker(new URL('../workers/decode.js', import.meta.url), { type: 'module' }),
     );
     /** @type {Map<string, Promise<Uint8Array>>} */
     const early = new Map();
@@ -74,7 +75,7 @@ export class Terrain {
           ?.catch(() => {});
       return bytes;
     };
-    /** @type {Source['get']} */
+    /** @type {TerrainFiles['get']} */
     const get = (path, options) => {
       const file = early.get(path) ?? source.get(path, options);
       early.delete(path);
@@ -92,13 +93,13 @@ export class Terrain {
 
   /**
    * @param {Core} core
-   * @param {Source} source
+   * @param {TerrainFiles} source
    * @param {Uint8Array} manifest
    * @param {Remote} decoder
    * @param {number} exaggeration
    */
   constructor(core, source, manifest, decoder, exaggeration) {
-    this.#landscape = new core.api.Landscape(manifest);
+    this.#streamed = new core.api.StreamedTerrain(manifest);
     this.#core = core;
     this.#source = source;
     this.#bytes = manifest;
@@ -121,9 +122,9 @@ export class Terrain {
 
   /** @type {(path: string, file: Uint8Array) => Promise<void>} */
   async #receive(path, file) {
-    const parcel = await this.#decoder.call('decode', [path, file]);
+    const tileBytes = await this.#decoder.call('decode', [path, file]);
     const picture = this.manifest.textured ? await pictureIn(file) : undefined;
-    if (!this.#isClosed) this.#landscape.receive(parcel, picture);
+    if (!this.#isClosed) this.#streamed.receive(tileBytes, picture);
   }
 
   /** @param {number} failures Of the file that has just come or failed. */
@@ -142,27 +143,30 @@ export class Terrain {
 
   /** @type {(x: number, y: number) => number | undefined} As drawn. */
   heightAt(x, y) {
-    const height = this.#landscape.heightAt(x, y);
+    const height = this.#streamed.heightAt(x, y);
     return height === undefined ? undefined : height * this.#exaggeration;
   }
 
   /** @type {(x: number, y: number) => number | null} In the terrain's own metres; null off the ground. */
   groundAt(x, y) {
-    return this.#landscape.isGround(x, y) ? (this.#landscape.heightAt(x, y) ?? null) : null;
+    return this.#streamed.isGround(x, y) ? (this.#streamed.heightAt(x, y) ?? null) : null;
   }
 
   /** @type {(origin: Vector, direction: Vector) => Vector | undefined} As drawn. */
   cast(origin, direction) {
     /** @param {Vector} vector */
     const unstretched = ([x, y, z]) => Float64Array.of(x, y, z / this.#exaggeration);
-    const hit = this.#landscape.cast(unstretched(origin), unstretched(direction));
+    const hit = this.#streamed.cast(unstretched(origin), unstretched(direction));
     return hit && [hit[0], hit[1], hit[2] * this.#exaggeration];
   }
 
   /** @type {(turn: number) => Pose} A share of the way round the papers' flight. */
   flight(turn) {
-    const [x, y, z, ...target] = this.#landscape.flight(turn);
-    return { eye: [x, y, z * this.#exaggeration], target: [target[0], target[1], target[2] * this.#exaggeration] };
+    const [x, y, z, ...target] = this.#streamed.flight(turn);
+    return {
+      eye: [x, y, z * this.#exaggeration],
+      target: [target[0], target[1], target[2] * this.#exaggeration],
+    };
   }
 
   /** @param {number} exaggeration */
@@ -173,7 +177,9 @@ export class Terrain {
 
   /** @type {(algorithm: string | null) => string | undefined} Why an algorithm cannot take this terrain, if it cannot. */
   refusal(algorithm) {
-    return algorithm ? this.#core.api.refusal(algorithm, this.manifest.width * this.manifest.height) : undefined;
+    return algorithm
+      ? this.#core.api.refusal(algorithm, this.manifest.width * this.manifest.height)
+      : undefined;
   }
 
   /** @type {(options: Options) => Pose} What the mesh is selected for. */
@@ -212,13 +218,13 @@ export class Terrain {
 
   /** @type {(options: Options, viewport: [number, number]) => void} Fetches what the current view needs. */
   plan(options, viewport) {
-    this.loader.want(this.#landscape.plan(this.request(options, viewport)));
+    this.loader.want(this.#streamed.plan(this.request(options, viewport)));
   }
 
   /** @type {(options: Options, viewport: [number, number], screen: Screen) => Report} Draws it, and fetches too. */
   draw(options, viewport, screen) {
     /** @type {Report} */
-    const report = this.#landscape.draw(this.request(options, viewport), screen);
+    const report = this.#streamed.draw(this.request(options, viewport), screen);
     this.#lastMorph = report.isMoving ? performance.now() : undefined;
     // In the error order a tile can go while its own file is being decoded, and is then back at once.
     const gone = report.evicted.filter((path) => !this.loader.isDecoding(path));
@@ -231,28 +237,30 @@ export class Terrain {
 
   /** The device is gone, and everything must be uploaded to the next. */
   leaveScreen() {
-    this.#landscape.leaveScreen();
+    this.#streamed.leaveScreen();
   }
 
   /**
    * @param {(share: number) => void} [progress] Of fetching the terrain, the first time.
-   * @returns {Promise<Workshop>} A worker that holds the whole terrain.
+   * @returns {Promise<WholeTerrainWorker>} A worker that holds the whole terrain.
    */
-  workshop(progress) {
+  wholeTerrain(progress) {
     const start = async () => {
-      if (this.#source.workshop) return this.#source.workshop;
+      if (this.#source.wholeTerrain) return this.#source.wholeTerrain;
       if (this.refusal('quadtin'))
-        throw new RangeError('this needs the whole terrain in the browser, which takes up to 4097 by 4097 samples');
-      const { Workshop } = await import('./workshop.js');
-      this.#ownWorkshop?.close();
-      const workshop = (this.#ownWorkshop = new Workshop());
-      if (this.#isClosed) workshop.close();
-      await workshop.call('fetch', [this.#source.url, this.#bytes], progress);
-      return workshop;
+        throw new RangeError(
+          'this needs the whole terrain in the browser, which takes up to 4097 by 4097 samples',
+        );
+      const { WholeTerrainWorker } = await import('./whole-terrain.js');
+      this.#ownWholeTerrain?.close();
+      const wholeTerrain = (this.#ownWholeTerrain = new WholeTerrainWorker());
+      if (this.#isClosed) wholeTerrain.close();
+      await wholeTerrain.call('fetch', [this.#source.url, this.#bytes], progress);
+      return wholeTerrain;
     };
-    this.#workshop ??= start();
-    this.#workshop.catch(() => (this.#workshop = undefined));
-    return this.#workshop;
+    this.#wholeTerrain ??= start();
+    this.#wholeTerrain.catch(() => (this.#wholeTerrain = undefined));
+    return this.#wholeTerrain;
   }
 
   async #build() {
@@ -263,8 +271,10 @@ export class Terrain {
     };
     this.building = 0;
     try {
-      const network = await (await this.workshop(stage(0, 0.3))).call('network', [], stage(0.3, 0.99));
-      if (!this.#isClosed) this.#landscape.setNetwork(network);
+      const network = await (
+        await this.wholeTerrain(stage(0, 0.3))
+      ).call('network', [], stage(0.3, 0.99));
+      if (!this.#isClosed) this.#streamed.setNetwork(network);
     } catch (error) {
       this.buildFailure = `QuadTIN could not be built: ${messageOf(error)}`;
     }
@@ -276,7 +286,7 @@ export class Terrain {
     this.#isClosed = true;
     this.loader.want([]);
     this.#decoder.close();
-    this.#ownWorkshop?.close();
-    this.#landscape.free();
+    this.#ownWholeTerrain?.close();
+    this.#streamed.free();
   }
 }

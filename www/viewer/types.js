@@ -18,10 +18,10 @@
  */
 
 /**
- * @typedef {object} Source Where a terrain's files come from.
+ * @typedef {object} TerrainFiles Where a terrain's files come from.
  * @property {(path: string, options?: RequestInit) => Promise<Uint8Array>} get By a path relative to the manifest.
  * @property {string} [url] Of the manifest, if the files are on a server.
- * @property {import('./workshop.js').Workshop} [workshop] One that already holds the whole terrain.
+ * @property {import('./whole-terrain.js').WholeTerrainWorker} [wholeTerrain] One that already holds the whole terrain.
  */
 
 /** @typedef {Record<string, unknown>} Request What is asked of one frame, as src/web/request.rs lists it. */

@@ -1,7 +1,11 @@
 /** @import { Vector } from './types.js' */
 
 /** @type {(a: Vector, b: Vector, times?: number) => Vector} `a + b * times` */
-export const add = (a, b, times = 1) => [a[0] + b[0] * times, a[1] + b[1] * times, a[2] + b[2] * times];
+export const add = (a, b, times = 1) => [
+  a[0] + b[0] * times,
+  a[1] + b[1] * times,
+  a[2] + b[2] * times,
+];
 
 /** @type {(a: Vector, b: Vector) => Vector} */
 export const subtract = (a, b) => add(a, b, -1);

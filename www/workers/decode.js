@@ -8,7 +8,9 @@ let decoder;
 serve({
   /** @type {(progress: unknown, backend: string, module: WebAssembly.Module, manifest: Uint8Array) => Promise<void>} */
   async open(_, backend, module, manifest) {
-    const api = await (backend === 'webgpu' ? import('../pkg/viewer.js') : import('../pkg/webgl.js'));
+    const api = await (backend === 'webgpu'
+      ? import('../pkg/viewer.js')
+      : import('../pkg/webgl.js'));
     await api.default({ module_or_path: module });
     decoder = new api.TileDecoder(manifest);
   },

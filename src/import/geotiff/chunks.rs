@@ -46,8 +46,10 @@ impl Chunks {
     /// Of the decoder's current image, in a file of `length` bytes.
     pub fn new<R: Read + Seek>(tiff: &mut Decoder<R>, length: u64) -> Result<Self, ImportError> {
         let (width, height) = tiff.dimensions().map_err(ImportError::damaged("TIFF"))?;
-        let (size, is_big_endian) =
-            (checked_size(width.into(), height.into())?, tiff.byte_order() == ByteOrder::BigEndian);
+        let (size, is_big_endian) = (
+            checked_size(width.into(), height.into())?,
+            tiff.byte_order() == ByteOrder::BigEndian,
+        );
         let mut list = |tag| {
             tiff.get_tag_u64_vec(tag)
                 .or_else(|_| tiff.get_tag_u64(tag).map(|value| vec![value]))
@@ -61,14 +63,20 @@ impl Chunks {
         }
         .map(&mut list);
         let second_stage = list(LERC_PARAMETERS).get(1).copied();
-        let mut first =
-            |tag, usual: u32| list(tag).first().map_or(usual, |&value| value.min(u32::MAX.into()) as u32);
+        let mut first = |tag, usual: u32| {
+            list(tag)
+                .first()
+                .map_or(usual, |&value| value.min(u32::MAX.into()) as u32)
+        };
         let chunk = if is_tiled {
             UVec2::new(first(Tag::TileWidth, 0), first(Tag::TileLength, 0))
         } else {
             UVec2::new(width, first(Tag::RowsPerStrip, height).min(height))
         };
-        let (bands, bits) = (first(Tag::SamplesPerPixel, 1) as usize, first(Tag::BitsPerSample, 1));
+        let (bands, bits) = (
+            first(Tag::SamplesPerPixel, 1) as usize,
+            first(Tag::BitsPerSample, 1),
+        );
         if bands >= 3 && bits == 8 {
             refuse!("this TIFF is a colour picture, not a grid of heights");
         }
@@ -76,8 +84,15 @@ impl Chunks {
             .get((first(Tag::SampleFormat, 1) as usize).wrapping_sub(2))
             .copied()
             .unwrap_or(Kind::Unsigned);
-        let sample = SampleType { kind, bytes: bits.div_ceil(8) as usize, is_big_endian };
-        if !sample.is_supported() || bits % 8 != 0 && (bits, bands) != (1, 1) || !(1..=64).contains(&bands) {
+        let sample = SampleType {
+            kind,
+            bytes: bits.div_ceil(8) as usize,
+            is_big_endian,
+        };
+        if !sample.is_supported()
+            || bits % 8 != 0 && (bits, bands) != (1, 1)
+            || !(1..=64).contains(&bands)
+        {
             refuse!("this TIFF's {bands} bands of {bits}-bit samples cannot be read");
         }
         let method = first(Tag::Compression, 1);
@@ -91,19 +106,28 @@ impl Chunks {
                 "this TIFF's compression, number {method}, cannot be read; LZW, deflate, zstd, LERC and PackBits can"
             ),
         };
-        let interleaved = if first(Tag::PlanarConfiguration, 1) == 1 { bands } else { 1 };
-        let (has_alpha, predictor) =
-            (interleaved == 2 && first(Tag::ExtraSamples, 0) != 0, first(Tag::Predictor, 1) as u16);
+        let interleaved = if first(Tag::PlanarConfiguration, 1) == 1 {
+            bands
+        } else {
+            1
+        };
+        let (has_alpha, predictor) = (
+            interleaved == 2 && first(Tag::ExtraSamples, 0) != 0,
+            first(Tag::Predictor, 1) as u16,
+        );
         let places: Vec<_> = offsets.into_iter().zip(counts).collect();
 
         let samples = chunk.as_u64vec2().element_product();
         let is_absurd = samples == 0
             || samples > (4 * u64::from(size.element_product())).max(1 << 22)
             || u64::from(size.element_product()) > length * MOST_SAMPLES_PER_BYTE;
-        if is_absurd || places.len() < (size.x.div_ceil(chunk.x) * size.y.div_ceil(chunk.y)) as usize {
+        if is_absurd
+            || places.len() < (size.x.div_ceil(chunk.x) * size.y.div_ceil(chunk.y)) as usize
+        {
             refuse!("this TIFF's strips or tiles do not make up its {width} by {height} samples");
-        } else if let Some(index) =
-            places.iter().position(|&(offset, count)| offset.saturating_add(count) > length)
+        } else if let Some(index) = places
+            .iter()
+            .position(|&(offset, count)| offset.saturating_add(count) > length)
         {
             refuse!(
                 "block {} of {} lies past the end of this TIFF; it may be cut short",
@@ -132,15 +156,21 @@ impl Chunks {
     /// The bytes of one row of a chunk, once it is expanded.
     fn pitch(&self) -> usize {
         let width = self.chunk.x as usize;
-        if self.is_bitmap { width.div_ceil(8) } else { width * self.interleaved * self.sample.bytes }
+        if self.is_bitmap {
+            width.div_ceil(8)
+        } else {
+            width * self.interleaved * self.sample.bytes
+        }
     }
 
     /// Many programs write a whole image as one plain strip, which need not fit in memory.
     fn split_into_rows(&mut self) {
         let pitch = self.pitch() as u64;
         let place = |y: u32| {
-            let ((offset, count), start) =
-                (self.places[(y / self.chunk.y) as usize], u64::from(y % self.chunk.y) * pitch);
+            let ((offset, count), start) = (
+                self.places[(y / self.chunk.y) as usize],
+                u64::from(y % self.chunk.y) * pitch,
+            );
             (start + pitch <= count).then_some((offset + start, pitch))
         };
         if let Some(places) = (0..self.size.y).map(place).collect() {
@@ -177,7 +207,8 @@ impl Chunks {
             .map(&mut fetch)
             .collect::<Result<_, _>>()?;
         let rows_of = |index: usize| {
-            (self.size.y - (first + (index / across) as u32) * self.chunk.y).min(self.chunk.y) as usize
+            (self.size.y - (first + (index / across) as u32) * self.chunk.y).min(self.chunk.y)
+                as usize
         };
         let decode = |index: usize| {
             let broken = |cause| {
@@ -192,8 +223,9 @@ impl Chunks {
                 self.decode(&stored[index], rows_of(index)).map_err(broken)
             }
         };
-        let chunks: Vec<Vec<f32>> =
-            parallel::map(stored.len(), decode).into_iter().collect::<Result<_, _>>()?;
+        let chunks: Vec<Vec<f32>> = parallel::map(stored.len(), decode)
+            .into_iter()
+            .collect::<Result<_, _>>()?;
         let (width, mut values) = (self.size.x as usize, Vec::new());
         for (band, chunks) in chunks.chunks(across).enumerate() {
             for row in 0..rows_of(band * across) {
@@ -212,7 +244,9 @@ impl Chunks {
         match self.compression {
             Compression::None => bytes.extend(stored),
             Compression::Deflate => {
-                _ = flate2::read::ZlibDecoder::new(stored).take(most as u64).read_to_end(&mut bytes)?;
+                _ = flate2::read::ZlibDecoder::new(stored)
+                    .take(most as u64)
+                    .read_to_end(&mut bytes)?;
             }
             Compression::Zstd => {
                 _ = ruzstd::decoding::StreamingDecoder::new(stored)
@@ -240,11 +274,15 @@ impl Chunks {
                 while let (Some(&code), true) = (rest.split_off_first(), bytes.len() < most) {
                     match code as i8 {
                         0.. => bytes.extend(
-                            rest.split_off(..rest.len().min(usize::from(code) + 1)).unwrap_or_default(),
+                            rest.split_off(..rest.len().min(usize::from(code) + 1))
+                                .unwrap_or_default(),
                         ),
                         -128 => {}
                         run => bytes.extend(
-                            rest.split_off_first().into_iter().cycle().take((1 - i16::from(run)) as usize),
+                            rest.split_off_first()
+                                .into_iter()
+                                .cycle()
+                                .take((1 - i16::from(run)) as usize),
                         ),
                     }
                 }
@@ -257,10 +295,15 @@ impl Chunks {
     fn decode(&self, stored: &[u8], rows: usize) -> io::Result<Vec<f32>> {
         let (width, sample, pitch) = (self.chunk.x as usize, self.sample, self.pitch());
         if self.is_lerc {
-            return self.decode_lerc(&self.expand(stored, 2 * pitch * self.chunk.y as usize + 4096)?, rows);
+            return self.decode_lerc(
+                &self.expand(stored, 2 * pitch * self.chunk.y as usize + 4096)?,
+                rows,
+            );
         }
         let mut bytes = self.expand(stored, pitch * rows)?;
-        let bytes = bytes.get_mut(..pitch * rows).ok_or_else(|| io::Error::other("it ends too soon"))?;
+        let bytes = bytes
+            .get_mut(..pitch * rows)
+            .ok_or_else(|| io::Error::other("it ends too soon"))?;
         let (mut values, mut bits) = (Vec::with_capacity(width * rows), Vec::new());
         for row in bytes.chunks_exact_mut(pitch) {
             bits.clear();
@@ -272,10 +315,15 @@ impl Chunks {
                     .for_each(|at| row[at] = row[at].wrapping_add(row[at - self.interleaved]));
                 let count = pitch / sample.bytes;
                 bits.extend((0..count).map(|at| {
-                    (0..sample.bytes).fold(0, |bits, plane| bits << 8 | u64::from(row[plane * count + at]))
+                    (0..sample.bytes).fold(0, |bits, plane| {
+                        bits << 8 | u64::from(row[plane * count + at])
+                    })
                 }));
             } else {
-                bits.extend(row.chunks_exact(sample.bytes).map(|bytes| sample.bits(bytes)));
+                bits.extend(
+                    row.chunks_exact(sample.bytes)
+                        .map(|bytes| sample.bits(bytes)),
+                );
                 (self.interleaved..if self.predictor == 2 { bits.len() } else { 0 })
                     .for_each(|at| bits[at] = bits[at].wrapping_add(bits[at - self.interleaved]));
             }
@@ -301,7 +349,19 @@ impl Chunks {
         }
         let decoded = lerc_reader::decode_first_to_f64(blob).map_err(io::Error::other)?;
         let is_valid = |index: usize| decoded.mask.as_ref().is_none_or(|mask| mask[index] != 0);
-        let values = decoded.pixels.iter().step_by(info.depth.max(1) as usize).enumerate();
-        Ok(values.map(|(index, &value)| if is_valid(index) { value as f32 } else { f32::NAN }).collect())
+        let values = decoded
+            .pixels
+            .iter()
+            .step_by(info.depth.max(1) as usize)
+            .enumerate();
+        Ok(values
+            .map(|(index, &value)| {
+                if is_valid(index) {
+                    value as f32
+                } else {
+                    f32::NAN
+                }
+            })
+            .collect())
     }
 }

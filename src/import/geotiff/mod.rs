@@ -11,10 +11,14 @@ use tiff::tags::Tag;
 use super::raster::{Kind, Lowest};
 use super::{Content, Format, ImportError, Input, Options, Raster};
 use crate::terrain::epsg_feet::{FOOT, US_SURVEY_FOOT};
-use crate::terrain::{Facts, GeoKeys, Survey};
+use crate::terrain::{GeoKeys, HeightStats, TerrainInfo};
 use chunks::Chunks;
 
-pub const FORMAT: Format = Format { name: "GeoTIFF", recognises: |input| is_tiff(input.file.bytes), read };
+pub const FORMAT: Format = Format {
+    name: "GeoTIFF",
+    recognises: |input| is_tiff(input.file.bytes),
+    read,
+};
 
 const GDAL_METADATA: Tag = Tag::Unknown(42112);
 /// In NewSubfileType.
@@ -23,7 +27,9 @@ const FULL_SIZE_MASK: u32 = 4;
 const ROWS_AT_ONCE: u32 = 128;
 
 fn is_tiff(bytes: &[u8]) -> bool {
-    [b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"].iter().any(|magic| bytes.starts_with(*magic))
+    [b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"]
+        .iter()
+        .any(|magic| bytes.starts_with(*magic))
 }
 
 /// A TIFF that is read a few rows at a time, so that it need not fit in memory.
@@ -38,7 +44,10 @@ pub struct TiffRows<R: Read + Seek> {
 }
 
 fn read(input: Input) -> Result<Content, ImportError> {
-    let (mut file, mut values) = (TiffRows::new(Cursor::new(input.file.bytes), input.options)?, Vec::new());
+    let (mut file, mut values) = (
+        TiffRows::new(Cursor::new(input.file.bytes), input.options)?,
+        Vec::new(),
+    );
     file.for_each_row(|_, row| values.extend_from_slice(row))?;
     file.raster.values = values;
     if file.is_flipped.y {
@@ -57,11 +66,16 @@ impl<R: Read + Seek> TiffRows<R> {
         let chunks = Chunks::new(&mut tiff, length)?;
         let mut raster = Raster::new(chunks.size, Vec::new(), chunks.sample.kind != Kind::Float);
         let mut text = |tag| tiff.get_tag_ascii_string(tag).unwrap_or_default();
-        (raster.nodata, raster.credit) = (text(Tag::GdalNodata).trim().parse().ok(), text(Tag::Copyright));
+        (raster.nodata, raster.credit) = (
+            text(Tag::GdalNodata).trim().parse().ok(),
+            text(Tag::Copyright),
+        );
         let metadata = text(GDAL_METADATA);
         let mut keys = GeoKeys {
             ascii: text(Tag::GeoAsciiParamsTag),
-            directory: tiff.get_tag_u16_vec(Tag::GeoKeyDirectoryTag).unwrap_or_default(),
+            directory: tiff
+                .get_tag_u16_vec(Tag::GeoKeyDirectoryTag)
+                .unwrap_or_default(),
             doubles: tiff
                 .get_tag_f64_vec(Tag::GeoDoubleParamsTag)
                 .unwrap_or_default()
@@ -69,23 +83,36 @@ impl<R: Read + Seek> TiffRows<R> {
                 .map(finite_or_zero)
                 .collect(),
         };
-        if let (None, Some(unit)) = (keys.vertical_unit(), item(&metadata, "unittype").and_then(named_unit)) {
+        if let (None, Some(unit)) = (
+            keys.vertical_unit(),
+            item(&metadata, "unittype").and_then(named_unit),
+        ) {
             keys = keys.with_vertical_unit(unit);
         }
         let (unit, number) = (keys.vertical_unit().unwrap_or(1.0), |role| {
             item(&metadata, role).and_then(|value| value.parse::<f64>().ok())
         });
-        (raster.scale, raster.offset) =
-            (number("scale").unwrap_or(1.0) * unit, number("offset").unwrap_or(0.0) * unit);
+        (raster.scale, raster.offset) = (
+            number("scale").unwrap_or(1.0) * unit,
+            number("offset").unwrap_or(0.0) * unit,
+        );
         let is_flipped = place(&mut tiff, keys, &mut raster, options);
 
         // A mask comes next, before any overviews.
         let has_mask = tiff.more_images()
             && tiff.next_image().is_ok()
             && tiff.get_tag_u32(Tag::NewSubfileType).ok() == Some(FULL_SIZE_MASK);
-        let mask = has_mask.then(|| Chunks::new(&mut tiff, length)).transpose()?;
+        let mask = has_mask
+            .then(|| Chunks::new(&mut tiff, length))
+            .transpose()?;
         let mask = mask.filter(|mask| mask.size == chunks.size);
-        Ok(Self { tiff, chunks, mask, raster, is_flipped })
+        Ok(Self {
+            tiff,
+            chunks,
+            mask,
+            raster,
+            is_flipped,
+        })
     }
 
     pub fn size(&self) -> UVec2 {
@@ -98,19 +125,30 @@ impl<R: Read + Seek> TiffRows<R> {
         // For the image and its mask: the rows at hand, and the number of the first.
         let mut held = [(Vec::new(), 0), (Vec::new(), 0)];
         for y in 0..size.y {
-            for ((values, first), (chunks, absent)) in
-                held.iter_mut().zip([(Some(&self.chunks), absent), (self.mask.as_ref(), 0.0)])
+            for ((values, first), (chunks, absent)) in held
+                .iter_mut()
+                .zip([(Some(&self.chunks), absent), (self.mask.as_ref(), 0.0)])
             {
-                if let Some(chunks) = chunks.filter(|_| ((y - *first) * size.x) as usize == values.len()) {
+                if let Some(chunks) =
+                    chunks.filter(|_| ((y - *first) * size.x) as usize == values.len())
+                {
                     let height = chunks.band_height();
                     (*values, *first) = (
-                        chunks.read(self.tiff.inner(), y / height, ROWS_AT_ONCE.div_ceil(height), absent)?,
+                        chunks.read(
+                            self.tiff.inner(),
+                            y / height,
+                            ROWS_AT_ONCE.div_ceil(height),
+                            absent,
+                        )?,
                         y,
                     );
                 }
             }
             let [row, mask] = held.each_mut().map(|(values, first)| {
-                values.chunks_exact_mut(size.x as usize).nth((y - *first) as usize).unwrap_or_default()
+                values
+                    .chunks_exact_mut(size.x as usize)
+                    .nth((y - *first) as usize)
+                    .unwrap_or_default()
             });
             row.iter_mut()
                 .zip(mask)
@@ -130,12 +168,15 @@ impl<R: Read + Seek> TiffRows<R> {
         mut self,
         options: &Options,
         mut visit: impl FnMut(u32, &[f32]),
-    ) -> Result<(Facts, Vec<String>), ImportError> {
-        let mut raster = Raster { nodata: self.raster.nodata, ..Raster::new(self.size(), Vec::new(), false) };
+    ) -> Result<(TerrainInfo, Vec<String>), ImportError> {
+        let mut raster = Raster {
+            nodata: self.raster.nodata,
+            ..Raster::new(self.size(), Vec::new(), false)
+        };
         std::mem::swap(&mut raster, &mut self.raster);
         raster.override_units(options);
         let mut pass = |raster: &Raster, sentinel| {
-            let (mut lowest, mut survey) = (Lowest::NONE, Survey::default());
+            let (mut lowest, mut survey) = (Lowest::NONE, HeightStats::default());
             self.for_each_row(|y, row| {
                 raster.mark_named(row, options);
                 lowest = lowest.with(row);
@@ -146,14 +187,18 @@ impl<R: Read + Seek> TiffRows<R> {
             Ok::<_, ImportError>((lowest, survey))
         };
         let (lowest, mut survey) = pass(&raster, None)?;
-        if let Some(sentinel) = options.nodata.is_none().then(|| lowest.sentinel(&mut raster.notes)).flatten()
+        if let Some(sentinel) = options
+            .nodata
+            .is_none()
+            .then(|| lowest.sentinel(&mut raster.notes))
+            .flatten()
         {
             survey = pass(&raster, Some(sentinel))?.1;
         }
-        let facts = Facts::new(raster.size, raster.settle_spacing(options), &survey)?;
+        let facts = TerrainInfo::new(raster.size, raster.settle_spacing(options), &survey)?;
         Ok((
-            Facts {
-                quantum: raster.quantum().or(facts.quantum),
+            TerrainInfo {
+                quantisation: raster.quantisation().or(facts.quantisation),
                 georeference: raster.georeference,
                 credit: raster.credit,
                 ..facts
@@ -197,14 +242,16 @@ fn place<R: Read + Seek>(
         numbers(Tag::ModelTransformationTag),
     );
     let (corner, step) = match (&scale[..], &tie[..], &matrix[..]) {
-        (&[dx, dy, ..], &[column, row, _, x, y, ..], _) => {
-            (DVec2::new(x - column * dx, y + row * dy), DVec2::new(dx, -dy))
-        }
+        (&[dx, dy, ..], &[column, row, _, x, y, ..], _) => (
+            DVec2::new(x - column * dx, y + row * dy),
+            DVec2::new(dx, -dy),
+        ),
         (_, _, &[dx, 0.0, _, x, 0.0, dy, _, y, ..]) => (DVec2::new(x, y), DVec2::new(dx, dy)),
         (_, _, &[a, b, _, x, c, d, _, y, ..]) => {
-            raster
-                .notes
-                .push("the grid is rotated in its coordinate system; its first row is shown as north".into());
+            raster.notes.push(
+                "the grid is rotated in its coordinate system; its first row is shown as north"
+                    .into(),
+            );
             (DVec2::new(x, y), DVec2::new(a.hypot(c), -b.hypot(d)))
         }
         (&[dx, dy, ..], ..) => (DVec2::ZERO, DVec2::new(dx, -dy)),

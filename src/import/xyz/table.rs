@@ -19,7 +19,12 @@ pub fn fields(line: &str, separator: char) -> Vec<&str> {
     let mut is_quoted = false;
     let parts = line.split(|c: char| {
         is_quoted ^= c == '"';
-        !is_quoted && if separator == ' ' { c.is_ascii_whitespace() } else { c == separator }
+        !is_quoted
+            && if separator == ' ' {
+                c.is_ascii_whitespace()
+            } else {
+                c == separator
+            }
     });
     parts
         .filter(|part| separator != ' ' || !part.is_empty())
@@ -28,7 +33,9 @@ pub fn fields(line: &str, separator: char) -> Vec<&str> {
 }
 
 pub fn is_comment(line: &str) -> bool {
-    ["#", "//", "%"].iter().any(|mark| line.trim_start().starts_with(mark))
+    ["#", "//", "%"]
+        .iter()
+        .any(|mark| line.trim_start().starts_with(mark))
 }
 
 pub struct Table {
@@ -45,21 +52,34 @@ pub struct Table {
 }
 
 fn is_number(field: &str) -> bool {
-    [Decimal::Point, Decimal::Comma].iter().any(|&decimal| text::number(field, decimal).is_some())
+    [Decimal::Point, Decimal::Comma]
+        .iter()
+        .any(|&decimal| text::number(field, decimal).is_some())
 }
 
 fn is_data(line: &str, separator: char) -> bool {
-    !is_comment(line) && fields(line, separator).into_iter().filter(|field| is_number(field)).count() >= 3
+    !is_comment(line)
+        && fields(line, separator)
+            .into_iter()
+            .filter(|field| is_number(field))
+            .count()
+            >= 3
 }
 
 /// The separator that makes data of the most lines, if that is at least half of those from the first on.
 pub fn separator(text: &str) -> Option<char> {
-    let lines = || text::lines(text).take(SAMPLE_LINES).map(|line| line.1).filter(|line| !is_comment(line));
+    let lines = || {
+        text::lines(text)
+            .take(SAMPLE_LINES)
+            .map(|line| line.1)
+            .filter(|line| !is_comment(line))
+    };
     let count = |separator: &char| lines().filter(|line| is_data(line, *separator)).count();
     // Of equals the last wins: a comma may be a decimal mark, and a space may stand beside anything.
     let best = [' ', ',', '|', '\t', ';'].into_iter().max_by_key(count)?;
-    (count(&best) > 0 && 2 * count(&best) >= lines().skip_while(|line| !is_data(line, best)).count())
-        .then_some(best)
+    (count(&best) > 0
+        && 2 * count(&best) >= lines().skip_while(|line| !is_data(line, best)).count())
+    .then_some(best)
 }
 
 /// A heading's words, in lower case.
@@ -73,24 +93,35 @@ fn words(heading: &str) -> Vec<String> {
 }
 
 fn unit_in(heading: &str) -> Option<f64> {
-    words(heading).iter().rev().find_map(|word| match word.as_str() {
-        "ft" | "feet" | "foot" => Some(FOOT),
-        "usft" | "ftus" => Some(US_SURVEY_FOOT),
-        "mm" => Some(0.001),
-        "cm" => Some(0.01),
-        "km" => Some(1000.0),
-        _ => None,
-    })
+    words(heading)
+        .iter()
+        .rev()
+        .find_map(|word| match word.as_str() {
+            "ft" | "feet" | "foot" => Some(FOOT),
+            "usft" | "ftus" => Some(US_SURVEY_FOOT),
+            "mm" => Some(0.001),
+            "cm" => Some(0.01),
+            "km" => Some(1000.0),
+            _ => None,
+        })
 }
 
 /// For each axis, the column whose heading is one of its names or, failing that, has one as a word.
 fn named_columns(headings: &[&str]) -> [Option<usize>; 3] {
     let find = |names: &[&str], matches: fn(&[String], &str) -> bool| {
-        names.iter().find_map(|name| headings.iter().position(|heading| matches(&words(heading), name)))
+        names.iter().find_map(|name| {
+            headings
+                .iter()
+                .position(|heading| matches(&words(heading), name))
+        })
     };
     NAMES.map(|names| {
         find(names, |words, name| words == [name])
-            .or_else(|| find(names, |words, name| words.first().is_some_and(|word| word == name)))
+            .or_else(|| {
+                find(names, |words, name| {
+                    words.first().is_some_and(|word| word == name)
+                })
+            })
             .or_else(|| find(names, |words, name| words.iter().any(|word| word == name)))
     })
 }
@@ -101,7 +132,9 @@ impl Table {
             refuse!("there is no table with three numbers to a line")
         };
         let sample = || text::lines(text).take(SAMPLE_LINES);
-        let first_line = sample().find(|line| is_data(line.1, separator)).map_or(0, |line| line.0);
+        let first_line = sample()
+            .find(|line| is_data(line.1, separator))
+            .map_or(0, |line| line.0);
         let rows: Vec<Vec<&str>> = sample()
             .filter(|line| is_data(line.1, separator))
             .map(|line| fields(line.1, separator))
@@ -110,8 +143,10 @@ impl Table {
             .take_while(|line| line.0 < first_line)
             .map(|line| fields(line.1.trim_start_matches(['#', '/', '%', ' ']), separator))
             .collect();
-        let heading =
-            above.iter().rev().find(|headings| named_columns(headings).iter().flatten().count() >= 2);
+        let heading = above
+            .iter()
+            .rev()
+            .find(|headings| named_columns(headings).iter().flatten().count() >= 2);
 
         let mut notes = Vec::new();
         let columns = match (chosen, heading) {
@@ -136,9 +171,13 @@ impl Table {
             Decimal::Point
         };
         let heading_of = |axis: usize| {
-            heading.and_then(|headings| headings.get(columns[axis]).copied()).unwrap_or_default()
+            heading
+                .and_then(|headings| headings.get(columns[axis]).copied())
+                .unwrap_or_default()
         };
-        let is_in_degrees = words(heading_of(0)).iter().any(|word| word.starts_with("lon") || word == "lng");
+        let is_in_degrees = words(heading_of(0))
+            .iter()
+            .any(|word| word.starts_with("lon") || word == "lng");
         Ok(Self {
             separator,
             decimal,
@@ -154,8 +193,9 @@ impl Table {
 /// An axis without a known name takes the one column of numbers that is left, if there is just one.
 fn by_name(headings: &[&str], row: &[&str]) -> Result<[usize; 3], ImportError> {
     let named = named_columns(headings);
-    let spare: Vec<usize> =
-        (0..row.len()).filter(|&column| is_number(row[column]) && !named.contains(&Some(column))).collect();
+    let spare: Vec<usize> = (0..row.len())
+        .filter(|&column| is_number(row[column]) && !named.contains(&Some(column)))
+        .collect();
     match named.map(|column| column.or((spare.len() == 1).then(|| spare[0]))) {
         [Some(x), Some(y), Some(z)] if x != y && y != z && x != z => Ok([x, y, z]),
         _ => refuse!(
@@ -168,17 +208,31 @@ fn by_name(headings: &[&str], row: &[&str]) -> Result<[usize; 3], ImportError> {
 /// Three numbers are x, y and z. After a point's name or number they are a surveyor's: northing, easting, height.
 fn by_position(rows: &[Vec<&str>], notes: &mut Vec<String>) -> Result<[usize; 3], ImportError> {
     let is_numeric = |column: &usize| {
-        2 * rows.iter().filter(|row| row.get(*column).is_some_and(|field| is_number(field))).count()
+        2 * rows
+            .iter()
+            .filter(|row| row.get(*column).is_some_and(|field| is_number(field)))
+            .count()
             > rows.len()
     };
     let numeric: Vec<usize> = (0..rows[0].len()).filter(is_numeric).collect();
-    let first = rows[0].iter().position(|field| !field.is_empty()).unwrap_or(0);
-    let mut labels: Vec<&str> = rows.iter().filter_map(|row| row.get(first).copied()).collect();
+    let first = rows[0]
+        .iter()
+        .position(|field| !field.is_empty())
+        .unwrap_or(0);
+    let mut labels: Vec<&str> = rows
+        .iter()
+        .filter_map(|row| row.get(first).copied())
+        .collect();
     let is_counted = labels.windows(2).filter(|pair| matches!([pair[0], pair[1]].map(str::parse::<u32>), [Ok(a), Ok(b)] if b == a.wrapping_add(1))).count() * 2 >= rows.len();
     labels.sort_unstable();
     let has_labels =
         !numeric.contains(&first) || is_counted && labels.windows(2).all(|pair| pair[0] != pair[1]);
-    match numeric.iter().copied().filter(|&column| column != first).collect::<Vec<_>>()[..] {
+    match numeric
+        .iter()
+        .copied()
+        .filter(|&column| column != first)
+        .collect::<Vec<_>>()[..]
+    {
         [northing, easting, height, ..] if has_labels => {
             notes.push("the file has no heading, so its columns are taken as point, northing, easting, height, in metres; --columns, --spacing and --z-scale say otherwise".into());
             Ok([easting, northing, height])

@@ -5,14 +5,14 @@ use std::ops::Range;
 use glam::UVec2;
 use rustc_hash::FxHashMap;
 
-use super::{Choice, Entry, Leaf, Node};
+use super::{BlockKey, Choice, Entry, Leaf};
 use crate::hierarchy::Layout;
 use crate::hierarchy::block::{
-    self, BLOCK_CELLS, BLOCK_LEVELS, BLOCK_VERTICES, BORDER_CASES, Diagonals, EAST, FINEST_LEVEL, NORTH,
-    SOUTH, Shape, WEST,
+    self, BLOCK_CELLS, BLOCK_LEVELS, BLOCK_VERTICES, BORDER_CASES, Diagonals, EAST, NORTH, SOUTH,
+    Shape, WEST,
 };
-use crate::lod::order::Painter;
-use crate::lod::{Context, DrawList, DrawOrder, Frame, Instance, Source};
+use crate::lod::Painter;
+use crate::lod::{Context, DrawList, DrawOrder, Frame, Instance, VertexSource};
 
 /// Past this, the kept heights are mostly of blocks that have left the view.
 const MOST_STREAMED_BYTES: usize = 48 << 20;
@@ -24,18 +24,24 @@ pub struct Emitter {
     /// The ordered strips that have been needed so far, by level, border case and sector.
     ordered: FxHashMap<[u32; 3], Range<u32>>,
     /// Where each block's second stream starts, by its level and border case, and the revision that they are of.
-    streams: FxHashMap<(Node, u32, u32), u32>,
+    streams: FxHashMap<(BlockKey, u32, u32), u32>,
     revision: u64,
 }
 
 /// The triangles that are left when those past the grid's edge have collapsed.
-fn triangle_count(node: Node, shape: Shape, layout: Layout) -> u32 {
-    let (stride, room) = (node.scale + FINEST_LEVEL - shape.level, layout.last() - node.origin());
-    let along = |stride: u32, most: u32| ((room + ((1 << stride) - 1)) >> stride).min(UVec2::splat(most));
-    let cells = along(stride, 2 << shape.level);
-    let added = along(stride.saturating_sub(1), 4 << shape.level) - cells;
+fn triangle_count(node: BlockKey, shape: Shape, layout: Layout) -> u32 {
+    let (stride, room) = (
+        node.level + shape.relative_level,
+        layout.last() - node.origin(),
+    );
+    let along =
+        |stride: u32, most: u32| ((room + ((1 << stride) - 1)) >> stride).min(UVec2::splat(most));
+    let cells = along(stride, shape.cells_per_side());
+    let added = along(stride.saturating_sub(1), 2 * shape.cells_per_side()) - cells;
     let extended = |pair: u32| (shape.borders & pair).count_ones();
-    2 * cells.element_product() + added.x * extended(SOUTH | NORTH) + added.y * extended(EAST | WEST)
+    2 * cells.element_product()
+        + added.x * extended(SOUTH | NORTH)
+        + added.y * extended(EAST | WEST)
 }
 
 /// The blocks under an entry, far ones first if there is a painter.
@@ -43,7 +49,7 @@ fn gather<'a>(
     entries: &'a [Entry],
     index: usize,
     painter: Option<Painter>,
-    blocks: &mut Vec<(Node, &'a Leaf)>,
+    blocks: &mut Vec<(BlockKey, &'a Leaf)>,
 ) {
     match &entries[index].choice {
         Choice::Culled => {}
@@ -51,11 +57,17 @@ fn gather<'a>(
         Choice::Split(first) => {
             let centre = entries[first + 3].node.origin();
             let flip = |axis: usize| {
-                usize::from(painter.is_some_and(|painter| painter.high_side_first(axis, centre[axis])))
-                    << axis
+                usize::from(
+                    painter.is_some_and(|painter| painter.high_side_first(axis, centre[axis])),
+                ) << axis
             };
             (0..4).for_each(|quadrant| {
-                gather(entries, first + (quadrant ^ flip(0) ^ flip(1)), painter, blocks)
+                gather(
+                    entries,
+                    first + (quadrant ^ flip(0) ^ flip(1)),
+                    painter,
+                    blocks,
+                )
             });
         }
     }
@@ -80,12 +92,17 @@ impl Emitter {
             draws.discard_kept();
             let shape = |case| Shape {
                 diagonals: self.diagonals,
-                level: case / BORDER_CASES,
+                relative_level: case / BORDER_CASES,
                 borders: case % BORDER_CASES,
             };
             let cases = 0..BLOCK_LEVELS as u32 * BORDER_CASES;
-            self.strips =
-                cases.map(|case| draws.kept.add_strip(&block::strip(&shape(case).triangles()))).collect();
+            self.strips = cases
+                .map(|case| {
+                    draws
+                        .kept
+                        .add_strip(&block::strip(&shape(case).triangles()))
+                })
+                .collect();
             self.ordered.clear();
             self.streams.clear();
         }
@@ -93,34 +110,47 @@ impl Emitter {
     }
 
     pub fn emit(&mut self, entries: &[Entry], context: Context, frame: &mut Frame) {
-        let (Context { cache, view, settings, .. }, draws) = (context, &mut frame.draws);
+        let (
+            Context {
+                cache,
+                view,
+                settings,
+                ..
+            },
+            draws,
+        ) = (context, &mut frame.draws);
         let (layout, is_tiled) = (cache.layout(), self.diagonals == Diagonals::Uniform);
         let painter = Painter::new(settings.order, view, cache).filter(|_| is_tiled);
-        draws.is_painted = is_tiled && matches!(settings.order, DrawOrder::BackToFront | DrawOrder::Naive);
+        draws.is_painted =
+            is_tiled && matches!(settings.order, DrawOrder::BackToFront | DrawOrder::Naive);
         self.prepare(draws, cache.revision());
 
         let mut blocks = Vec::with_capacity(entries.len());
         gather(entries, 0, painter, &mut blocks);
         let diagonals = self.diagonals;
-        let shape = |node: Node, leaf: &Leaf| Shape {
+        let shape = |node: BlockKey, leaf: &Leaf| Shape {
             diagonals,
-            level: node.scale + FINEST_LEVEL - leaf.detail as u32,
+            relative_level: leaf.mesh_level as u32 - node.level,
             borders: leaf.borders,
         };
-        let case = |shape: Shape| shape.level * BORDER_CASES + shape.borders;
+        let case = |shape: Shape| shape.relative_level * BORDER_CASES + shape.borders;
         if painter.is_none() {
             // One draw for each strip. The finest are mostly the nearest, and hide more when drawn first.
-            blocks.sort_by_cached_key(|&(node, leaf)| !case(shape(node, leaf)));
+            blocks.sort_by_cached_key(|&(node, leaf)| case(shape(node, leaf)) ^ (BORDER_CASES - 1));
         }
         for (node, leaf) in blocks {
-            let (shape, slack) = (shape(node, leaf), |detail: f32| (detail.fract() * 255.0).round() as u8);
+            let (shape, morph) = (shape(node, leaf), |mesh_level: f32| {
+                (mesh_level.fract() * 255.0).round() as u8
+            });
             let instance = Instance {
                 origin: node.origin().into(),
-                scale: node.scale as u8,
-                level: shape.level as u8,
+                level: node.level as u8,
+                relative_level: shape.relative_level as u8,
                 borders: shape.borders as u8 | if is_tiled { Instance::UNIFORM } else { 0 },
-                slack: slack(leaf.detail),
-                border_slack: leaf.seams.map(|seam| slack(seam.unwrap_or(leaf.detail))),
+                morph: morph(leaf.mesh_level),
+                border_morph: leaf
+                    .seams
+                    .map(|seam| morph(seam.unwrap_or(leaf.mesh_level))),
             };
             let (is_kept, indices) = match painter {
                 None => (true, self.strips[case(shape) as usize].clone()),
@@ -129,9 +159,15 @@ impl Emitter {
             let source = if is_tiled && settings.second_stream {
                 self.second_stream(node, &instance, shape, context, draws)
             } else {
-                Source::Texture
+                VertexSource::Texture
             };
-            draws.push_block(instance, is_kept, indices, source, triangle_count(node, shape, layout));
+            draws.push_block(
+                instance,
+                is_kept,
+                indices,
+                source,
+                triangle_count(node, shape, layout),
+            );
             frame.pixel_error = frame.pixel_error.max(leaf.pixels);
         }
     }
@@ -149,7 +185,7 @@ impl Emitter {
             Some(sector) => (
                 true,
                 self.ordered
-                    .entry([shape.level, shape.borders, sector])
+                    .entry([shape.relative_level, shape.borders, sector])
                     .or_insert_with(|| draws.kept.add_strip(&strip()))
                     .clone(),
             ),
@@ -159,20 +195,38 @@ impl Emitter {
 
     fn second_stream(
         &mut self,
-        node: Node,
+        node: BlockKey,
         instance: &Instance,
         shape: Shape,
         context: Context,
         draws: &mut DrawList,
-    ) -> Source {
-        Source::SecondStream(*self.streams.entry((node, shape.level, shape.borders)).or_insert_with(|| {
-            let start = draws.kept.heights.len() as u32;
-            draws.kept.heights.extend((0..BLOCK_VERTICES).map(block::vertex_position).map(|vertex| {
-                let is_on_border = vertex.min_element() == 0 || vertex.max_element() == 2 * BLOCK_CELLS;
-                let is_used = (vertex.x | vertex.y).is_multiple_of(shape.cell() >> u32::from(is_on_border));
-                if is_used { instance.heights(vertex, context.cache) } else { [0.0; 2] }
-            }));
-            start
-        }))
+    ) -> VertexSource {
+        VertexSource::SecondStream(
+            *self
+                .streams
+                .entry((node, shape.relative_level, shape.borders))
+                .or_insert_with(|| {
+                    let start = draws.kept.heights.len() as u32;
+                    draws
+                        .kept
+                        .heights
+                        .extend(
+                            (0..BLOCK_VERTICES)
+                                .map(block::vertex_position)
+                                .map(|vertex| {
+                                    let is_on_border = vertex.min_element() == 0
+                                        || vertex.max_element() == 2 * BLOCK_CELLS;
+                                    let is_used = (vertex.x | vertex.y)
+                                        .is_multiple_of(shape.cell() >> u32::from(is_on_border));
+                                    if is_used {
+                                        instance.heights(vertex, context.cache)
+                                    } else {
+                                        [0.0; 2]
+                                    }
+                                }),
+                        );
+                    start
+                }),
+        )
     }
 }

@@ -8,11 +8,11 @@ use glam::{DVec2, IVec2, UVec2};
 use crate::hierarchy::bitree::{Bitree, Triangle};
 use crate::hierarchy::block::BLOCK_CELLS;
 use crate::hierarchy::{
-    BLOCKS_PER_SIDE, Tile, anchor, height_in_cell, lattice_index, points_within, rises_eastward,
+    BLOCKS_PER_SIDE, Tile, anchor, height_in_cell, point_index, points_within, rises_eastward,
 };
-use crate::lod::blocks::Node;
+use crate::lod::BlockKey;
 use crate::mesher::scan;
-use crate::stream::{Block, Lattice, TileCache};
+use crate::stream::{BlockSummary, CachedTile, TileCache};
 use crate::terrain::Terrain;
 use crate::view::Bounds;
 
@@ -49,7 +49,7 @@ struct Patch {
     range: [f32; 2],
 }
 
-pub struct Field {
+pub struct ArrivedSurface {
     /// NaN where there is no ground.
     pub grid: Terrain,
     pub tree: Bitree,
@@ -66,28 +66,46 @@ pub struct Errors {
     patch_columns: u32,
 }
 
-impl Field {
+impl ArrivedSurface {
     pub fn new(cache: &TileCache) -> Self {
-        let (size, columns) = (cache.layout().last() + 1, cache.layout().last() / BLOCK_CELLS + 1);
-        let mut grid = Terrain::new(size, cache.spacing(), vec![0.0; size.element_product() as usize])
-            .expect("the cache is of a terrain");
+        let (size, columns) = (
+            cache.layout().last() + 1,
+            cache.layout().last() / BLOCK_CELLS + 1,
+        );
+        let mut grid = Terrain::new(
+            size,
+            cache.spacing(),
+            vec![0.0; size.element_product() as usize],
+        )
+        .expect("the cache is of a terrain");
         (0..size.y).for_each(|y| grid.row_mut(y).fill(f32::NAN));
         let (tree, patches) = (
             Bitree::new(size),
-            vec![Patch { residual: 0.0, range: [0.0; 2] }; columns.element_product() as usize],
+            vec![
+                Patch {
+                    residual: 0.0,
+                    range: [0.0; 2]
+                };
+                columns.element_product() as usize
+            ],
         );
         Self {
             grid,
             tree,
-            errors: Errors { tree, measured: vec![[0; 3]; tree.slots()], patches, patch_columns: columns.x },
+            errors: Errors {
+                tree,
+                measured: vec![[0; 3]; tree.slots()],
+                patches,
+                patch_columns: columns.x,
+            },
             revision: 0,
         }
     }
 
     /// Takes in the tiles that have arrived since the last call, and returns whether there were any.
     pub fn update(&mut self, cache: &TileCache) -> bool {
-        let mut arrived: Vec<&Lattice> = cache
-            .lattices()
+        let mut arrived: Vec<&CachedTile> = cache
+            .tiles()
             .map(|entry| entry.1)
             .filter(|lattice| lattice.arrived && lattice.revision > self.revision)
             .collect();
@@ -95,15 +113,23 @@ impl Field {
         for lattice in &arrived {
             let Tile { key, cells, .. } = lattice.tile;
             for block in points_within((cells - 1) / BLOCK_CELLS) {
-                let node = Node { scale: key.level, position: key.position * BLOCKS_PER_SIDE + block };
+                let node = BlockKey {
+                    level: key.level,
+                    position: key.position * BLOCKS_PER_SIDE + block,
+                };
                 let is_finest = key.level == 0 || cache.arrived(node.children_tile()).is_none();
                 self.paint(cache, &lattice.tile, block * BLOCK_CELLS, is_finest);
                 if is_finest {
-                    self.errors.note(node, node.block(lattice), cache.layout().last());
+                    self.errors
+                        .note(node, node.block(lattice), cache.layout().last());
                 }
             }
-            let [low, high] = [UVec2::ZERO, cells]
-                .map(|corner| cache.layout().sample(key.level, key.origin() + corner).as_ivec2());
+            let [low, high] = [UVec2::ZERO, cells].map(|corner| {
+                cache
+                    .layout()
+                    .sample(key.level, key.origin() + corner)
+                    .as_ivec2()
+            });
             self.errors.forget(low, high);
         }
         self.revision = cache.revision();
@@ -112,13 +138,18 @@ impl Field {
 
     /// Writes a block's points and, if no finer tile will, the samples between them.
     fn paint(&mut self, cache: &TileCache, tile: &Tile, origin: UVec2, fills: bool) {
-        let (layout, cells) = (cache.layout(), (tile.cells - origin).min(UVec2::splat(BLOCK_CELLS)));
+        let (layout, cells) = (
+            cache.layout(),
+            (tile.cells - origin).min(UVec2::splat(BLOCK_CELLS)),
+        );
         let sample = |point: UVec2| layout.sample(tile.key.level, tile.key.origin() + point);
         let is_root = tile.key == layout.root();
-        for cell in points_within(cells - 1).map(|cell| origin + cell).filter(|_| fills && tile.key.level > 0)
+        for cell in points_within(cells - 1)
+            .map(|cell| origin + cell)
+            .filter(|_| fills && tile.key.level > 0)
         {
             let corners = [UVec2::ZERO, UVec2::X, UVec2::Y, UVec2::ONE]
-                .map(|step| tile.heights[lattice_index(cell + step)]);
+                .map(|step| tile.heights[point_index(cell + step)]);
             let (low, high, is_ground) = (sample(cell), sample(cell + 1), tile.is_ground(cell));
             let scale = (high - low).as_dvec2().recip();
             // A hole leaves its sides to any ground beside it.
@@ -138,7 +169,7 @@ impl Field {
         }
         for point in points_within(cells).map(|point| origin + point) {
             // A coarser tile's filler stays: its triangles can still span the outline.
-            let (index, at) = (lattice_index(point), sample(point));
+            let (index, at) = (point_index(point), sample(point));
             if tile.near_data[index] || is_root {
                 self.grid.row_mut(at.y)[at.x as usize] = tile.heights[index];
             } else if anchor(point, tile.cells) != point {
@@ -153,12 +184,18 @@ impl Field {
 }
 
 impl Errors {
-    fn note(&mut self, node: Node, block: Option<&Block>, last: UVec2) {
-        let empty = Patch { residual: 0.0, range: [f32::INFINITY, f32::NEG_INFINITY] };
-        let patch = block.map_or(empty, |block| Patch { residual: block.residual(), range: block.range });
+    fn note(&mut self, node: BlockKey, block: Option<&BlockSummary>, last: UVec2) {
+        let empty = Patch {
+            residual: 0.0,
+            range: [f32::INFINITY, f32::NEG_INFINITY],
+        };
+        let patch = block.map_or(empty, |block| Patch {
+            residual: block.residual(),
+            range: block.range,
+        });
         // The grid's last row and column may start patches of their own.
         let low = node.origin() / BLOCK_CELLS;
-        let high = node.origin() + (BLOCK_CELLS << node.scale);
+        let high = node.origin() + (BLOCK_CELLS << node.level);
         let high = UVec2::select(high.cmpge(last), last, high - 1) / BLOCK_CELLS;
         points_within(high - low).for_each(|step| {
             self.patches[((low.y + step.y) * self.patch_columns + low.x + step.x) as usize] = patch
@@ -167,11 +204,14 @@ impl Errors {
 
     /// Forgets the errors of the triangles that touch a rectangle of samples, and a few more.
     fn forget(&mut self, low: IVec2, high: IVec2) {
-        for reach in (0..self.tree.ranks() / 2).map(|level| 1 << level) {
-            let (first, last) =
-                (low.max(IVec2::splat(reach)) - reach, (high + reach).min(self.tree.last() + reach - 1));
-            let along =
-                |axis: usize| (((first[axis] + reach - 1) & -reach)..=last[axis]).step_by(reach as usize);
+        for reach in (0..self.tree.half_levels() / 2).map(|level| 1 << level) {
+            let (first, last) = (
+                low.max(IVec2::splat(reach)) - reach,
+                (high + reach).min(self.tree.last() + reach - 1),
+            );
+            let along = |axis: usize| {
+                (((first[axis] + reach - 1) & -reach)..=last[axis]).step_by(reach as usize)
+            };
             for y in along(1) {
                 along(0).for_each(|x| self.measured[self.tree.index(IVec2::new(x, y))] = [0; 3]);
             }
@@ -187,7 +227,10 @@ impl Errors {
 
     fn extent(&self, triangle: &Triangle) -> (UVec2, UVec2) {
         let [a, b, c] = triangle.corners();
-        (self.tree.sample(a.min(b).min(c)), self.tree.sample(a.max(b).max(c)))
+        (
+            self.tree.sample(a.min(b).min(c)),
+            self.tree.sample(a.max(b).max(c)),
+        )
     }
 
     /// A sample on the line between two patches may have its height from either.
@@ -201,13 +244,19 @@ impl Errors {
     pub fn misfit(&mut self, grid: &Terrain, triangle: &Triangle) -> Misfit {
         if triangle.is_finest() {
             let (low, high) = self.extent(triangle);
-            return Misfit { error: 0.0, residual: self.residual(low, high) };
+            return Misfit {
+                error: 0.0,
+                residual: self.residual(low, high),
+            };
         }
         let (index, side) = (self.tree.index(triangle.middle()), triangle.side());
         if self.measured[index][side] == 0 {
             self.measure(grid, triangle, index);
         }
-        Misfit { error: unpack(self.measured[index][side]), residual: unpack(self.measured[index][2]) }
+        Misfit {
+            error: unpack(self.measured[index][side]),
+            residual: unpack(self.measured[index][2]),
+        }
     }
 
     fn measure(&mut self, grid: &Terrain, triangle: &Triangle, index: usize) {
@@ -217,21 +266,36 @@ impl Errors {
         );
         let furthest = scan::furthest(grid, samples, heights, scan::tolerance(0.0), f64::INFINITY);
         let reach = (triangle.apex - triangle.middle()).abs().max_element();
-        let [low, high] =
-            [-reach, reach].map(|step| self.tree.sample((triangle.middle() + step).max(IVec2::ZERO)));
-        self.measured[index][triangle.side()] = pack(furthest.map_or(0.0, |furthest| furthest.error));
+        let [low, high] = [-reach, reach].map(|step| {
+            self.tree
+                .sample((triangle.middle() + step).max(IVec2::ZERO))
+        });
+        self.measured[index][triangle.side()] =
+            pack(furthest.map_or(0.0, |furthest| furthest.error));
         self.measured[index][2] = pack(self.residual(low, high));
     }
 
     /// A box around a triangle whose corners are at `heights`, its samples within `reach` of it, and its halves.
     #[inline]
-    pub fn bounds(&self, triangle: &Triangle, heights: [f64; 3], reach: f64, spacing: DVec2) -> Bounds {
+    pub fn bounds(
+        &self,
+        triangle: &Triangle,
+        heights: [f64; 3],
+        reach: f64,
+        spacing: DVec2,
+    ) -> Bounds {
         let ((low, high), [a, b, c]) = (self.extent(triangle), heights);
         let (mut bottom, mut top) = (a.min(b).min(c) - reach, a.max(b).max(c) + reach);
         // The halves of a triangle that the grid's edge has bent can bulge over other samples.
-        if !self.tree.is_on_grid(triangle.entry.max(triangle.apex).max(triangle.exit)) {
+        if !self
+            .tree
+            .is_on_grid(triangle.entry.max(triangle.apex).max(triangle.exit))
+        {
             for patch in self.patches(low, high) {
-                (bottom, top) = (bottom.min(patch.range[0].into()), top.max(patch.range[1].into()));
+                (bottom, top) = (
+                    bottom.min(patch.range[0].into()),
+                    top.max(patch.range[1].into()),
+                );
             }
         }
         Bounds {

@@ -2,10 +2,14 @@
 
 mod field;
 mod morph;
+mod network_tree;
+mod refinement;
 mod walk;
 
-pub use field::Field;
+pub use field::ArrivedSurface;
 pub use morph::Morph;
+pub use network_tree::{NetworkTree, root_pixels};
+pub use refinement::Refinement;
 pub use walk::{GridTree, State, VertexTree, draw_tree, draw_triangles};
 
 /// They keep 11 bytes for every sample of the terrain.

@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::VertexTree;
 
-struct Motion {
+struct VertexMotion {
     offset: DVec3,
     target: DVec3,
     /// The share of a whole morph that is still to come.
@@ -21,7 +21,7 @@ struct Motion {
 }
 
 pub struct Morph<V> {
-    motions: FxHashMap<V, Motion>,
+    motions: FxHashMap<V, VertexMotion>,
     /// Vertices that are no longer wanted but have not sunk yet, and all that they depend on.
     lingering: FxHashSet<V>,
     /// The middles of the triangles culled in the last frame and in this. What comes into view does not morph.
@@ -35,7 +35,15 @@ pub struct Morph<V> {
 impl<V> Default for Morph<V> {
     fn default() -> Self {
         let (motions, lingering, unseen) = Default::default();
-        Self { motions, lingering, unseen, frame: 0, step: 0.0, is_first: true, is_moving: false }
+        Self {
+            motions,
+            lingering,
+            unseen,
+            frame: 0,
+            step: 0.0,
+            is_first: true,
+            is_moving: false,
+        }
     }
 }
 
@@ -45,7 +53,7 @@ impl<V: Copy + Eq + Hash> Morph<V> {
         self.unseen.swap(0, 1);
         self.unseen[1].clear();
         self.lingering.clear();
-        let is_sinking = |(&vertex, motion): (&V, &Motion)| {
+        let is_sinking = |(&vertex, motion): (&V, &VertexMotion)| {
             (motion.offset != DVec3::ZERO && tree.position(vertex).is_none()).then_some(vertex)
         };
         let mut needed: Vec<V> = self.motions.iter().filter_map(is_sinking).collect();
@@ -82,17 +90,29 @@ impl<V: Copy + Eq + Hash> Morph<V> {
     /// A vertex's offset in this frame. One that is new starts at zero, unless it `snaps`.
     pub(super) fn offset(&mut self, vertex: V, target: DVec3, snaps: bool) -> DVec3 {
         let start = if snaps { target } else { DVec3::ZERO };
-        let motion = self.motions.entry(vertex).or_insert(Motion {
+        let motion = self.motions.entry(vertex).or_insert(VertexMotion {
             offset: start,
             target: start,
             left: 0.0,
             frame: 0,
         });
         if motion.frame != self.frame {
-            let left = if motion.target == target { motion.left } else { 1.0 };
-            let offset =
-                if left > self.step { motion.offset.lerp(target, (self.step / left).into()) } else { target };
-            *motion = Motion { offset, target, left: (left - self.step).max(0.0), frame: self.frame };
+            let left = if motion.target == target {
+                motion.left
+            } else {
+                1.0
+            };
+            let offset = if left > self.step {
+                motion.offset.lerp(target, (self.step / left).into())
+            } else {
+                target
+            };
+            *motion = VertexMotion {
+                offset,
+                target,
+                left: (left - self.step).max(0.0),
+                frame: self.frame,
+            };
             self.is_moving |= offset != target;
         }
         motion.offset

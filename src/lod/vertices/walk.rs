@@ -11,7 +11,7 @@ use glam::{DVec2, DVec3, IVec2};
 use super::Morph;
 use crate::hierarchy::bitree::{Bitree, Diamond, Triangle};
 use crate::hierarchy::strip::StripBuilder;
-use crate::lod::{Frame, Geometry, Motion, Vertex};
+use crate::lod::{Frame, Geometry, Transition, Vertex};
 use crate::terrain::{Point, Terrain, ticks_per_sample, to_ticks};
 
 #[derive(Clone, Copy)]
@@ -77,7 +77,7 @@ impl<S: Fn(&Triangle) -> State, R: Fn(IVec2) -> bool, U: Fn(IVec2) -> bool> Vert
     }
 
     fn depth(&self) -> u16 {
-        self.tree.ranks() as u16
+        self.tree.half_levels() as u16
     }
 
     fn ticks_per_sample(&self) -> f64 {
@@ -96,19 +96,27 @@ impl<S: Fn(&Triangle) -> State, R: Fn(IVec2) -> bool, U: Fn(IVec2) -> bool> Vert
 
     #[inline]
     fn halves(&self, triangle: &Triangle) -> [Option<Triangle>; 2] {
-        triangle.children().map(|half| self.tree.has(&half).then_some(half))
+        triangle
+            .children()
+            .map(|half| self.tree.has(&half).then_some(half))
     }
 
     #[inline]
     fn position(&self, vertex: IVec2) -> Option<DVec3> {
         let is_real = self.tree.is_corner(vertex) || (self.is_real)(vertex);
-        is_real.then(|| self.tree.sample(vertex).as_dvec2().extend(self.tree.height(self.grid, vertex)))
+        is_real.then(|| {
+            self.tree
+                .sample(vertex)
+                .as_dvec2()
+                .extend(self.tree.height(self.grid, vertex))
+        })
     }
 
     fn parents(&self, vertex: IVec2) -> [Option<IVec2>; 2] {
         let triangles = [0, 1].map(|side| Diamond::at(vertex).triangle(side));
         triangles.map(|triangle| {
-            (self.tree.has(&triangle) && !self.tree.is_corner(triangle.apex)).then_some(triangle.apex)
+            (self.tree.has(&triangle) && !self.tree.is_corner(triangle.apex))
+                .then_some(triangle.apex)
         })
     }
 
@@ -147,7 +155,7 @@ struct Walk<'a, T: VertexTree> {
 /// Where a walk is, apart from the triangle.
 #[derive(Clone, Copy)]
 struct Place {
-    coarseness: u16,
+    half_level: u16,
     anticlockwise: bool,
     /// Whether new vertices appear at once.
     snaps: bool,
@@ -162,8 +170,10 @@ impl<T: VertexTree> Walk<'_, T> {
         ends: Option<[&Corner<T::Vertex>; 2]>,
         snaps: bool,
     ) -> Corner<T::Vertex> {
-        let (real, between) =
-            (self.tree.position(vertex), ends.map_or(DVec3::ZERO, |[a, b]| (a.settled + b.settled) / 2.0));
+        let (real, between) = (
+            self.tree.position(vertex),
+            ends.map_or(DVec3::ZERO, |[a, b]| (a.settled + b.settled) / 2.0),
+        );
         let settled = real.unwrap_or(between);
         let mut position = settled;
         if let Some(morph) = &mut self.morph {
@@ -172,21 +182,36 @@ impl<T: VertexTree> Walk<'_, T> {
             // In this form, a vertex at rest is exactly where it would be without a morph.
             position += (shown - between) + (offset - (settled - between));
         }
-        let position = self.tree.anchor(vertex).map_or(position, |ground| ground.extend(position.z));
-        let kind = if real.is_some() { self.tree.kind(vertex) } else { Vertex::FICTITIOUS };
+        let position = self
+            .tree
+            .anchor(vertex)
+            .map_or(position, |ground| ground.extend(position.z));
+        let kind = if real.is_some() {
+            self.tree.kind(vertex)
+        } else {
+            Vertex::FICTITIOUS
+        };
         self.vertices.push(Vertex {
             point: Point {
                 place: to_ticks(position.truncate(), self.tree.ticks_per_sample()).into(),
                 height: position.z as f32,
             },
-            coarseness: u16::MAX,
+            half_level: u16::MAX,
             kind,
         });
-        Corner { vertex, number: self.vertices.len() as u32 - 1, settled, shown: position }
+        Corner {
+            vertex,
+            number: self.vertices.len() as u32 - 1,
+            settled,
+            shown: position,
+        }
     }
 
     fn start(&mut self, triangle: &T::Triangle, place: Place) {
-        let [entry, apex, exit] = self.tree.corners(triangle).map(|vertex| self.corner(vertex, None, true));
+        let [entry, apex, exit] = self
+            .tree
+            .corners(triangle)
+            .map(|vertex| self.corner(vertex, None, true));
         self.descend(triangle, [&entry, &apex, &exit], place);
     }
 
@@ -206,7 +231,8 @@ impl<T: VertexTree> Walk<'_, T> {
                 morph.note_unseen(vertex);
                 // It was culled where it will be. A corner that is still on its way may be in view.
                 let is_at_rest = |corner: &&Corner<T::Vertex>| corner.shown == corner.settled;
-                state.is_culled = !morph.lingers(vertex) && [entry, apex, exit].iter().all(is_at_rest);
+                state.is_culled =
+                    !morph.lingers(vertex) && [entry, apex, exit].iter().all(is_at_rest);
             }
         }
         if state.is_culled {
@@ -217,7 +243,7 @@ impl<T: VertexTree> Walk<'_, T> {
         } else {
             let middle = self.corner(vertex, Some([entry, exit]), place.snaps);
             let place = Place {
-                coarseness: place.coarseness.saturating_sub(1),
+                half_level: place.half_level.saturating_sub(1),
                 anticlockwise: !place.anticlockwise,
                 ..place
             };
@@ -234,7 +260,11 @@ impl<T: VertexTree> Walk<'_, T> {
             if let Some(vertex) = self.tree.on_edge(from.vertex, to.vertex) {
                 let middle = self.corner(vertex, Some([from, to]), place.snaps);
                 // The half at the entry comes first.
-                for moved in if side == 2 { [side, 0] } else { [side + 1, side] } {
+                for moved in if side == 2 {
+                    [side, 0]
+                } else {
+                    [side + 1, side]
+                } {
                     let (mut corners, mut shared) = (corners, shared);
                     corners[moved] = &middle;
                     shared[if moved == side { (side + 2) % 3 } else { moved }] = false;
@@ -245,35 +275,49 @@ impl<T: VertexTree> Walk<'_, T> {
         }
         let [a, b, c] = corners.map(|corner| corner.number);
         for number in [a, b, c] {
-            let coarseness = &mut self.vertices[number as usize].coarseness;
-            *coarseness = place.coarseness.min(*coarseness);
+            let half_level = &mut self.vertices[number as usize].half_level;
+            *half_level = place.half_level.min(*half_level);
         }
-        self.strip.push(if place.anticlockwise { [a, b, c] } else { [a, c, b] });
+        self.strip.push(if place.anticlockwise {
+            [a, b, c]
+        } else {
+            [a, c, b]
+        });
         self.triangles += 1;
     }
 }
 
 /// Draws a whole tree into a frame as one strip.
-pub fn draw_tree<T: VertexTree>(tree: &T, morph: &mut Morph<T::Vertex>, motion: Motion, frame: &mut Frame) {
-    let mut morph = match motion {
-        Motion::Morph(step) => {
+pub fn draw_tree<T: VertexTree>(
+    tree: &T,
+    morph: &mut Morph<T::Vertex>,
+    transition: Transition,
+    frame: &mut Frame,
+) {
+    let mut morph = match transition {
+        Transition::Morph(step) => {
             morph.begin(tree, step);
             Some(morph)
         }
-        Motion::Jump => {
+        Transition::Jump => {
             *morph = Morph::default();
             None
         }
-        Motion::Trial => None,
+        Transition::Trial => None,
     };
     let place = Place {
-        coarseness: tree.depth(),
+        half_level: tree.depth(),
         anticlockwise: true,
         snaps: morph.as_ref().is_some_and(|morph| morph.is_first()),
     };
     let vertices = &mut frame.draws.fresh.vertices;
-    let mut walk =
-        Walk { tree, vertices, morph: morph.as_deref_mut(), strip: StripBuilder::default(), triangles: 0 };
+    let mut walk = Walk {
+        tree,
+        vertices,
+        morph: morph.as_deref_mut(),
+        strip: StripBuilder::default(),
+        triangles: 0,
+    };
     tree.roots().iter().for_each(|root| walk.start(root, place));
     let (strip, triangles) = (walk.strip.finish(), walk.triangles);
     let indices = frame.draws.fresh.add_strip(&strip);
@@ -282,7 +326,7 @@ pub fn draw_tree<T: VertexTree>(tree: &T, morph: &mut Morph<T::Vertex>, motion: 
 }
 
 /// Adds one strip of what lies under some triangles with real corners, each given with whether it is anticlockwise
-/// and its coarseness. Returns the strip's place and its triangles.
+/// and its half_level. Returns the strip's place and its triangles.
 pub fn draw_triangles<T: VertexTree>(
     tree: &T,
     roots: impl IntoIterator<Item = (T::Triangle, bool, u16)>,
@@ -295,9 +339,18 @@ pub fn draw_triangles<T: VertexTree>(
         strip: StripBuilder::default(),
         triangles: 0,
     };
-    roots.into_iter().for_each(|(triangle, anticlockwise, coarseness)| {
-        walk.start(&triangle, Place { coarseness, anticlockwise, snaps: true })
-    });
+    roots
+        .into_iter()
+        .for_each(|(triangle, anticlockwise, half_level)| {
+            walk.start(
+                &triangle,
+                Place {
+                    half_level,
+                    anticlockwise,
+                    snaps: true,
+                },
+            )
+        });
     let (strip, triangles) = (walk.strip.finish(), walk.triangles);
     (geometry.add_strip(&strip), triangles)
 }

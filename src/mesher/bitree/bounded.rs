@@ -36,16 +36,27 @@ impl Triangulation<'_> {
     /// Refines as [`Bounded`] does, to a tolerance that varies. `judge` gets each leaf and its worst corner's error.
     pub(crate) fn refine_by(&mut self, mut judge: impl FnMut(&Face, f64) -> Verdict) {
         let mut mend = |mesh: &mut Triangulation, face: &Face| {
-            let corner_error = if mesh.scheme == Scheme::Bitree { mesh.worst_corner(face).1 } else { 0.0 };
+            let corner_error = if mesh.scheme == Scheme::Bitree {
+                mesh.worst_corner(face).1
+            } else {
+                0.0
+            };
             let is_finest = face.triangle.is_finest();
-            let verdict =
-                if is_finest && corner_error == 0.0 { Verdict::Passes } else { judge(face, corner_error) };
+            let verdict = if is_finest && corner_error == 0.0 {
+                Verdict::Passes
+            } else {
+                judge(face, corner_error)
+            };
             if !is_finest {
                 let (flags, mark) = (
                     &mut mesh.flags[mesh.tree.index(face.triangle.middle())],
                     CULLED << face.triangle.side(),
                 );
-                *flags = if matches!(verdict, Verdict::Culled) { *flags | mark } else { *flags & !mark };
+                *flags = if matches!(verdict, Verdict::Culled) {
+                    *flags | mark
+                } else {
+                    *flags & !mark
+                };
             }
             match verdict {
                 Verdict::Fails(tolerance) => mesh.split(face, tolerance),
@@ -59,8 +70,11 @@ impl Triangulation<'_> {
 
     /// Takes one step towards bringing a leaf within the tolerance, if it is not.
     fn mend(&mut self, face: &Face, tolerance: f64) {
-        let (corner, corner_error) =
-            if self.scheme == Scheme::Bitree { self.worst_corner(face) } else { (0, 0.0) };
+        let (corner, corner_error) = if self.scheme == Scheme::Bitree {
+            self.worst_corner(face)
+        } else {
+            (0, 0.0)
+        };
         let vertex = face.triangle.corners()[corner];
         if corner_error > tolerance {
             self.select(vertex);
@@ -97,19 +111,39 @@ impl Triangulation<'_> {
         if !self.tree.holds(diamond) || self.terrain.nodata_count() > 0 {
             return false;
         }
-        let (centre, rank, heights) =
-            (self.tree.offset(diamond.centre), diamond.rank(), self.terrain.heights());
-        let steps = [diamond.along, diamond.across, -diamond.along, -diamond.across];
-        let (along, across) = (self.tree.offset(diamond.along), self.tree.offset(diamond.across));
-        let rim = [centre + along, centre + across, centre - along, centre - across];
-        if rim.iter().fold(self.flags[centre as usize], |all, &at| all & self.flags[at as usize]) & REAL == 0
+        let (centre, half_level, heights) = (
+            self.tree.offset(diamond.centre),
+            diamond.half_level(),
+            self.terrain.heights(),
+        );
+        let steps = [
+            diamond.along,
+            diamond.across,
+            -diamond.along,
+            -diamond.across,
+        ];
+        let (along, across) = (
+            self.tree.offset(diamond.along),
+            self.tree.offset(diamond.across),
+        );
+        let rim = [
+            centre + along,
+            centre + across,
+            centre - along,
+            centre - across,
+        ];
+        if rim.iter().fold(self.flags[centre as usize], |all, &at| {
+            all & self.flags[at as usize]
+        }) & REAL
+            == 0
         {
             return false;
         }
         let height = |at: isize| f64::from(heights[at as usize]);
-        let is_off =
-            |a: isize, b: isize| (height((a + b) >> 1) - (height(a) + height(b)) / 2.0).abs() > tolerance;
-        for from in 0..if rank == 0 { 0 } else { 4 } {
+        let is_off = |a: isize, b: isize| {
+            (height((a + b) >> 1) - (height(a) + height(b)) / 2.0).abs() > tolerance
+        };
+        for from in 0..if half_level == 0 { 0 } else { 4 } {
             let to = (from + 1) % 4;
             let flags = self.flags[((rim[from] + rim[to]) >> 1) as usize];
             if flags & (REAL | QUEUED) == REAL | QUEUED {
@@ -120,15 +154,18 @@ impl Triangulation<'_> {
                 apex: diamond.centre,
                 exit: diamond.centre + steps[to],
             };
-            let face = || Face { triangle, heights: [height(rim[from]), height(centre), height(rim[to])] };
+            let face = || Face {
+                triangle,
+                heights: [height(rim[from]), height(centre), height(rim[to])],
+            };
             if flags != 0 {
                 self.visit_leaves(&face(), &mut |mesh, face| mesh.mend(face, tolerance));
             } else if is_off(rim[from], rim[to]) {
                 self.select(triangle.middle());
-            } else if rank >= 2
+            } else if half_level >= 2
                 && (is_off(rim[from], centre)
                     || is_off(centre, rim[to])
-                    || rank > 2 && self.fails(&face(), tolerance))
+                    || half_level > 2 && self.fails(&face(), tolerance))
             {
                 self.split(&face(), tolerance);
             }
@@ -143,7 +180,8 @@ impl Triangulation<'_> {
         if self.tree.is_on_grid(entry.max(apex).max(exit)) {
             // Most faces are tiny or fail at their midpoint. Those need no plane.
             let off = |a: IVec2, b: IVec2, sum: f64| {
-                (f64::from(self.terrain.height(((a + b) >> 1i32).as_uvec2())) - sum / 2.0).abs() > tolerance
+                (f64::from(self.terrain.height(((a + b) >> 1i32).as_uvec2())) - sum / 2.0).abs()
+                    > tolerance
             };
             let [at_entry, at_apex, at_exit] = face.heights;
             match (exit - entry).abs().element_sum() {
@@ -151,7 +189,8 @@ impl Triangulation<'_> {
                 _ if off(entry, exit, at_entry + at_exit) => return true,
                 2 => return false,
                 4 if entry.x != exit.x && entry.y != exit.y => {
-                    return off(entry, apex, at_entry + at_apex) || off(apex, exit, at_apex + at_exit);
+                    return off(entry, apex, at_entry + at_apex)
+                        || off(apex, exit, at_apex + at_exit);
                 }
                 _ => {}
             }

@@ -31,7 +31,9 @@ impl Criterion for TriangleBudget {
         let mut queue = BinaryHeap::new();
         mesh.visit_all(&mut |mesh, face| queue.extend(candidate(mesh, face)));
         mesh.drain_changed(|mesh, diamond| {
-            mesh.visit_diamond(diamond, &mut |mesh, face| queue.extend(candidate(mesh, face)))
+            mesh.visit_diamond(diamond, &mut |mesh, face| {
+                queue.extend(candidate(mesh, face))
+            })
         });
         // Leaves over holes are not drawn. Their number seldom changes, so it is counted only near the limit.
         let (mut undrawn, mut last) = (0, None);
@@ -42,24 +44,37 @@ impl Criterion for TriangleBudget {
                     return last.into_iter().for_each(|vertex| mesh.unselect(vertex));
                 }
             }
-            let Some(entry @ (_, corners)) = queue.pop() else { return };
+            let Some(entry @ (_, corners)) = queue.pop() else {
+                return;
+            };
             let [entry_corner, apex, exit] = corners.map(IVec2::from);
-            let face = mesh.face(Triangle { entry: entry_corner, apex, exit });
+            let face = mesh.face(Triangle {
+                entry: entry_corner,
+                apex,
+                exit,
+            });
             if let Some(halves) = mesh.halves(&face) {
                 // A fictitious split moves nothing, so nobody has queued its halves.
                 if !mesh.is_real(face.triangle.middle()) {
                     halves.iter().for_each(|half| {
-                        mesh.visit_leaves(half, &mut |mesh, face| queue.extend(candidate(mesh, face)))
+                        mesh.visit_leaves(half, &mut |mesh, face| {
+                            queue.extend(candidate(mesh, face))
+                        })
                     });
                 }
             } else if candidate(mesh, &face) == Some(entry) {
                 let (worst, error) = mesh.worst_corner(&face);
                 let blames_corner = error > f64::from_bits(entry.0) / 2.0;
-                let vertex =
-                    if blames_corner { face.triangle.corners()[worst] } else { face.triangle.middle() };
+                let vertex = if blames_corner {
+                    face.triangle.corners()[worst]
+                } else {
+                    face.triangle.middle()
+                };
                 mesh.select(vertex);
                 mesh.drain_changed(|mesh, diamond| {
-                    mesh.visit_diamond(diamond, &mut |mesh, face| queue.extend(candidate(mesh, face)))
+                    mesh.visit_diamond(diamond, &mut |mesh, face| {
+                        queue.extend(candidate(mesh, face))
+                    })
                 });
                 last = Some(vertex);
             }

@@ -12,7 +12,9 @@ impl Triangulation<'_> {
         match self.halves(face) {
             None if self.is_ground(&face.triangle) => visit(self, face),
             Some(halves) if self.flags[self.tree.index(face.triangle.middle())] & QUEUED == 0 => {
-                halves.iter().for_each(|half| self.visit_leaves(half, visit));
+                halves
+                    .iter()
+                    .for_each(|half| self.visit_leaves(half, visit));
             }
             _ => {}
         }
@@ -25,11 +27,19 @@ impl Triangulation<'_> {
         }
     }
 
-    pub(super) fn visit_diamond(&mut self, diamond: &Diamond, visit: &mut impl FnMut(&mut Self, &Face)) {
+    pub(super) fn visit_diamond(
+        &mut self,
+        diamond: &Diamond,
+        visit: &mut impl FnMut(&mut Self, &Face),
+    ) {
         for triangle in [0, 1].map(|side| diamond.triangle(side)) {
             if self.is_split(&triangle) {
-                let halves = self.face(triangle).children(self.drawn_height(diamond.centre));
-                halves.iter().for_each(|half| self.visit_leaves(half, visit));
+                let halves = self
+                    .face(triangle)
+                    .children(self.drawn_height(diamond.centre));
+                halves
+                    .iter()
+                    .for_each(|half| self.visit_leaves(half, visit));
             }
         }
     }
@@ -37,8 +47,12 @@ impl Triangulation<'_> {
     /// Hands out the diamonds that have changed until `visit` changes no more. Coarse ones go first, since they
     /// move the fine ones.
     pub(super) fn drain_changed(&mut self, mut visit: impl FnMut(&mut Self, &Diamond)) {
-        while let Some(rank) = self.changed.iter().rposition(|diamonds| !diamonds.is_empty()) {
-            for centre in std::mem::take(&mut self.changed[rank]) {
+        while let Some(half_level) = self
+            .changed
+            .iter()
+            .rposition(|diamonds| !diamonds.is_empty())
+        {
+            for centre in std::mem::take(&mut self.changed[half_level]) {
                 self.flags[self.tree.index(centre)] &= !QUEUED;
                 visit(self, &Diamond::at(centre));
             }
@@ -49,8 +63,15 @@ impl Triangulation<'_> {
     #[inline]
     pub(super) fn worst_corner(&self, face: &Face) -> (usize, f64) {
         let corners = face.triangle.corners();
-        let errors = [0, 1, 2]
-            .map(|corner| (corner, (self.true_height(corners[corner]) - face.heights[corner]).abs()));
-        errors.into_iter().fold((0, 0.0), |worst, next| if next.1 > worst.1 { next } else { worst })
+        let errors = [0, 1, 2].map(|corner| {
+            (
+                corner,
+                (self.true_height(corners[corner]) - face.heights[corner]).abs(),
+            )
+        });
+        errors.into_iter().fold(
+            (0, 0.0),
+            |worst, next| if next.1 > worst.1 { next } else { worst },
+        )
     }
 }

@@ -38,7 +38,11 @@ impl Vertices {
         mesh.samples.reserve(vertices);
         mesh.heights.reserve(vertices);
         mesh.triangles.reserve(from.leaves);
-        Self { mesh, width: from.terrain.size().x as usize, numbers: vec![0; from.terrain.heights().len()] }
+        Self {
+            mesh,
+            width: from.terrain.size().x as usize,
+            numbers: vec![0; from.terrain.heights().len()],
+        }
     }
 
     fn find(&self, sample: UVec2) -> Option<u32> {
@@ -76,12 +80,27 @@ impl Triangulation<'_> {
         let number = |vertices: &mut Vertices| {
             [0, 1, 2].map(|at| vertices.number(self.tree.sample(corners[at]), face.heights[at]))
         };
-        if self.terrain.nodata_count() == 0 && corners.iter().all(|&corner| self.tree.is_on_grid(corner)) {
-            let depth =
-                if face.triangle.is_finest() { 0 } else { Diamond::at(face.triangle.middle()).rank() + 1 };
-            let (indices, numbers) = (corners.map(|corner| self.tree.index(corner) as u32), number(vertices));
-            let [entry, apex, exit] = [0, 1, 2].map(|at| Corner { index: indices[at], number: numbers[at] });
-            let (entry, exit) = if anticlockwise { (entry, exit) } else { (exit, entry) };
+        if self.terrain.nodata_count() == 0
+            && corners.iter().all(|&corner| self.tree.is_on_grid(corner))
+        {
+            let depth = if face.triangle.is_finest() {
+                0
+            } else {
+                Diamond::at(face.triangle.middle()).half_level() + 1
+            };
+            let (indices, numbers) = (
+                corners.map(|corner| self.tree.index(corner) as u32),
+                number(vertices),
+            );
+            let [entry, apex, exit] = [0, 1, 2].map(|at| Corner {
+                index: indices[at],
+                number: numbers[at],
+            });
+            let (entry, exit) = if anticlockwise {
+                (entry, exit)
+            } else {
+                (exit, entry)
+            };
             self.descend_solid(entry, apex, exit, depth, vertices);
         } else if let Some(halves) = self.halves(face) {
             halves
@@ -90,7 +109,10 @@ impl Triangulation<'_> {
                 .for_each(|half| self.descend(half, !anticlockwise, vertices));
         } else if self.is_ground(&face.triangle) {
             let [a, b, c] = number(vertices);
-            vertices.mesh.triangles.push(if anticlockwise { [a, b, c] } else { [a, c, b] });
+            vertices
+                .mesh
+                .triangles
+                .push(if anticlockwise { [a, b, c] } else { [a, c, b] });
         }
     }
 
@@ -107,21 +129,27 @@ impl Triangulation<'_> {
             let index = (from.index + to.index) / 2;
             let flags = self.flags[index as usize];
             if depth == 0 || flags & 1 << u8::from(apex.index > index) == 0 {
-                return vertices.mesh.triangles.push([from.number, apex.number, to.number]);
+                return vertices
+                    .mesh
+                    .triangles
+                    .push([from.number, apex.number, to.number]);
             }
-            let number = vertices.numbers[index as usize].checked_sub(1).unwrap_or_else(|| {
-                let ends = || {
-                    vertices.mesh.heights[from.number as usize] + vertices.mesh.heights[to.number as usize]
-                };
-                let height = if flags & REAL != 0 {
-                    self.terrain.heights()[index as usize].into()
-                } else {
-                    ends() / 2.0
-                };
-                let ends =
-                    vertices.mesh.samples[from.number as usize] + vertices.mesh.samples[to.number as usize];
-                vertices.number(ends / 2, height)
-            });
+            let number = vertices.numbers[index as usize]
+                .checked_sub(1)
+                .unwrap_or_else(|| {
+                    let ends = || {
+                        vertices.mesh.heights[from.number as usize]
+                            + vertices.mesh.heights[to.number as usize]
+                    };
+                    let height = if flags & REAL != 0 {
+                        self.terrain.heights()[index as usize].into()
+                    } else {
+                        ends() / 2.0
+                    };
+                    let ends = vertices.mesh.samples[from.number as usize]
+                        + vertices.mesh.samples[to.number as usize];
+                    vertices.number(ends / 2, height)
+                });
             let middle = Corner { index, number };
             depth -= 1;
             self.descend_solid(apex, middle, from, depth, vertices);
@@ -131,7 +159,10 @@ impl Triangulation<'_> {
 
     pub(super) fn numbered(&self) -> Vertices {
         let mut vertices = Vertices::new(self);
-        self.tree.roots().into_iter().for_each(|root| self.descend(&self.face(root), true, &mut vertices));
+        self.tree
+            .roots()
+            .into_iter()
+            .for_each(|root| self.descend(&self.face(root), true, &mut vertices));
         vertices
     }
 
@@ -151,17 +182,32 @@ impl Triangulation<'_> {
     }
 
     /// The samples that have been selected. Added to a new triangulation of either scheme, they complete it.
+    #[cfg(feature = "internals")]
     pub fn selected(&self) -> Vec<UVec2> {
         let is_selected =
             |&sample: &UVec2| self.flags[self.tree.index(self.tree.vertex(sample))] & SELECTED != 0;
-        self.mesh().samples.into_iter().filter(is_selected).collect()
+        self.mesh()
+            .samples
+            .into_iter()
+            .filter(is_selected)
+            .collect()
     }
 
     pub fn counts(&self) -> Counts {
         let mesh = self.mesh();
-        let mut counts = Counts { triangles: mesh.triangles.len(), ..Counts::default() };
-        for vertex in mesh.samples.into_iter().map(|sample| self.tree.vertex(sample)) {
-            *match (self.flags[self.tree.index(vertex)] & SELECTED != 0, self.is_real(vertex)) {
+        let mut counts = Counts {
+            triangles: mesh.triangles.len(),
+            ..Counts::default()
+        };
+        for vertex in mesh
+            .samples
+            .into_iter()
+            .map(|sample| self.tree.vertex(sample))
+        {
+            *match (
+                self.flags[self.tree.index(vertex)] & SELECTED != 0,
+                self.is_real(vertex),
+            ) {
                 (true, _) => &mut counts.selected,
                 (false, true) => &mut counts.required,
                 (false, false) => &mut counts.fictitious,

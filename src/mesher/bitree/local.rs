@@ -23,7 +23,10 @@ impl Triangulation<'_> {
             if wanted(triangle.corners().map(place), place(triangle.middle())) {
                 self.select(triangle.middle());
             }
-            triangle.children().into_iter().for_each(|child| self.select_where(child, wanted));
+            triangle
+                .children()
+                .into_iter()
+                .for_each(|child| self.select_where(child, wanted));
         }
     }
 }
@@ -36,19 +39,30 @@ impl Criterion for Midpoint {
             let share = (middle - entry).truncate().dot(along) / along.length_squared();
             (middle.z - entry.lerp(exit, share).z).abs() > self.0
         };
-        mesh.tree.roots().into_iter().for_each(|root| mesh.select_where(root, &strays));
+        mesh.tree
+            .roots()
+            .into_iter()
+            .for_each(|root| mesh.select_where(root, &strays));
     }
 }
 
 impl Criterion for NormalAngle {
     fn select(&self, mesh: &mut Triangulation) {
         let turns = |[entry, apex, exit]: [DVec3; 3], middle: DVec3| {
-            let normal =
-                |a: DVec3, b: DVec3, c: DVec3| Some((b - a).cross(c - a)).filter(|normal| normal.z != 0.0);
-            let halves = [normal(entry, apex, middle), normal(middle, apex, exit)].into_iter().flatten();
+            let normal = |a: DVec3, b: DVec3, c: DVec3| {
+                Some((b - a).cross(c - a)).filter(|normal| normal.z != 0.0)
+            };
+            let halves = [normal(entry, apex, middle), normal(middle, apex, exit)]
+                .into_iter()
+                .flatten();
             let angle = |(a, b): (DVec3, DVec3)| a.cross(b).length().atan2(a.dot(b)).to_degrees();
-            halves.zip(normal(entry, apex, exit).into_iter().cycle()).any(|pair| angle(pair) > self.0)
+            halves
+                .zip(normal(entry, apex, exit).into_iter().cycle())
+                .any(|pair| angle(pair) > self.0)
         };
-        mesh.tree.roots().into_iter().for_each(|root| mesh.select_where(root, &turns));
+        mesh.tree
+            .roots()
+            .into_iter()
+            .for_each(|root| mesh.select_where(root, &turns));
     }
 }

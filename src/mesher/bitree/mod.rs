@@ -16,6 +16,7 @@ mod strip;
 pub use bounded::Bounded;
 pub(crate) use bounded::Verdict;
 pub use budget::TriangleBudget;
+#[cfg(feature = "internals")]
 pub use extract::Counts;
 pub use local::{Midpoint, NormalAngle};
 
@@ -62,8 +63,14 @@ impl Face {
     fn children(&self, middle: f64) -> [Self; 2] {
         let ([first, second], [entry, apex, exit]) = (self.triangle.children(), self.heights);
         [
-            Self { triangle: first, heights: [entry, middle, apex] },
-            Self { triangle: second, heights: [apex, middle, exit] },
+            Self {
+                triangle: first,
+                heights: [entry, middle, apex],
+            },
+            Self {
+                triangle: second,
+                heights: [apex, middle, exit],
+            },
         ]
     }
 
@@ -79,7 +86,7 @@ pub struct Triangulation<'a> {
     tree: Bitree,
     scheme: Scheme,
     flags: Vec<u8>,
-    /// By rank, the diamonds whose surface has moved since a criterion last looked.
+    /// By half_level, the diamonds whose surface has moved since a criterion last looked.
     changed: Vec<Vec<IVec2>>,
     /// Over ground and holes alike.
     leaves: usize,
@@ -94,14 +101,16 @@ impl<'a> Triangulation<'a> {
             tree,
             scheme,
             flags: vec![0; tree.slots()],
-            changed: vec![Vec::new(); tree.ranks()],
+            changed: vec![Vec::new(); tree.half_levels()],
             leaves: 2,
         };
         for corner in tree.roots().iter().flat_map(Triangle::corners) {
             this.flags[tree.index(corner)] = REAL | SELECTED | PINNED;
         }
         if terrain.nodata_count() > 0 {
-            tree.roots().into_iter().for_each(|root| this.trace_holes(root));
+            tree.roots()
+                .into_iter()
+                .for_each(|root| this.trace_holes(root));
         }
         this
     }
@@ -109,7 +118,11 @@ impl<'a> Triangulation<'a> {
     /// The halves of a triangle that the grid's edge has bent can bulge out of it, but not out of its box.
     fn meets_outline(&self, triangle: &Triangle) -> bool {
         let [a, b, c] = self.samples(triangle);
-        if triangle.corners().iter().all(|&corner| self.tree.is_on_grid(corner)) {
+        if triangle
+            .corners()
+            .iter()
+            .all(|&corner| self.tree.is_on_grid(corner))
+        {
             return scan::cover(self.terrain, [a, b, c]) == (true, true);
         }
         let (low, high) = (a.min(b).min(c), a.max(b).max(c));
@@ -122,13 +135,18 @@ impl<'a> Triangulation<'a> {
         if self.tree.has(&triangle) && !triangle.is_finest() && self.meets_outline(&triangle) {
             self.select(triangle.middle());
             self.flags[self.tree.index(triangle.middle())] |= PINNED;
-            triangle.children().into_iter().for_each(|child| self.trace_holes(child));
+            triangle
+                .children()
+                .into_iter()
+                .for_each(|child| self.trace_holes(child));
         }
     }
 
     /// Selects a sample. Returns false, and does nothing, if it is off the grid or has no data.
+    #[cfg(feature = "internals")]
     pub fn add(&mut self, sample: UVec2) -> bool {
-        let has_data = sample.cmplt(self.terrain.size()).all() && !self.terrain.height(sample).is_nan();
+        let has_data =
+            sample.cmplt(self.terrain.size()).all() && !self.terrain.height(sample).is_nan();
         if has_data && !self.tree.is_corner(self.tree.vertex(sample)) {
             self.select(self.tree.vertex(sample));
         }
@@ -137,9 +155,11 @@ impl<'a> Triangulation<'a> {
 
     /// Unselects a sample, and drops the points that only it needed. Returns false, and does nothing, if it is
     /// not selected or if the grid's corners or a hole's outline need it.
+    #[cfg(feature = "internals")]
     pub fn remove(&mut self, sample: UVec2) -> bool {
-        let is_removable =
-            |this: &Self, vertex| this.flags[this.tree.index(vertex)] & (SELECTED | PINNED) == SELECTED;
+        let is_removable = |this: &Self, vertex| {
+            this.flags[this.tree.index(vertex)] & (SELECTED | PINNED) == SELECTED
+        };
         let removable =
             sample.cmplt(self.terrain.size()).all() && is_removable(self, self.tree.vertex(sample));
         if removable {
@@ -184,14 +204,21 @@ impl<'a> Triangulation<'a> {
 
     #[inline]
     fn face(&self, triangle: Triangle) -> Face {
-        Face { triangle, heights: triangle.corners().map(|corner| self.drawn_height(corner)) }
+        Face {
+            triangle,
+            heights: triangle.corners().map(|corner| self.drawn_height(corner)),
+        }
     }
 
     /// The two halves of a face that is split.
     #[inline]
     fn halves(&self, face: &Face) -> Option<[Face; 2]> {
         let middle = face.triangle.middle();
-        let flags = if face.triangle.is_finest() { 0 } else { self.flags[self.tree.index(middle)] };
+        let flags = if face.triangle.is_finest() {
+            0
+        } else {
+            self.flags[self.tree.index(middle)]
+        };
         if flags & REAL != 0 {
             Some(face.children(self.true_height(middle)))
         } else {
@@ -204,7 +231,9 @@ impl<'a> Triangulation<'a> {
     #[inline]
     fn is_ground(&self, triangle: &Triangle) -> bool {
         self.terrain.nodata_count() == 0
-            || self.terrain.is_ground(self.samples(triangle).into_iter().sum::<UVec2>() / 3)
+            || self
+                .terrain
+                .is_ground(self.samples(triangle).into_iter().sum::<UVec2>() / 3)
     }
 
     /// A point whose hypotenuse is bent by the grid's edge does not lie on it, so cannot be fictitious.
@@ -230,7 +259,9 @@ impl<'a> Triangulation<'a> {
         let diamond = Diamond::at(vertex);
         self.note_change(&diamond, index);
         let apexes = || {
-            [-1, 1].map(|side| self.flags[index.wrapping_add_signed(side * self.tree.offset(diamond.across))])
+            [-1, 1].map(|side| {
+                self.flags[index.wrapping_add_signed(side * self.tree.offset(diamond.across))]
+            })
         };
         if self.tree.holds(&diamond) && apexes()[0] & apexes()[1] & REAL != 0 {
             // The usual case: both triangles exist.
@@ -254,7 +285,7 @@ impl<'a> Triangulation<'a> {
     fn note_change(&mut self, diamond: &Diamond, index: usize) {
         if self.flags[index] & QUEUED == 0 {
             self.flags[index] |= QUEUED;
-            self.changed[diamond.rank()].push(diamond.centre);
+            self.changed[diamond.half_level()].push(diamond.centre);
         }
     }
 
@@ -314,8 +345,13 @@ impl<'a> Triangulation<'a> {
             return;
         }
         let diamond = Diamond::at(vertex);
-        let needed =
-            [0, 1].map(|side| diamond.triangle(side).children().iter().any(|child| self.is_split(child)));
+        let needed = [0, 1].map(|side| {
+            diamond
+                .triangle(side)
+                .children()
+                .iter()
+                .any(|child| self.is_split(child))
+        });
         if needed.contains(&true) && !self.may_be_fictitious(&diamond.triangle(0)) {
             return;
         }

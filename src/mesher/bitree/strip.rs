@@ -56,11 +56,16 @@ impl Walk<'_> {
                 .for_each(|(half, sequence)| self.descend(half, sequence, !anticlockwise));
         } else if self.from.is_ground(&face.triangle) {
             let samples = self.from.samples(&face.triangle);
-            let numbers = [0, 1, 2].map(|corner| self.vertices.number(samples[corner], face.heights[corner]));
+            let numbers =
+                [0, 1, 2].map(|corner| self.vertices.number(samples[corner], face.heights[corner]));
             let [behind, pivot, new] = sequence.order().map(|corner| numbers[corner]);
             // Even places of a strip are its left rail, and odd ones its right.
             let pivot_rail = usize::from(matches!(sequence, Sequence::B) == anticlockwise);
-            self.enter(if pivot_rail == 1 { [behind, pivot] } else { [pivot, behind] });
+            self.enter(if pivot_rail == 1 {
+                [behind, pivot]
+            } else {
+                [pivot, behind]
+            });
             self.advance(1 - pivot_rail, new);
         } else {
             self.interrupted = true;
@@ -70,7 +75,9 @@ impl Walk<'_> {
     /// Brings the rails to the ends of `side`.
     fn enter(&mut self, side: [u32; 2]) {
         let interrupted = std::mem::take(&mut self.interrupted);
-        let Some(&last) = self.strip.last() else { return self.strip.extend(side) };
+        let Some(&last) = self.strip.last() else {
+            return self.strip.extend(side);
+        };
         let length = self.strip.len();
         let rails = [0, 1].map(|rail| self.strip[length - 1 - (length - 1 + rail) % 2]);
         match [0, 1].map(|rail| rails[rail] == side[rail]) {
@@ -79,7 +86,8 @@ impl Walk<'_> {
             [false, true] if !interrupted => self.advance(0, side[0]),
             _ => {
                 self.strip.extend([last, side[0]]);
-                self.strip.extend(&[side[0], side[0], side[1]][1 - length % 2..]);
+                self.strip
+                    .extend(&[side[0], side[0], side[1]][1 - length % 2..]);
             }
         }
     }
@@ -96,8 +104,18 @@ impl Walk<'_> {
 impl Triangulation<'_> {
     /// One strip over the vertices of [`Self::mesh`]. Its triangles that have an area are that mesh's.
     pub fn strip(&self) -> Vec<u32> {
-        let mut walk = Walk { from: self, vertices: self.numbered(), strip: Vec::new(), interrupted: false };
-        for (root, sequence) in self.tree.roots().into_iter().zip([Sequence::C, Sequence::A]) {
+        let mut walk = Walk {
+            from: self,
+            vertices: self.numbered(),
+            strip: Vec::new(),
+            interrupted: false,
+        };
+        for (root, sequence) in self
+            .tree
+            .roots()
+            .into_iter()
+            .zip([Sequence::C, Sequence::A])
+        {
             walk.descend(&self.face(root), sequence, true);
         }
         walk.strip

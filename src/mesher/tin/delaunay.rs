@@ -29,8 +29,10 @@ fn orientation(a: UVec2, b: UVec2, c: UVec2) -> i64 {
 #[inline]
 fn in_circle(corners: [UVec2; 3], point: UVec2) -> bool {
     let [a, b, c]: [I64Vec2; 3] = corners.map(|corner| corner.as_i64vec2() - point.as_i64vec2());
-    let (squares, crosses) =
-        ([a, b, c].map(I64Vec2::length_squared), [b.perp_dot(c), c.perp_dot(a), a.perp_dot(b)]);
+    let (squares, crosses) = (
+        [a, b, c].map(I64Vec2::length_squared),
+        [b.perp_dot(c), c.perp_dot(a), a.perp_dot(b)],
+    );
     if squares[0] | squares[1] | squares[2] < 1 << 30 {
         return squares[0] * crosses[0] + squares[1] * crosses[1] + squares[2] * crosses[2] > 0;
     }
@@ -45,7 +47,9 @@ fn in_circle(corners: [UVec2; 3], point: UVec2) -> bool {
 impl Delaunay {
     /// The rectangle from the origin to `last`, as two triangles.
     pub fn new(last: UVec2) -> Self {
-        let points = [UVec2::ZERO, UVec2::X, UVec2::ONE, UVec2::Y].map(|corner| corner * last).into();
+        let points = [UVec2::ZERO, UVec2::X, UVec2::ONE, UVec2::Y]
+            .map(|corner| corner * last)
+            .into();
         Self {
             points,
             starts: vec![0, 1, 2, 2, 3, 0],
@@ -66,7 +70,8 @@ impl Delaunay {
 
     #[inline]
     pub fn corners(&self, triangle: u32) -> [UVec2; 3] {
-        self.triangle(triangle).map(|vertex| self.points[vertex as usize])
+        self.triangle(triangle)
+            .map(|vertex| self.points[vertex as usize])
     }
 
     /// A triangle that holds `point`, found by walking from the last insertion.
@@ -106,20 +111,34 @@ impl Delaunay {
     /// A half-edge's two ends and its twin.
     #[inline]
     fn side(&self, edge: u32) -> (u32, u32, u32) {
-        (self.starts[edge as usize], self.starts[next(edge) as usize], self.twins[edge as usize])
+        (
+            self.starts[edge as usize],
+            self.starts[next(edge) as usize],
+            self.twins[edge as usize],
+        )
     }
 
     /// Inserts a point that lies inside `triangle` or on a side of it, and is not yet a vertex.
     pub fn insert(&mut self, point: UVec2, triangle: u32) {
         let (vertex, corners) = (self.points.len() as u32, self.corners(triangle));
         self.points.push(point);
-        let on_side = (0..3).find(|&side| orientation(corners[side], corners[(side + 1) % 3], point) == 0);
+        let on_side =
+            (0..3).find(|&side| orientation(corners[side], corners[(side + 1) % 3], point) == 0);
         let first = 3 * triangle + on_side.unwrap_or(0) as u32;
-        let twin = if on_side.is_some() { self.twins[first as usize] } else { NONE };
+        let twin = if on_side.is_some() {
+            self.twins[first as usize]
+        } else {
+            NONE
+        };
 
         // The sides of the cavity, anticlockwise.
-        let beyond = if twin == NONE { [first; 2] } else { [next(twin), next(next(twin))] };
-        let sides = [next(first), next(next(first)), beyond[0], beyond[1]].map(|edge| self.side(edge));
+        let beyond = if twin == NONE {
+            [first; 2]
+        } else {
+            [next(twin), next(next(twin))]
+        };
+        let sides =
+            [next(first), next(next(first)), beyond[0], beyond[1]].map(|edge| self.side(edge));
         let is_open = on_side.is_some() && twin == NONE;
         let count = if on_side.is_none() {
             3
@@ -130,7 +149,8 @@ impl Delaunay {
         };
         let fresh = self.triangle_count() as u32;
         self.fan.clear();
-        self.fan.extend(&[triangle, fresh, fresh + 1, twin / 3][..count]);
+        self.fan
+            .extend(&[triangle, fresh, fresh + 1, twin / 3][..count]);
         for (index, &(from, to, outside)) in sides[..count].iter().enumerate() {
             self.write(self.fan[index], [vertex, from, to], outside);
         }

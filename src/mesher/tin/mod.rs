@@ -73,12 +73,19 @@ impl Greedy<'_> {
             let cells = [UVec2::ZERO, UVec2::X, UVec2::Y, UVec2::ONE]
                 .map(|step| sample.saturating_sub(step).min(last - 1));
             !self.terrain.height(sample).is_nan()
-                && (1..4).contains(&cells.into_iter().filter(|&cell| self.terrain.is_ground(cell)).count())
+                && (1..4).contains(
+                    &cells
+                        .into_iter()
+                        .filter(|&cell| self.terrain.is_ground(cell))
+                        .count(),
+                )
         };
         let mut outline: Vec<UVec2> = points_within(last).filter(is_on_outline).collect();
         // In rounds, each eight times as dense as the last: a line inserted from end to end flips without end.
         let round = |sample: &UVec2| {
-            (sample.x.wrapping_mul(0x9e37_79b9) ^ sample.y.wrapping_mul(0x85eb_ca6b)).leading_zeros() / 3
+            (sample.x.wrapping_mul(0x9e37_79b9) ^ sample.y.wrapping_mul(0x85eb_ca6b))
+                .leading_zeros()
+                / 3
         };
         outline.sort_by_key(|sample| std::cmp::Reverse(round(sample)));
         for sample in outline {
@@ -91,11 +98,17 @@ impl Greedy<'_> {
     fn scan(&mut self, triangle: u32) {
         let corners = self.mesh.corners(triangle);
         let is_ground = self.terrain.nodata_count() == 0
-            || self.terrain.is_ground(corners.into_iter().sum::<UVec2>() / 3);
+            || self
+                .terrain
+                .is_ground(corners.into_iter().sum::<UVec2>() / 3);
         let (version, was_ground) = self.states[triangle as usize];
         self.states[triangle as usize] = (version + 1, is_ground);
-        self.ground_triangles = self.ground_triangles + usize::from(is_ground) - usize::from(was_ground);
-        let heights = self.mesh.triangle(triangle).map(|vertex| self.heights[vertex as usize]);
+        self.ground_triangles =
+            self.ground_triangles + usize::from(is_ground) - usize::from(was_ground);
+        let heights = self
+            .mesh
+            .triangle(triangle)
+            .map(|vertex| self.heights[vertex as usize]);
         let furthest = is_ground
             .then(|| {
                 scan::furthest(
@@ -109,7 +122,12 @@ impl Greedy<'_> {
             .flatten();
         if let Some(furthest) = furthest {
             let bucket = ((furthest.error as f32).to_bits() >> BUCKET_SHIFT) as usize;
-            self.queue(Candidate { sample: furthest.sample, triangle, version: version + 1, bucket });
+            self.queue(Candidate {
+                sample: furthest.sample,
+                triangle,
+                version: version + 1,
+                bucket,
+            });
         }
     }
 
@@ -155,7 +173,9 @@ impl Greedy<'_> {
     fn into_mesh(self) -> GridMesh {
         let (mut mesh, mut numbers) = (GridMesh::default(), vec![None; self.heights.len()]);
         mesh.triangles.reserve(self.ground_triangles);
-        for triangle in (0..self.states.len() as u32).filter(|&triangle| self.states[triangle as usize].1) {
+        for triangle in
+            (0..self.states.len() as u32).filter(|&triangle| self.states[triangle as usize].1)
+        {
             let renumbered = self.mesh.triangle(triangle).map(|vertex| {
                 *numbers[vertex as usize].get_or_insert_with(|| {
                     mesh.samples.push(self.mesh.points[vertex as usize]);
@@ -177,11 +197,19 @@ pub fn triangulate(terrain: &Terrain, limits: Limits) -> GridMesh {
 /// The same, with a bound on its error in metres.
 pub fn triangulate_measured(terrain: &Terrain, limits: Limits) -> (GridMesh, f64) {
     let mesh = Delaunay::new(terrain.size() - 1);
-    let side = if limits.max_triangles == usize::MAX { REGION } else { u32::MAX };
+    let side = if limits.max_triangles == usize::MAX {
+        REGION
+    } else {
+        u32::MAX
+    };
     let regions = (terrain.size() - 1) / side + 1;
     let mut greedy = Greedy {
         terrain,
-        heights: mesh.points.iter().map(|&corner| terrain.height(corner).into()).collect(),
+        heights: mesh
+            .points
+            .iter()
+            .map(|&corner| terrain.height(corner).into())
+            .collect(),
         mesh,
         tolerance: scan::tolerance(limits.max_error),
         buckets: vec![Vec::new(); (f32::INFINITY.to_bits() >> BUCKET_SHIFT) as usize + 1],
@@ -196,9 +224,16 @@ pub fn triangulate_measured(terrain: &Terrain, limits: Limits) -> (GridMesh, f64
         greedy.trace_holes();
     }
     (0..greedy.states.len() as u32).for_each(|triangle| greedy.scan(triangle));
-    while let Some(worst) = greedy.waiting.iter().flatten().map(|candidate| candidate.bucket).max() {
+    while let Some(worst) = greedy
+        .waiting
+        .iter()
+        .flatten()
+        .map(|candidate| candidate.bucket)
+        .max()
+    {
         let floor = worst.saturating_sub(BUCKETS_PER_OCTAVE);
-        if !(0..greedy.waiting.len()).all(|region| greedy.work(region, floor, limits.max_triangles)) {
+        if !(0..greedy.waiting.len()).all(|region| greedy.work(region, floor, limits.max_triangles))
+        {
             break;
         }
     }

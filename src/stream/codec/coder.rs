@@ -35,7 +35,11 @@ pub trait Coder {
     #[inline]
     fn bits(&mut self, count: u32, value: u32) -> u32 {
         let low = self.symbol(&Uniform(count.min(16)), value);
-        if count > 16 { low | self.symbol(&Uniform(count - 16), value >> 16) << 16 } else { low }
+        if count > 16 {
+            low | self.symbol(&Uniform(count - 16), value >> 16) << 16
+        } else {
+            low
+        }
     }
 
     fn flag(&mut self, odds: &mut Odds, value: bool) -> bool {
@@ -73,7 +77,10 @@ struct Uniform(u32);
 impl Model for Uniform {
     fn interval(&self, symbol: u32) -> Interval {
         let size = CERTAIN >> self.0;
-        Interval { start: (symbol & ((1 << self.0) - 1)) * size, size }
+        Interval {
+            start: (symbol & ((1 << self.0) - 1)) * size,
+            size,
+        }
     }
 
     fn symbol(&self, quantile: u32) -> u32 {
@@ -91,7 +98,10 @@ pub struct Odds {
 
 impl Default for Odds {
     fn default() -> Self {
-        Self { seen: [0; 2], split: CERTAIN / 2 }
+        Self {
+            seen: [0; 2],
+            split: CERTAIN / 2,
+        }
     }
 }
 
@@ -109,9 +119,15 @@ impl Model for Odds {
     fn interval(&self, symbol: u32) -> Interval {
         let split = self.split;
         if symbol == 0 {
-            Interval { start: 0, size: split }
+            Interval {
+                start: 0,
+                size: split,
+            }
         } else {
-            Interval { start: split, size: CERTAIN - split }
+            Interval {
+                start: split,
+                size: CERTAIN - split,
+            }
         }
     }
 
@@ -131,11 +147,17 @@ const START: [u32; 1] = [1];
 
 impl Writer {
     pub fn finish(self) -> Vec<u8> {
-        let mut ans = DefaultAnsCoder::from_compressed(START.to_vec()).expect("the last word is not zero");
+        let mut ans =
+            DefaultAnsCoder::from_compressed(START.to_vec()).expect("the last word is not zero");
         for interval in self.intervals.into_iter().rev() {
-            ans.encode_symbol((), interval).expect("no interval is empty");
+            ans.encode_symbol((), interval)
+                .expect("no interval is empty");
         }
-        ans.into_compressed().unwrap_infallible().into_iter().flat_map(u32::to_le_bytes).collect()
+        ans.into_compressed()
+            .unwrap_infallible()
+            .into_iter()
+            .flat_map(u32::to_le_bytes)
+            .collect()
     }
 }
 
@@ -151,10 +173,14 @@ pub struct Reader(DefaultAnsCoder);
 
 impl Reader {
     pub fn new(payload: &[u8]) -> Option<Self> {
-        let (words, []) = payload.as_chunks() else { return None };
-        DefaultAnsCoder::from_compressed(words.iter().map(|&word| u32::from_le_bytes(word)).collect())
-            .ok()
-            .map(Self)
+        let (words, []) = payload.as_chunks() else {
+            return None;
+        };
+        DefaultAnsCoder::from_compressed(
+            words.iter().map(|&word| u32::from_le_bytes(word)).collect(),
+        )
+        .ok()
+        .map(Self)
     }
 
     pub fn is_finished(&self) -> bool {
@@ -192,6 +218,10 @@ impl<M: Model> DecoderModel<PRECISION> for Reading<'_, M> {
     fn quantile_function(&self, quantile: u32) -> (u32, u32, NonZeroU32) {
         let symbol = self.0.symbol(quantile);
         let Interval { start, size } = self.0.interval(symbol);
-        (symbol, start, NonZeroU32::new(size).unwrap_or(NonZeroU32::MIN))
+        (
+            symbol,
+            start,
+            NonZeroU32::new(size).unwrap_or(NonZeroU32::MIN),
+        )
     }
 }

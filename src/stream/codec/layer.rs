@@ -9,7 +9,9 @@ use glam::{IVec2, UVec2};
 use super::coder::{Coder, Odds, Reader, Writer};
 use super::outline;
 use super::tables::Spread;
-use crate::hierarchy::{Pyramid, TILE_CELLS, Tile, TileKey, anchor, diagonal, lattice_index, points_within};
+use crate::hierarchy::{
+    Pyramid, TILE_CELLS, Tile, TileKey, anchor, diagonal, point_index, points_within,
+};
 use crate::stream::Manifest;
 
 /// A tile as the layers so far leave it.
@@ -37,7 +39,8 @@ impl Held {
     pub fn under(&self, key: TileKey) -> Self {
         let is_needed = |other: TileKey| {
             other == key.parent()
-                || other.level <= key.level && other.position >> (key.level - other.level) == key.position
+                || other.level <= key.level
+                    && other.position >> (key.level - other.level) == key.position
         };
         Self(
             self.0
@@ -50,7 +53,7 @@ impl Held {
 }
 
 /// What only the encoder knows.
-pub struct Source<'a> {
+pub struct LayerInput<'a> {
     pub pyramid: &'a Pyramid,
     pub tolerance: f64,
 }
@@ -67,7 +70,7 @@ struct Pass<'a, C> {
     manifest: &'a Manifest,
     /// The file's address.
     top: TileKey,
-    source: Option<&'a Source<'a>>,
+    source: Option<&'a LayerInput<'a>>,
     held: &'a mut Held,
     touched: Vec<TileKey>,
     models: Models,
@@ -75,7 +78,12 @@ struct Pass<'a, C> {
     least_offset: i32,
 }
 
-pub fn encode_layer(manifest: &Manifest, key: TileKey, held: &mut Held, source: &Source) -> Vec<u8> {
+pub fn encode_layer(
+    manifest: &Manifest,
+    key: TileKey,
+    held: &mut Held,
+    source: &LayerInput,
+) -> Vec<u8> {
     let mut pass = Pass::new(Writer::default(), manifest, key, Some(source), held);
     pass.code_tile(key);
     pass.coder.finish()
@@ -93,7 +101,7 @@ pub fn decode_layer(
     pass.coder.is_finished().then_some(pass.touched)
 }
 
-impl Source<'_> {
+impl LayerInput<'_> {
     fn selects(&self, truth: f32, fictitious: f32) -> bool {
         (f64::from(truth) - f64::from(fictitious)).abs() > self.tolerance
     }
@@ -102,7 +110,7 @@ impl Source<'_> {
     fn touches(&self, parent: &Tile, key: TileKey) -> bool {
         let mut tile = self.pyramid.tile(key);
         for point in points_within(tile.cells) {
-            let (index, fictitious) = (lattice_index(point), tile.fictitious(point, parent));
+            let (index, fictitious) = (point_index(point), tile.fictitious(point, parent));
             if tile.near_data[index] && self.selects(tile.heights[index], fictitious) {
                 return true;
             }
@@ -117,7 +125,7 @@ impl<'a, C: Coder> Pass<'a, C> {
         coder: C,
         manifest: &'a Manifest,
         top: TileKey,
-        source: Option<&'a Source>,
+        source: Option<&'a LayerInput>,
         held: &'a mut Held,
     ) -> Self {
         let size = (16.0 * manifest.tolerance(top.level) / manifest.step).clamp(16.0, 1e9) as u32;
@@ -128,8 +136,13 @@ impl<'a, C: Coder> Pass<'a, C> {
             source,
             held,
             touched: Vec::new(),
-            least_offset: ((manifest.tolerance(top.level) / manifest.step) as i32).saturating_sub(1).max(0),
-            models: Models { selected: Default::default(), sizes: [size; 20] },
+            least_offset: ((manifest.tolerance(top.level) / manifest.step) as i32)
+                .saturating_sub(1)
+                .max(0),
+            models: Models {
+                selected: Default::default(),
+                sizes: [size; 20],
+            },
         }
     }
 
@@ -140,7 +153,9 @@ impl<'a, C: Coder> Pass<'a, C> {
         let mut partial = match self.held.0.remove(&key) {
             Some(partial) => Arc::unwrap_or_clone(partial),
             None => {
-                let blank = layout.contains(key).then(|| Tile::blank(key, layout.tile_cells(key)))?;
+                let blank = layout
+                    .contains(key)
+                    .then(|| Tile::blank(key, layout.tile_cells(key)))?;
                 let mut tile = truth.clone().unwrap_or(blank);
                 outline::code(
                     &mut self.coder,
@@ -148,7 +163,10 @@ impl<'a, C: Coder> Pass<'a, C> {
                     parent.as_ref().map(|parent| &parent.tile),
                     self.manifest.step,
                 );
-                Partial { real: vec![false; tile.heights.len()], tile }
+                Partial {
+                    real: vec![false; tile.heights.len()],
+                    tile,
+                }
             }
         };
         self.code_points(&mut partial, parent.as_deref(), truth.as_ref());
@@ -156,7 +174,7 @@ impl<'a, C: Coder> Pass<'a, C> {
         self.held.0.insert(key, Arc::clone(&partial));
         self.touched.push(key);
         for child in partial.tile.child_keys() {
-            let touches = |source: &Source| source.touches(&partial.tile, child);
+            let touches = |source: &LayerInput| source.touches(&partial.tile, child);
             if self.held.0.contains_key(&child)
                 || self.coder.bits(1, self.source.is_some_and(touches).into()) == 1
             {
@@ -168,24 +186,35 @@ impl<'a, C: Coder> Pass<'a, C> {
 
     /// The file's own tile is coded from its corners down, since any of its points may be selected only now.
     /// A finer tile inherits all but its own two bitree levels.
-    fn code_points(&mut self, partial: &mut Partial, parent: Option<&Partial>, truth: Option<&Tile>) {
+    fn code_points(
+        &mut self,
+        partial: &mut Partial,
+        parent: Option<&Partial>,
+        truth: Option<&Tile>,
+    ) {
         let (key, cells) = (partial.tile.key, partial.tile.cells);
         for point in points_within(cells).filter(|&point| anchor(point, cells) == point) {
             if let Some(parent) = parent {
-                let (index, above) = (lattice_index(point), lattice_index(key.in_parent(point)));
+                let (index, above) = (point_index(point), point_index(key.in_parent(point)));
                 (partial.tile.heights[index], partial.real[index]) =
                     (parent.tile.heights[above], parent.real[above]);
             }
         }
         self.models.selected = Default::default();
-        let coarsest = if key == self.top { TILE_CELLS.ilog2() } else { 0 };
+        let coarsest = if key == self.top {
+            TILE_CELLS.ilog2()
+        } else {
+            0
+        };
         for stride in (0..=coarsest).rev().map(|level| 1 << level) {
             let last = (cells + stride - 1) / stride;
             for y in (0..last.y + 1).map(|y| (y * stride).min(cells.y)) {
                 for point in (0..last.x + 1).map(|x| UVec2::new((x * stride).min(cells.x), y)) {
                     // From the point to an end of its hypotenuse. The last row and column are on every lattice.
                     let reach = UVec2::select(point.cmpeq(cells), UVec2::ZERO, point & stride);
-                    if (reach != UVec2::ZERO || stride == TILE_CELLS) && !partial.real[lattice_index(point)] {
+                    if (reach != UVec2::ZERO || stride == TILE_CELLS)
+                        && !partial.real[point_index(point)]
+                    {
                         self.code_point(partial, point, stride, reach, truth);
                     }
                 }
@@ -201,46 +230,58 @@ impl<'a, C: Coder> Pass<'a, C> {
         reach: UVec2,
         truth: Option<&Tile>,
     ) {
-        let (quantum, index) = (self.manifest.quantum(), lattice_index(point));
+        let (quantisation, index) = (self.manifest.quantisation(), point_index(point));
         if stride == 1 && !tile.near_data[index] {
-            tile.heights[index] = tile.heights[lattice_index(anchor(point, tile.cells))];
+            tile.heights[index] = tile.heights[point_index(anchor(point, tile.cells))];
             return;
         }
         // Only the root's corners have no hypotenuse here: other tiles' corners came with an earlier layer.
         let ends = (stride < TILE_CELLS).then(|| {
             let (low, high) = (point - reach, (point + reach).min(tile.cells));
-            diagonal((tile.key.origin() + low) >> (stride.ilog2() + 1), low, high).map(lattice_index)
+            diagonal((tile.key.origin() + low) >> (stride.ilog2() + 1), low, high).map(point_index)
         });
-        let fictitious =
-            ends.map_or(self.manifest.min, |[a, b]| tile.heights[a] / 2.0 + tile.heights[b] / 2.0);
+        let fictitious = ends.map_or(self.manifest.min, |[a, b]| {
+            tile.heights[a] / 2.0 + tile.heights[b] / 2.0
+        });
         let truth = truth.map_or(fictitious, |truth| truth.heights[index]);
 
         let is_corner_of_next_files = tile.key == self.top && stride >= TILE_CELLS / 2;
         real[index] = is_corner_of_next_files || self.top.level == 0 || {
             let is_real = |x: i32, y: i32| {
                 let other = point.wrapping_add_signed(IVec2::new(x, y) * stride as i32);
-                usize::from(other.x <= tile.cells.x && other.y <= tile.cells.y && real[lattice_index(other)])
+                usize::from(
+                    other.x <= tile.cells.x && other.y <= tile.cells.y && real[point_index(other)],
+                )
             };
-            let before = is_real(-1, 0) + is_real(0, -1) + is_real(-1, -1) + is_real(1, -1) + is_real(-2, 0);
-            let context = 3 * before + ends.map_or(0, |[a, b]| usize::from(real[a]) + usize::from(real[b]));
+            let before =
+                is_real(-1, 0) + is_real(0, -1) + is_real(-1, -1) + is_real(1, -1) + is_real(-2, 0);
+            let context =
+                3 * before + ends.map_or(0, |[a, b]| usize::from(real[a]) + usize::from(real[b]));
             self.coder.flag(
                 &mut self.models.selected[context],
-                self.source.is_some_and(|source| source.selects(truth, fictitious)),
+                self.source
+                    .is_some_and(|source| source.selects(truth, fictitious)),
             )
         };
         tile.heights[index] = fictitious;
         if real[index] {
-            let known = if is_corner_of_next_files { 0 } else { self.least_offset };
+            let known = if is_corner_of_next_files {
+                0
+            } else {
+                self.least_offset
+            };
             let (guess, size) = (
-                quantum.units(fictitious),
+                quantisation.units(fictitious),
                 &mut self.models.sizes[(tile.key.level + stride.ilog2()) as usize],
             );
-            let offset = quantum.units(truth).wrapping_sub(guess);
-            let sent =
-                self.coder.small(Spread::of_sixteenths(*size), offset.wrapping_sub(known * offset.signum()));
+            let offset = quantisation.units(truth).wrapping_sub(guess);
+            let sent = self.coder.small(
+                Spread::of_sixteenths(*size),
+                offset.wrapping_sub(known * offset.signum()),
+            );
             *size = *size - *size / 8 + 2 * sent.unsigned_abs().min(1 << 26);
             tile.heights[index] =
-                quantum.metres(guess.wrapping_add(sent).wrapping_add(known * sent.signum()));
+                quantisation.metres(guess.wrapping_add(sent).wrapping_add(known * sent.signum()));
         }
     }
 }

@@ -8,7 +8,7 @@ mod predictor;
 mod stencil;
 mod tables;
 
-pub use layer::{Held, Source, decode_layer, encode_layer};
+pub use layer::{Held, LayerInput, decode_layer, encode_layer};
 
 use crate::hierarchy::Tile;
 use coder::{Reader, Writer};

@@ -6,7 +6,7 @@ use glam::{IVec2, UVec2};
 
 use super::stencil::{ROW, Stencil};
 use super::tables::LEANS;
-use crate::hierarchy::{Tile, anchor, lattice_index, points_within};
+use crate::hierarchy::{Tile, anchor, point_index, points_within};
 
 pub const TAPS: usize = 20;
 /// Weights, and predictions before rounding, are in units of `2^-WEIGHT_BITS`.
@@ -37,7 +37,11 @@ pub struct Pass {
 }
 
 impl Pass {
-    const fn new(first: (i32, i32), taps: [(i32, i32); TAPS], witnesses: [(i32, i32, i32); 8]) -> Self {
+    const fn new(
+        first: (i32, i32),
+        taps: [(i32, i32); TAPS],
+        witnesses: [(i32, i32, i32); 8],
+    ) -> Self {
         const fn offset(from: (i32, i32), x: i32, y: i32) -> isize {
             place(from.0 + x, from.1 + y) as isize - place(from.0, from.1) as isize
         }
@@ -102,21 +106,28 @@ impl Prediction {
 
     /// How far the prediction was rounded, as a table's lean.
     pub fn lean(&self) -> usize {
-        ((self.fraction().unsigned_abs() as usize * (2 * LEANS - 1) + (1 << WEIGHT_BITS >> 1)) >> WEIGHT_BITS)
+        ((self.fraction().unsigned_abs() as usize * (2 * LEANS - 1) + (1 << WEIGHT_BITS >> 1))
+            >> WEIGHT_BITS)
             .min(LEANS - 1)
     }
 
     /// Residuals are mirrored so that the unrounded prediction always lies at or below zero.
-    fn mirror(&self, value: i32) -> i32 {
-        if self.fraction() > 0 { value.wrapping_neg() } else { value }
+    fn new_terrain(&self, value: i32) -> i32 {
+        if self.fraction() > 0 {
+            value.wrapping_neg()
+        } else {
+            value
+        }
     }
 
     pub fn residual(&self, height: i32) -> i32 {
-        self.mirror(height.wrapping_sub(self.base).wrapping_sub(self.whole()))
+        self.new_terrain(height.wrapping_sub(self.base).wrapping_sub(self.whole()))
     }
 
     pub fn height(&self, residual: i32) -> i32 {
-        self.mirror(residual).wrapping_add(self.whole()).wrapping_add(self.base)
+        self.new_terrain(residual)
+            .wrapping_add(self.whole())
+            .wrapping_add(self.base)
     }
 }
 
@@ -138,10 +149,14 @@ fn boxed(value: i32) -> Box<[i32; AREA]> {
 /// A parent's height, continued past its edges by reflection through the edge's point.
 fn extended(parent: &Tile<i32>, point: IVec2) -> i32 {
     let at = |point: IVec2| {
-        parent.heights[lattice_index(point.clamp(IVec2::ZERO, parent.cells.as_ivec2()).as_uvec2())]
+        parent.heights[point_index(point.clamp(IVec2::ZERO, parent.cells.as_ivec2()).as_uvec2())]
     };
     let edge = point.clamp(IVec2::ZERO, parent.cells.as_ivec2());
-    if edge == point { at(point) } else { at(edge).wrapping_mul(2).wrapping_sub(at(edge * 2 - point)) }
+    if edge == point {
+        at(point)
+    } else {
+        at(edge).wrapping_mul(2).wrapping_sub(at(edge * 2 - point))
+    }
 }
 
 fn midway(a: i32, b: i32) -> i32 {
@@ -152,8 +167,12 @@ impl Canvas {
     /// Starts from the parent: its own points, and interpolated ones for the margin. `tile` gives no heights.
     pub fn new(tile: &Tile<i32>, parent: Option<&Tile<i32>>, root_level: i32) -> Self {
         let is_plain = tile.cells % 2 == UVec2::ZERO && tile.is_solid();
-        let mut canvas =
-            Self { heights: boxed(root_level), misses: boxed(0), is_root: parent.is_none(), is_plain };
+        let mut canvas = Self {
+            heights: boxed(root_level),
+            misses: boxed(0),
+            is_root: parent.is_none(),
+            is_plain,
+        };
         let Some(parent) = parent else { return canvas };
         let corner = tile.key.in_parent(UVec2::ZERO).as_ivec2() - MARGIN / 2;
         let last = ((tile.cells + 1) / 2).as_ivec2() + MARGIN;
@@ -172,7 +191,8 @@ impl Canvas {
         if !is_plain {
             for point in points_within(tile.cells).filter(|&point| !is_coded(tile, point)) {
                 let inherited = tile.key.in_parent(anchor(point, tile.cells));
-                heights[place(point.x as i32, point.y as i32)] = parent.heights[lattice_index(inherited)];
+                heights[place(point.x as i32, point.y as i32)] =
+                    parent.heights[point_index(inherited)];
             }
         }
         canvas
@@ -186,14 +206,18 @@ impl Canvas {
     pub fn points(&self, pass: &Pass, tile: &Tile<i32>) -> Vec<(usize, usize)> {
         points_within(tile.cells / 2)
             .map(|step| pass.first + step * 2)
-            .filter(|&point| point.cmple(tile.cells).all() && (self.is_root || is_coded(tile, point)))
-            .map(|point| (place(point.x as i32, point.y as i32), lattice_index(point)))
+            .filter(|&point| {
+                point.cmple(tile.cells).all() && (self.is_root || is_coded(tile, point))
+            })
+            .map(|point| (place(point.x as i32, point.y as i32), point_index(point)))
             .collect()
     }
 
     /// The mean of the first two taps, and every tap's height above it.
     pub fn neighbours(&self, pass: &Pass, at: usize) -> (i32, [i32; TAPS]) {
-        let heights = pass.taps.map(|tap| self.heights[at.wrapping_add_signed(tap)]);
+        let heights = pass
+            .taps
+            .map(|tap| self.heights[at.wrapping_add_signed(tap)]);
         let base = midway(heights[0], heights[1]);
         (base, heights.map(|height| height.wrapping_sub(base)))
     }
@@ -207,24 +231,44 @@ impl Canvas {
         mut resolve: impl FnMut(&Prediction, usize) -> i32,
     ) {
         let (heights, misses) = (&mut *self.heights, &mut *self.misses);
-        let (taps, witnesses) =
-            (Stencil::new(pass.taps.into_iter().zip(*weights)), Stencil::new(pass.witnesses.into_iter()));
+        let (taps, witnesses) = (
+            Stencil::new(pass.taps.into_iter().zip(*weights)),
+            Stencil::new(pass.witnesses.into_iter()),
+        );
         let is_all_coded = self.is_root || self.is_plain;
-        let total = weights.iter().fold(0i32, |total, &weight| total.wrapping_add(weight));
+        let total = weights
+            .iter()
+            .fold(0i32, |total, &weight| total.wrapping_add(weight));
         for y in (pass.first.y..=tile.cells.y).step_by(2) {
             let start = place(pass.first.x as i32, y as i32);
             let (weighed, missed) = (taps.row(heights, start), witnesses.row(misses, start));
             for column in 0..(tile.cells.x + 2 - pass.first.x) as usize / 2 {
-                let (point, at) = (UVec2::new(pass.first.x + 2 * column as u32, y), start + column);
+                let (point, at) = (
+                    UVec2::new(pass.first.x + 2 * column as u32, y),
+                    start + column,
+                );
                 if !is_all_coded && !is_coded(tile, point) {
                     continue;
                 }
                 let tap = |tap: usize| heights[at.wrapping_add_signed(pass.taps[tap])];
                 let base = midway(tap(0), tap(1));
-                let fine = taps.finish(weighed[column], heights, at).wrapping_sub(base.wrapping_mul(total));
-                let rises = [tap(0).wrapping_sub(base), tap(2).wrapping_sub(base), tap(3).wrapping_sub(base)];
+                let fine = taps
+                    .finish(weighed[column], heights, at)
+                    .wrapping_sub(base.wrapping_mul(total));
+                let rises = [
+                    tap(0).wrapping_sub(base),
+                    tap(2).wrapping_sub(base),
+                    tap(3).wrapping_sub(base),
+                ];
                 let context = context(witnesses.finish(missed[column], misses, at) as u32, rises);
-                let height = resolve(&Prediction { fine, base, context }, lattice_index(point));
+                let height = resolve(
+                    &Prediction {
+                        fine,
+                        base,
+                        context,
+                    },
+                    point_index(point),
+                );
                 let miss = (i64::from(height.wrapping_sub(base)) << WEIGHT_BITS) - i64::from(fine);
                 misses[at] = (miss.unsigned_abs() >> (WEIGHT_BITS - 3)).min(1 << 24) as i32;
                 heights[at] = height;
@@ -251,8 +295,10 @@ impl Canvas {
 #[inline]
 fn context(missed: u32, [along, left, right]: [i32; 3]) -> usize {
     let size = |rise: i32| rise.unsigned_abs().min(1 << 20);
-    let (twist, steepness) =
-        (size(left.wrapping_add(right)), size(along) + size(left.wrapping_sub(right)) / 2);
+    let (twist, steepness) = (
+        size(left.wrapping_add(right)),
+        size(along) + size(left.wrapping_sub(right)) / 2,
+    );
     let expected = (missed + 8 * twist + 2 * steepness) / 8 + 1;
     let context = 2 * expected.ilog2() + ((expected << 1 >> expected.ilog2()) & 1);
     (context as usize).min(CONTEXTS - 1)
@@ -261,5 +307,5 @@ fn context(missed: u32, [along, left, right]: [i32; 3]) -> usize {
 /// The rest are the parent's, or so far from data that they copy their anchor.
 #[inline]
 fn is_coded(tile: &Tile<i32>, point: UVec2) -> bool {
-    tile.near_data[lattice_index(point)] && anchor(point, tile.cells) != point
+    tile.near_data[point_index(point)] && anchor(point, tile.cells) != point
 }

@@ -14,7 +14,10 @@ pub struct Stencil {
 
 impl Stencil {
     pub fn new(taps: impl Iterator<Item = (isize, i32)>) -> Self {
-        let mut stencil = Self { known: Vec::new(), recent: [0; 2] };
+        let mut stencil = Self {
+            known: Vec::new(),
+            recent: [0; 2],
+        };
         for (offset, weight) in taps.filter(|&(_, weight)| weight != 0) {
             match stencil.recent.get_mut(!offset as usize) {
                 Some(recent) => *recent = recent.wrapping_add(weight),
@@ -28,7 +31,9 @@ impl Stencil {
     pub fn row(&self, values: &[i32], start: usize) -> [i32; ROW] {
         let mut sums = [0; ROW];
         for &(offset, weight) in &self.known {
-            let run = values[start.wrapping_add_signed(offset)..][..ROW].as_chunks().0;
+            let run = values[start.wrapping_add_signed(offset)..][..ROW]
+                .as_chunks()
+                .0;
             for (sums, &values) in sums.as_chunks_mut().0.iter_mut().zip(run) {
                 *sums = add_scaled(*sums, values, weight);
             }
@@ -50,7 +55,10 @@ impl Stencil {
 fn add_scaled(sums: [i32; 4], values: [i32; 4], weight: i32) -> [i32; 4] {
     use bytemuck::cast;
     use std::arch::wasm32::{i32x4_add, i32x4_mul, i32x4_splat};
-    cast(i32x4_add(cast(sums), i32x4_mul(cast(values), i32x4_splat(weight))))
+    cast(i32x4_add(
+        cast(sums),
+        i32x4_mul(cast(values), i32x4_splat(weight)),
+    ))
 }
 
 #[cfg(not(target_feature = "simd128"))]

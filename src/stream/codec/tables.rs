@@ -29,22 +29,31 @@ pub struct Table {
 
 impl Table {
     fn new(freedom: u32, width: f64, lean: f64) -> Self {
-        let below =
-            |token: usize| t_distribution(freedom, (token as f64 - f64::from(REACH) - 0.5 + lean) / width);
+        let below = |token: usize| {
+            t_distribution(
+                freedom,
+                (token as f64 - f64::from(REACH) - 0.5 + lean) / width,
+            )
+        };
         let mut starts = [CERTAIN; TOKENS + 1];
         for (token, start) in starts[..TOKENS].iter_mut().enumerate() {
             // Each token gets one part outright, so that any value can be coded.
             let share = (below(token) - below(0)) * f64::from(CERTAIN - 2 * TOKENS as u32);
             *start = share as u32 + 2 * token as u32;
         }
-        let shortcuts =
-            std::array::from_fn(|part| starts[1..].partition_point(|&end| end <= (part as u32) << 8) as u8);
+        let shortcuts = std::array::from_fn(|part| {
+            starts[1..].partition_point(|&end| end <= (part as u32) << 8) as u8
+        });
         Self { starts, shortcuts }
     }
 
     pub fn token(value: i32, shift: u32) -> u32 {
         let high = (i64::from(value) + (1 << shift >> 1)) >> shift;
-        if high.abs() <= REACH.into() { (high + i64::from(REACH)) as u32 } else { ESCAPE }
+        if high.abs() <= REACH.into() {
+            (high + i64::from(REACH)) as u32
+        } else {
+            ESCAPE
+        }
     }
 
     /// The smallest value that has this token.
@@ -55,7 +64,11 @@ impl Table {
     /// About how many bits `value` takes; for the encoder's choices alone.
     pub fn cost(&self, shift: u32, value: i32) -> f32 {
         let token = Self::token(value, shift);
-        let plain = if token == ESCAPE { 7 + (value.unsigned_abs() | 1).ilog2() } else { shift };
+        let plain = if token == ESCAPE {
+            7 + (value.unsigned_abs() | 1).ilog2()
+        } else {
+            shift
+        };
         // A float's exponent and a parabola through its mantissa give log2 to within 0.01.
         let bits = (self.interval(token).size as f32).to_bits();
         let mantissa = (bits & 0x7f_ffff) as f32 / 0x80_0000 as f32;
@@ -67,7 +80,10 @@ impl Model for Table {
     #[inline]
     fn interval(&self, symbol: u32) -> Interval {
         let token = symbol as usize % TOKENS;
-        Interval { start: self.starts[token], size: self.starts[token + 1] - self.starts[token] }
+        Interval {
+            start: self.starts[token],
+            size: self.starts[token + 1] - self.starts[token],
+        }
     }
 
     #[inline]
@@ -124,7 +140,11 @@ impl Spread {
 
     pub const fn new(rung: i32) -> Self {
         let rung = if rung < 0 { 0 } else { rung as u32 };
-        Self(if rung > Self::WIDEST { Self::WIDEST } else { rung })
+        Self(if rung > Self::WIDEST {
+            Self::WIDEST
+        } else {
+            rung
+        })
     }
 
     /// The rung for a width that is a power of two.
@@ -137,7 +157,10 @@ impl Spread {
         // The cube roots of 2 and 4, rounded up, with 31 bits of fraction.
         const THIRDS: [u32; 2] = [2_705_659_853, 3_408_917_802];
         let octave = width.max(1).ilog2();
-        let thirds = THIRDS.iter().filter(|&&third| width << (31 - octave) >= third).count() as u32;
+        let thirds = THIRDS
+            .iter()
+            .filter(|&&third| width << (31 - octave) >= third)
+            .count() as u32;
         Self::new(((octave + 1) * RUNGS_PER_OCTAVE + thirds) as i32)
     }
 

@@ -5,13 +5,20 @@ import { mesh } from 'terrabit';
 /** @type {string[]} */
 const events = [];
 for (const id of ['first', 'second']) {
-  const viewer = Object.assign(document.createElement('terrabit-viewer'), { id, src: `${id}/`, pixelError: 3 });
+  const viewer = Object.assign(document.createElement('terrabit-viewer'), {
+    id,
+    src: `${id}/`,
+    pixelError: 3,
+  });
   viewer.camera = { eye: [900, 600, 3900], target: [1150, 1200, 2100] };
-  viewer.addEventListener('progress', ({ loaded, total }) => events.push(`${id} ${loaded / total}`));
+  viewer.addEventListener('progress', ({ loaded, total }) =>
+    events.push(`${id} ${loaded / total}`),
+  );
   viewer.addEventListener('load', () => events.push(`${id} load`));
   viewer.addEventListener('error', ({ message }) => events.push(`${id} ${message}`));
   document.body.append(viewer);
 }
 
-const meshSpike = async () => (await mesh(Float32Array.of(0, 0, 0, 0, 9, 0, 0, 0, 0), { maxError: 1 })).heights;
+const meshSpike = async () =>
+  (await mesh(Float32Array.of(0, 0, 0, 0, 9, 0, 0, 0, 0), { maxError: 1 })).heights;
 Object.assign(window, { events, meshSpike });

@@ -1,0 +1,67 @@
+//! The `terrabit` command. Exit status is 0 on success, 1 for bad data and 2 for bad usage.
+
+mod arguments;
+mod bench;
+mod frame;
+mod generate;
+mod http;
+mod info;
+mod input;
+mod mesh;
+mod output;
+mod pack;
+mod serve;
+mod site;
+mod spill;
+mod unpack;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Packs elevation models into static files, and views them in the browser.
+#[derive(Parser)]
+#[command(name = "terrabit", version)]
+enum Command {
+    /// Show a terrain, or the samples, in the browser
+    Serve(serve::Arguments),
+    /// Write a terrain as a stream of static files
+    Pack(pack::Arguments),
+    /// Write a packed terrain's heights as GeoTIFF
+    Unpack(unpack::Arguments),
+    /// Print a terrain's size, spacing and heights
+    Info(info::Arguments),
+    /// Write a mesh whose error is bounded at every sample
+    Mesh(mesh::Arguments),
+    /// Write the triangles that the viewer draws for one camera
+    Frame(frame::Arguments),
+    /// Compare the algorithms along a flight
+    Bench(bench::Arguments),
+    /// Write a synthetic mountain range as GeoTIFF
+    Generate(generate::Arguments),
+}
+
+/// Runs the command with the arguments of this process.
+pub fn run_command() -> ExitCode {
+    let outcome = match Command::parse() {
+        Command::Serve(arguments) => serve::run(arguments),
+        Command::Pack(arguments) => pack::run(arguments),
+        Command::Unpack(arguments) => unpack::run(arguments),
+        Command::Info(arguments) => info::run(arguments),
+        Command::Mesh(arguments) => mesh::run(arguments),
+        Command::Frame(arguments) => frame::run(arguments),
+        Command::Bench(arguments) => bench::run(arguments),
+        Command::Generate(arguments) => generate::run(arguments),
+    };
+    outcome.map_or_else(
+        |error| {
+            eprintln!("error: {error:#}");
+            ExitCode::from(if error.is::<arguments::BadUsage>() {
+                2
+            } else {
+                1
+            })
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}
