@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::codec::{self, Held};
-use super::{Manifest, StreamError, layers};
+use super::{Manifest, StreamError, layers, tile_file};
 use crate::hierarchy::{Tile, TileKey};
 
 /// What a file leaves for decoding the four under it.
@@ -89,7 +89,7 @@ impl Decoder {
     /// Takes a file, and returns the tiles that can now be decoded, parents first.
     pub fn receive(&mut self, key: TileKey, file: &[u8]) -> Result<Vec<Tile>, StreamError> {
         self.early
-            .insert(key, self.manifest.payload(key, file)?.to_vec());
+            .insert(key, tile_file::code_in(&self.manifest, key, file)?.to_vec());
         let (mut decoded, mut ready) = (Vec::new(), vec![key]);
         while let Some(key) = ready.pop() {
             let parent = self.contexts.get(&key.parent());

@@ -154,48 +154,4 @@ impl Manifest {
         };
         (self.layout().contains(key) && self.tile_path(key) == path).then_some(key)
     }
-
-    /// The coded heights in a tile's file.
-    pub(super) fn payload<'a>(
-        &self,
-        key: TileKey,
-        file: &'a [u8],
-    ) -> Result<&'a [u8], StreamError> {
-        let path = self.tile_path(key);
-        let content = unseal(&path, file)?;
-        let without_picture = |(rest, length): (&'a [u8], &[u8; 4])| {
-            rest.get(
-                ..rest
-                    .len()
-                    .checked_sub(u32::from_le_bytes(*length) as usize)?,
-            )
-        };
-        if self.textured {
-            content.split_last_chunk().and_then(without_picture)
-        } else {
-            Some(content)
-        }
-        .ok_or(StreamError::BadTile(path))
-    }
-}
-
-/// Covers the path too, so that a file of another place or version is never taken for this one.
-fn checksum(path: &str, content: &[u8]) -> [u8; 4] {
-    static CRC: crc::Crc<u32> = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC);
-    let mut crc = CRC.digest();
-    crc.update(path.as_bytes());
-    crc.update(content);
-    crc.finalize().to_le_bytes()
-}
-
-pub(super) fn seal(path: &str, mut content: Vec<u8>) -> Vec<u8> {
-    content.extend(checksum(path, &content));
-    content
-}
-
-pub(super) fn unseal<'a>(path: &str, file: &'a [u8]) -> Result<&'a [u8], StreamError> {
-    match file.split_last_chunk() {
-        Some((content, sum)) if *sum == checksum(path, content) => Ok(content),
-        _ => Err(StreamError::BadTile(path.into())),
-    }
 }

@@ -12,6 +12,7 @@ mod manifest;
 mod pack;
 mod points;
 mod probe;
+mod tile_file;
 pub mod transfer;
 mod unpack;
 
@@ -23,6 +24,7 @@ pub use manifest::{MANIFEST_NAME, Manifest};
 pub use pack::default_quantisation;
 #[cfg(feature = "files")]
 pub use pack::{Order, Packer, Packing};
+pub use tile_file::picture_in;
 pub use unpack::{unpack, unpack_layers};
 
 use crate::terrain::TerrainError;

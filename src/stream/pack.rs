@@ -7,8 +7,8 @@ use std::ops::Range;
 use glam::UVec2;
 use xxhash_rust::xxh3::Xxh3;
 
-use super::manifest::{FORMAT, VERSION, seal};
-use super::{MANIFEST_NAME, Manifest, StreamError, codec, layers, points};
+use super::manifest::{FORMAT, VERSION};
+use super::{MANIFEST_NAME, Manifest, StreamError, codec, layers, points, tile_file};
 use crate::hierarchy::{Pyramid, TileKey, points_within};
 use crate::terrain::{MAX_HEIGHT, Quantisation, Terrain, TerrainInfo, Texture};
 
@@ -226,11 +226,17 @@ impl Packer {
         if path == MANIFEST_NAME {
             return Some(self.manifest.to_json().into());
         }
-        let content = match self.manifest.tile_key(path) {
-            Some(key) => [self.payload(key), self.picture(key).unwrap_or_default()].concat(),
-            None => self.manifest.lists(path).then(|| self.points.clone())?,
-        };
-        Some(seal(path, content))
+        if let Some(key) = self.manifest.tile_key(path) {
+            Some(tile_file::assemble(
+                path,
+                self.payload(key),
+                self.picture(key).as_deref(),
+            ))
+        } else if self.manifest.lists(path) {
+            Some(tile_file::append_checksum(path, self.points.clone()))
+        } else {
+            None
+        }
     }
 
     fn payload(&self, key: TileKey) -> Vec<u8> {
@@ -246,7 +252,7 @@ impl Packer {
         })
     }
 
-    /// A JPEG with two pixels to a cell and rows from the south, followed by its length.
+    /// A JPEG with two pixels to a cell and rows from the south.
     fn picture(&self, key: TileKey) -> Option<Vec<u8>> {
         let (texture, layout, mut jpeg) =
             (self.texture.as_ref()?, self.pyramid.layout(), Vec::new());
@@ -266,7 +272,6 @@ impl Packer {
                 jpeg_encoder::ColorType::Rgb,
             )
             .expect("the pixels match the size");
-        jpeg.extend((jpeg.len() as u32).to_le_bytes());
         Some(jpeg)
     }
 }

@@ -3,8 +3,7 @@
 use glam::UVec2;
 
 use super::decoder::{self, Context};
-use super::manifest::unseal;
-use super::{Manifest, StreamError, points};
+use super::{Manifest, StreamError, points, tile_file};
 use crate::hierarchy::{Child, Tile, TileKey, point_index};
 use crate::terrain::Terrain;
 
@@ -37,7 +36,7 @@ pub fn unpack_layers(
         let path = manifest.points_path();
         let file = (unpacker.read)(&path)
             .map_err(|cause| StreamError::UnreadableTile(path.clone(), cause))?;
-        let points = points::decode(unseal(&path, &file)?, manifest.layout())
+        let points = points::decode(tile_file::verify_checksum(&path, &file)?, manifest.layout())
             .filter(|points| points.len() == count as usize);
         terrain.set_points(points.ok_or(StreamError::BadTile(path))?);
     }
@@ -61,7 +60,7 @@ impl<R: FnMut(&str) -> Result<Vec<u8>, String>> Unpacker<'_, R> {
         let (tiles, context) = decoder::decode(
             self.manifest,
             key,
-            self.manifest.payload(key, &file)?,
+            tile_file::code_in(self.manifest, key, &file)?,
             parent,
         )?;
         if key.level == self.last_level {

@@ -1,0 +1,82 @@
+//! The layout of a tile's file ("Files" in `docs/format.md`).
+//!
+//! ```text
+//! +------+------+---------------+----------+
+//! | code | JPEG | JPEG's length | checksum |
+//! |      |      | 4 bytes       | 4 bytes  |
+//! +------+------+---------------+----------+
+//!         \____________________/
+//!          only if the terrain is textured
+//! ```
+//!
+//! The code is what the codec wrote. Both numbers are little-endian, and a file is taken apart from
+//! its end. The file of scattered points ends with the same checksum.
+
+use super::{Manifest, StreamError};
+use crate::hierarchy::TileKey;
+
+type Checksum = [u8; 4];
+
+/// Puts together the tile's file that will be served at `path`.
+pub(super) fn assemble(path: &str, code: Vec<u8>, jpeg: Option<&[u8]>) -> Vec<u8> {
+    let mut content = code;
+    if let Some(jpeg) = jpeg {
+        content.extend_from_slice(jpeg);
+        content.extend((jpeg.len() as u32).to_le_bytes());
+    }
+    append_checksum(path, content)
+}
+
+/// Verifies the file of the tile at `key`, and returns its code.
+pub(super) fn code_in<'a>(
+    manifest: &Manifest,
+    key: TileKey,
+    file: &'a [u8],
+) -> Result<&'a [u8], StreamError> {
+    let path = manifest.tile_path(key);
+    let content = verify_checksum(&path, file)?;
+    if !manifest.textured {
+        return Ok(content);
+    }
+    let (code, _jpeg) = split_at_picture(content).ok_or(StreamError::BadTile(path))?;
+    Ok(code)
+}
+
+/// The JPEG in a textured tile's file, or `None` if the file is too short to hold it. This does not
+/// verify the checksum, so decode the file first.
+pub fn picture_in(file: &[u8]) -> Option<&[u8]> {
+    let (content, _): (_, &Checksum) = file.split_last_chunk()?;
+    let (_code, jpeg) = split_at_picture(content)?;
+    Some(jpeg)
+}
+
+/// Splits a textured file, less its checksum, into the code and the JPEG.
+fn split_at_picture(content: &[u8]) -> Option<(&[u8], &[u8])> {
+    let (code_and_jpeg, length) = content.split_last_chunk()?;
+    let jpeg_length = u32::from_le_bytes(*length) as usize;
+    let code_length = code_and_jpeg.len().checked_sub(jpeg_length)?;
+    code_and_jpeg.split_at_checked(code_length)
+}
+
+pub(super) fn append_checksum(path: &str, mut content: Vec<u8>) -> Vec<u8> {
+    content.extend(checksum(path, &content));
+    content
+}
+
+/// Returns the file without its checksum, if that is right.
+pub(super) fn verify_checksum<'a>(path: &str, file: &'a [u8]) -> Result<&'a [u8], StreamError> {
+    match file.split_last_chunk() {
+        Some((content, stored)) if *stored == checksum(path, content) => Ok(content),
+        _ => Err(StreamError::BadTile(path.into())),
+    }
+}
+
+/// The CRC-32 of the path and then the content. The path holds the terrain's id and the tile's
+/// address, so a file of another tile or another version of the terrain is never taken for this one.
+fn checksum(path: &str, content: &[u8]) -> Checksum {
+    static CRC: crc::Crc<u32> = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC);
+    let mut digest = CRC.digest();
+    digest.update(path.as_bytes());
+    digest.update(content);
+    digest.finalize().to_le_bytes()
+}
