@@ -9,59 +9,67 @@ use terrabit::{Camera, Mesh, Mesher, Terrain};
 
 use crate::support::{default_quantisation, random_camera, random_terrain, seeds};
 
-fn inner(
-    Mesh {
-        vertices,
-        triangles,
-        ..
-    }: Mesh,
-) -> mesh::Mesh {
+/// The same triangles, in the type that the oracle takes.
+fn internal_mesh(mesh: Mesh) -> mesh::Mesh {
     mesh::Mesh {
-        vertices: vertices.into_iter().map(Into::into).collect(),
-        triangles,
+        vertices: mesh.vertices.into_iter().map(Into::into).collect(),
+        triangles: mesh.triangles,
     }
+}
+
+fn public_camera(internal: &lod::Camera) -> Camera {
+    let mut camera = Camera::new(internal.eye.into(), internal.target.into());
+    camera.fov = internal.fov;
+    camera.viewport = internal.viewport.into();
+    camera
+}
+
+fn pack_and_unpack(terrain: &Terrain) -> Terrain {
+    let files: HashMap<_, _> = terrain.pack().unwrap().into_iter().collect();
+    Terrain::unpack(|path| files.get(path).cloned().ok_or(ErrorKind::NotFound.into())).unwrap()
 }
 
 #[test]
 fn meshes_frames_and_streams_keep_their_bounds() {
     for (seed, mut rng) in seeds(6) {
         let source = random_terrain(&mut rng, 200);
-        let terrain = Terrain::new(
-            source.size().into(),
-            source.spacing().into(),
-            source.heights().into(),
-        )
-        .unwrap();
+        let size = source.size().into();
+        let terrain = Terrain::new(size, source.spacing().into(), source.heights().into()).unwrap();
+
+        // Each mesher is within its tolerance in metres.
         for mesher in [Mesher::Bitree, Mesher::RestrictedQuadtree, Mesher::Tin] {
-            let fit = Surface::new(&source, &inner(terrain.mesh(mesher, 2.0).unwrap())).in_metres();
+            let mesh = internal_mesh(terrain.mesh(mesher, 2.0).unwrap());
+            let fit = Surface::new(&source, &mesh).in_metres();
             assert!(
                 fit.error <= 2.0 + 1e-6 && fit.uncovered == 0,
                 "seed {seed}, {mesher:?}"
             );
         }
 
-        let seen = lod::Camera {
+        // A frame is within its tolerance in pixels.
+        let camera = lod::Camera {
             exaggeration: 1.0,
             ..random_camera(&mut rng, &source)
         };
-        let mut camera = Camera::new(seen.eye.into(), seen.target.into());
-        (camera.fov, camera.viewport) = (seen.fov, seen.viewport.into());
-        let frame = inner(terrain.frame("hyper-block", camera, 2.0).unwrap());
-        let fit = Surface::new(&source, &frame).in_pixels(&Pinhole::new(&seen));
+        let frame = terrain.frame("hyper-block", public_camera(&camera), 2.0);
+        let mesh = internal_mesh(frame.unwrap());
+        let fit = Surface::new(&source, &mesh).in_pixels(&Pinhole::new(&camera));
         assert!(fit.error <= 2.0 + 1e-6 && fit.uncovered == 0, "seed {seed}");
 
-        let files: HashMap<_, _> = terrain.pack().unwrap().into_iter().collect();
-        let back =
-            Terrain::unpack(|path| files.get(path).cloned().ok_or(ErrorKind::NotFound.into()))
-                .unwrap();
+        // Packing keeps the grid, its holes, and its heights to within a step.
+        let unpacked = pack_and_unpack(&terrain);
         assert_eq!(
-            (back.size(), back.spacing()),
+            (unpacked.size(), unpacked.spacing()),
             (terrain.size(), terrain.spacing())
         );
         let step = default_quantisation(&source).step as f32;
-        let is_kept = |(a, b): (&f32, &f32)| a.is_nan() && b.is_nan() || (a - b).abs() <= step;
+        let is_kept = |(a, b): (&f32, &f32)| (a.is_nan() && b.is_nan()) || (a - b).abs() <= step;
         assert!(
-            terrain.heights().iter().zip(back.heights()).all(is_kept),
+            terrain
+                .heights()
+                .iter()
+                .zip(unpacked.heights())
+                .all(is_kept),
             "seed {seed}"
         );
     }

@@ -1,86 +1,87 @@
-//! Other people's files, which are not part of the project. These tests are ignored unless asked for,
-//! and then fail without the folder that `TERRABIT_CORPUS` names.
+//! Other people's files, which are not part of the project. These tests are ignored unless asked
+//! for, and then fail without the folder that `TERRABIT_CORPUS` names.
 
-use std::path::PathBuf;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
 
 use glam::DVec2;
-use terrabit::internals::headless::Thinning;
+use serde_json::Value;
+use tempfile::tempdir;
 use terrabit::internals::import::Options;
 use terrabit::internals::measure::Surface;
 use terrabit::internals::quadtin::Network;
 use terrabit::internals::terrain::Terrain;
 
-use crate::command::read_terrain;
-use crate::support::{Stream, assert_same_heights, default_quantisation, run, succeed};
+use crate::meshes::all_three;
+use crate::support::{
+    Stream, assert_same_heights, default_quantisation, read_terrain, run, succeed_with_json,
+    thinning_to,
+};
 
-pub fn path(name: &str) -> PathBuf {
-    PathBuf::from(std::env::var_os("TERRABIT_CORPUS").expect("TERRABIT_CORPUS is not set"))
-        .join(name)
+/// The US survey foot, in metres.
+const US_FOOT: f64 = 1200.0 / 3937.0;
+
+const PUGET_SOUND: &str = "terrain/ps_height_1k.png";
+const GRAND_CANYON: &str = "terrain/N36W113.hgt.zip";
+const PYRENEES: &str = "terrain/N42E001.hgt.zip";
+
+fn corpus_path(name: &str) -> PathBuf {
+    let corpus = std::env::var_os("TERRABIT_CORPUS").expect("TERRABIT_CORPUS is not set");
+    PathBuf::from(corpus).join(name)
 }
 
-pub fn puget_sound() -> Terrain {
-    read_terrain(
-        &path("terrain/ps_height_1k.png"),
-        &Options {
-            spacing: Some(DVec2::splat(160.0)),
-            z_scale: Some(0.1),
-            ..Options::default()
-        },
-    )
+fn puget_sound() -> Terrain {
+    let options = Options {
+        spacing: Some(DVec2::splat(160.0)),
+        z_scale: Some(0.1),
+        ..Options::default()
+    };
+    read_terrain(&corpus_path(PUGET_SOUND), &options)
+}
+
+fn srtm_tile(name: &str) -> Terrain {
+    read_terrain(&corpus_path(name), &Options::default())
 }
 
 #[test]
 #[ignore = "needs TERRABIT_CORPUS"]
 fn real_terrains_come_back_exactly() {
-    let srtm = |name| (name, "", read_terrain(&path(name), &Options::default()));
-    let puget = (
-        "terrain/ps_height_1k.png",
-        "--spacing 160 --z-scale 0.1",
-        puget_sound(),
-    );
     for (name, flags, terrain) in [
-        puget,
-        srtm("terrain/N36W113.hgt.zip"),
-        srtm("terrain/N42E001.hgt.zip"),
+        (PUGET_SOUND, "--spacing 160 --z-scale 0.1", puget_sound()),
+        (GRAND_CANYON, "", srtm_tile(GRAND_CANYON)),
+        (PYRENEES, "", srtm_tile(PYRENEES)),
     ] {
-        let (folder, input) = (tempfile::tempdir().unwrap(), path(name));
-        let pack = ["pack", input.to_str().unwrap(), "-o", "packed"]
-            .into_iter()
-            .chain(flags.split_whitespace());
+        let folder = tempdir().unwrap();
+        let input = corpus_path(name);
+        let mut pack = vec!["pack", input.to_str().unwrap(), "-o", "packed"];
+        pack.extend(flags.split_whitespace());
         assert!(run(folder.path(), pack).status.success());
         assert!(
             run(folder.path(), ["unpack", "packed", "-o", "out.tif"])
                 .status
                 .success()
         );
-        let back = read_terrain(&folder.path().join("out.tif"), &Options::default());
-        assert_same_heights(&terrain, &back);
-        assert!(back.spacing().abs_diff_eq(terrain.spacing(), 1e-9));
+
+        let unpacked = read_terrain(&folder.path().join("out.tif"), &Options::default());
+        assert_same_heights(&terrain, &unpacked);
+        assert!(unpacked.spacing().abs_diff_eq(terrain.spacing(), 1e-9));
     }
 }
 
 #[test]
 #[ignore = "needs TERRABIT_CORPUS"]
 fn real_terrains_take_fewer_bits_than_jpeg_2000() {
-    for (terrain, most) in [
-        (puget_sound(), 9.0),
-        (
-            read_terrain(&path("terrain/N36W113.hgt.zip"), &Options::default()),
-            2.95,
-        ),
-    ] {
-        let bits = 8.0 * Stream::of(&terrain, default_quantisation(&terrain)).bytes() as f64
-            / terrain.heights().len() as f64;
-        assert!(bits <= most, "{bits} bits a sample");
+    for (terrain, max_bits) in [(puget_sound(), 9.0), (srtm_tile(GRAND_CANYON), 2.95)] {
+        let stream = Stream::of(&terrain, default_quantisation(&terrain));
+        let bits = 8.0 * stream.bytes() as f64 / terrain.heights().len() as f64;
+        assert!(bits <= max_bits, "{bits} bits a sample");
     }
 }
 
-/// The heights that the command gives for a file, or that GDAL does.
-fn converted(folder: &std::path::Path, file: &str, flags: &str) -> Terrain {
-    let pack = ["pack", file, "-o", "packed", "--step", "0.0005"]
-        .into_iter()
-        .chain(flags.split_whitespace());
-    let output = run(folder, pack);
+/// The heights that the command gives for a file, packed at a step of half a millimetre.
+fn read_with_command(folder: &Path, file: &str) -> Terrain {
+    let output = run(folder, ["pack", file, "-o", "packed", "--step", "0.0005"]);
     assert!(
         output.status.success(),
         "{}",
@@ -94,23 +95,20 @@ fn converted(folder: &std::path::Path, file: &str, flags: &str) -> Terrain {
     read_terrain(&folder.join("out.tif"), &Options::default())
 }
 
-/// GDAL's stored values as 32-bit floats, rows north to south, and its nodata value.
-fn by_gdal(folder: &std::path::Path, file: &str) -> (Vec<f32>, Option<f32>) {
-    let arguments = [
-        "-q",
-        "-of",
-        "ENVI",
-        "-ot",
-        "Float32",
-        "--config",
-        "GDAL_PAM_ENABLED",
-        "NO",
-        file,
-        "gdal.raw",
-    ];
-    let output = std::process::Command::new("gdal_translate")
+/// What GDAL finds in a file.
+struct GdalGrid {
+    /// The stored values, in the file's own unit, in rows from north to south.
+    values: Vec<f32>,
+    nodata: Option<f32>,
+}
+
+fn read_with_gdal(folder: &Path, file: &str) -> GdalGrid {
+    // The ENVI format is raw values beside a header of text.
+    let output = Command::new("gdal_translate")
         .current_dir(folder)
-        .args(arguments)
+        .args(["-q", "-of", "ENVI", "-ot", "Float32"])
+        .args(["--config", "GDAL_PAM_ENABLED", "NO"])
+        .args([file, "gdal.raw"])
         .output()
         .expect("gdal_translate is not on PATH");
     assert!(
@@ -118,156 +116,160 @@ fn by_gdal(folder: &std::path::Path, file: &str) -> (Vec<f32>, Option<f32>) {
         "{file}: {}",
         String::from_utf8_lossy(&output.stderr)
     );
-    let header = std::fs::read_to_string(folder.join("gdal.hdr")).unwrap();
+
+    let header = fs::read_to_string(folder.join("gdal.hdr")).unwrap();
     let nodata = header
         .lines()
         .find_map(|line| line.strip_prefix("data ignore value = ")?.parse().ok());
-    (
-        std::fs::read(folder.join("gdal.raw"))
-            .unwrap()
-            .as_chunks()
-            .0
-            .iter()
-            .map(|&bytes| f32::from_ne_bytes(bytes))
-            .collect(),
-        nodata,
-    )
+    let raw = fs::read(folder.join("gdal.raw")).unwrap();
+    let (words, _) = raw.as_chunks();
+    let values = words.iter().copied().map(f32::from_ne_bytes).collect();
+    GdalGrid { values, nodata }
+}
+
+/// Whether a file of the corpus is a grid of heights to compare with GDAL's reading.
+fn is_comparable_grid(name: &str) -> bool {
+    let endings = [
+        "tif",
+        "TIF",
+        "dem",
+        "asc",
+        "xyz",
+        "dt1",
+        "bil",
+        "pgm",
+        "1k.png",
+        "E001.hgt.zip",
+    ];
+    let exceptions = ["topo0.asc", "elev32_sba_512x512.bil", "ps_texture_1k.png"];
+    endings.iter().any(|ending| name.ends_with(ending)) && !exceptions.contains(&name)
+}
+
+fn assert_agrees_with_gdal(name: &str, file: &str) {
+    let folder = tempdir().unwrap();
+    let terrain = read_with_command(folder.path(), file);
+    let GdalGrid { values, mut nodata } = read_with_gdal(folder.path(), file);
+
+    // GDAL does not convert feet, and knows only the nodata value that a file declares.
+    let unit = if name.contains("usfeet") {
+        1200.0 / 3937.0
+    } else {
+        1.0
+    };
+    if nodata.is_none() && name.contains("craterlake") {
+        nodata = Some(-32767.0);
+    }
+
+    assert_eq!(terrain.heights().len(), values.len(), "{name}");
+    let from_north = (0..terrain.size().y).rev().flat_map(|y| terrain.row(y));
+    for (&ours, &theirs) in from_north.zip(&values) {
+        let agrees = if Some(theirs) == nodata || theirs < -1e38 {
+            ours.is_nan()
+        } else {
+            (ours - theirs * unit).abs() < 1e-3
+        };
+        assert!(agrees, "{name}: {ours} for {theirs}");
+    }
 }
 
 #[test]
 #[ignore = "needs TERRABIT_CORPUS"]
 fn every_grid_agrees_with_gdal_sample_for_sample() {
     let mut compared = 0;
-    for entry in ["formats", "terrain"]
-        .into_iter()
-        .flat_map(|folder| std::fs::read_dir(path(folder)).unwrap())
-    {
-        let (file, folder) = (entry.unwrap().path(), tempfile::tempdir().unwrap());
-        let (name, file) = (
-            file.file_name().unwrap().to_str().unwrap(),
-            file.to_str().unwrap(),
-        );
-        let is_grid = [
-            "tif",
-            "TIF",
-            "dem",
-            "asc",
-            "xyz",
-            "dt1",
-            "bil",
-            "pgm",
-            "1k.png",
-            "E001.hgt.zip",
-        ]
-        .iter()
-        .any(|end| name.ends_with(end));
-        if !is_grid || ["topo0.asc", "elev32_sba_512x512.bil", "ps_texture_1k.png"].contains(&name)
-        {
-            continue;
+    for folder in ["formats", "terrain"] {
+        for entry in fs::read_dir(corpus_path(folder)).unwrap() {
+            let path = entry.unwrap().path();
+            let name = path.file_name().unwrap().to_str().unwrap();
+            if is_comparable_grid(name) {
+                assert_agrees_with_gdal(name, path.to_str().unwrap());
+                compared += 1;
+            }
         }
-        let (terrain, (stored, nodata)) = (
-            converted(folder.path(), file, ""),
-            by_gdal(folder.path(), file),
-        );
-        let (unit, nodata) = (
-            if name.contains("usfeet") {
-                1200.0 / 3937.0
-            } else {
-                1.0
-            },
-            nodata.or(name.contains("craterlake").then_some(-32767.0)),
-        );
-        assert_eq!(terrain.heights().len(), stored.len(), "{name}");
-        for (&ours, &theirs) in (0..terrain.size().y)
-            .rev()
-            .flat_map(|y| terrain.row(y))
-            .zip(&stored)
-        {
-            let agrees = if Some(theirs) == nodata || theirs < -1e38 {
-                ours.is_nan()
-            } else {
-                (ours - theirs * unit).abs() < 1e-3
-            };
-            assert!(agrees, "{name}: {ours} for {theirs}");
-        }
-        compared += 1;
     }
     assert_eq!(compared, 26);
+}
+
+/// What is known about a published file.
+struct Published {
+    /// The file's path in the corpus, and any flags that it needs.
+    line: &'static str,
+    /// Metres between samples, to the east and to the north.
+    spacing: Option<[f64; 2]>,
+    /// The lowest and the highest height, in metres.
+    range: Option<[f64; 2]>,
+    /// How many points a point set has. A grid has `None`.
+    points: Option<u64>,
+}
+
+impl Published {
+    const fn file(line: &'static str) -> Self {
+        Self {
+            line,
+            spacing: None,
+            range: None,
+            points: None,
+        }
+    }
+
+    const fn spacing(mut self, spacing: [f64; 2]) -> Self {
+        self.spacing = Some(spacing);
+        self
+    }
+
+    const fn range(mut self, range: [f64; 2]) -> Self {
+        self.range = Some(range);
+        self
+    }
+
+    const fn points(mut self, points: u64) -> Self {
+        self.points = Some(points);
+        self
+    }
+}
+
+const PUBLISHED: [Published; 17] = [
+    Published::file("terrain/N36W113.hgt.zip")
+        .spacing([24.9, 30.8])
+        .range([522.0, 2816.0]),
+    Published::file("terrain/SainteHelens.dem")
+        .spacing([30.0, 30.0])
+        .range([682.0, 2543.0]),
+    Published::file("formats/dem.tif").spacing([78.2, 92.4]),
+    Published::file("formats/gc_i16.bil").spacing([25.0, 30.8]),
+    Published::file("formats/msh_f32_usfeet.tif").spacing([9.1, 9.1]),
+    Published::file("formats/n00_e006_3arc_v2.dt1").spacing([92.8, 92.1]),
+    Published::file("formats/SRTMGL3_40.09_-105.56_40.209999999999994_-105.44.asc")
+        .spacing([71.0, 92.5]),
+    Published::file("formats/west_bijou_gully.asc").spacing([3.0, 3.0]),
+    Published::file("formats/elev32_sba_512x512.bil").range([2.53, 20.73]),
+    Published::file("formats/msh_257x257_le_dm.r16 --z-scale 0.1").range([1612.8, 2515.5]),
+    Published::file("formats/fuji.png --encoding terrain-rgb").range([13.7, 3751.0]),
+    Published::file("formats/terrarium.png --encoding terrarium").range([715.17, 2488.95]),
+    Published::file("formats/Topography.laz").points(8159),
+    Published::file("formats/autzen-thin-srs.las").points(2719),
+    Published::file("formats/autzen-bmx-2023.las")
+        .range([423.62 * US_FOOT, 439.11 * US_FOOT])
+        .points(687),
+    Published::file("formats/autzen-bmx-largersample.txt").points(103),
+    Published::file("formats/topo0.asc").points(1311),
+];
+
+/// Whether two reported numbers match known ones, most of which are rounded to a tenth.
+fn is_near(values: [&Value; 2], known: [f64; 2]) -> bool {
+    (0..2).all(|index| (values[index].as_f64().unwrap() - known[index]).abs() < 0.06)
 }
 
 #[test]
 #[ignore = "needs TERRABIT_CORPUS"]
 fn published_files_have_their_known_spacing_range_and_points() {
-    let us_foot = 1200.0 / 3937.0;
-    for (line, spacing, range, points) in [
-        (
-            "terrain/N36W113.hgt.zip",
-            Some([24.9, 30.8]),
-            Some([522.0, 2816.0]),
-            None,
-        ),
-        (
-            "terrain/SainteHelens.dem",
-            Some([30.0, 30.0]),
-            Some([682.0, 2543.0]),
-            None,
-        ),
-        ("formats/dem.tif", Some([78.2, 92.4]), None, None),
-        ("formats/gc_i16.bil", Some([25.0, 30.8]), None, None),
-        ("formats/msh_f32_usfeet.tif", Some([9.1, 9.1]), None, None),
-        (
-            "formats/n00_e006_3arc_v2.dt1",
-            Some([92.8, 92.1]),
-            None,
-            None,
-        ),
-        (
-            "formats/SRTMGL3_40.09_-105.56_40.209999999999994_-105.44.asc",
-            Some([71.0, 92.5]),
-            None,
-            None,
-        ),
-        ("formats/west_bijou_gully.asc", Some([3.0, 3.0]), None, None),
-        (
-            "formats/elev32_sba_512x512.bil",
-            None,
-            Some([2.53, 20.73]),
-            None,
-        ),
-        (
-            "formats/msh_257x257_le_dm.r16 --z-scale 0.1",
-            None,
-            Some([1612.8, 2515.5]),
-            None,
-        ),
-        (
-            "formats/fuji.png --encoding terrain-rgb",
-            None,
-            Some([13.7, 3751.0]),
-            None,
-        ),
-        (
-            "formats/terrarium.png --encoding terrarium",
-            None,
-            Some([715.17, 2488.95]),
-            None,
-        ),
-        ("formats/Topography.laz", None, None, Some(8159)),
-        ("formats/autzen-thin-srs.las", None, None, Some(2719)),
-        (
-            "formats/autzen-bmx-2023.las",
-            None,
-            Some([423.62 * us_foot, 439.11 * us_foot]),
-            Some(687),
-        ),
-        ("formats/autzen-bmx-largersample.txt", None, None, Some(103)),
-        ("formats/topo0.asc", None, None, Some(1311)),
-    ] {
-        let info: serde_json::Value =
-            serde_json::from_str(&succeed(&path(""), &format!("info {line} --json"))).unwrap();
-        let is_near = |values: [&serde_json::Value; 2], known: [f64; 2]| {
-            (0..2).all(|at| (values[at].as_f64().unwrap() - known[at]).abs() < 0.06)
-        };
+    for Published {
+        line,
+        spacing,
+        range,
+        points,
+    } in PUBLISHED
+    {
+        let info = succeed_with_json(&corpus_path(""), &format!("info {line} --json"));
         assert!(
             spacing.is_none_or(|known| is_near([&info["spacing"][0], &info["spacing"][1]], known)),
             "{line}: {info}"
@@ -283,17 +285,10 @@ fn published_files_have_their_known_spacing_range_and_points() {
 #[test]
 #[ignore = "needs TERRABIT_CORPUS"]
 fn puget_sound_needs_few_steiner_points() {
-    let thinning = Thinning {
-        limits: terrabit::internals::mesher::tin::Limits {
-            max_error: 30.0,
-            max_triangles: usize::MAX,
-        },
-        view: None,
-    };
-    let (_, census) = Network::build(&puget_sound(), thinning, &mut |_| {});
+    let (_, counts) = Network::build(&puget_sound(), thinning_to(30.0), &mut |_| {});
     assert!(
-        4 * census.steiner < census.input + census.restored,
-        "{census:?}"
+        4 * counts.steiner < counts.input + counts.restored,
+        "{counts:?}"
     );
 }
 
@@ -301,17 +296,15 @@ fn puget_sound_needs_few_steiner_points() {
 #[ignore = "needs TERRABIT_CORPUS"]
 fn puget_sound_meshes_keep_their_bound_with_few_triangles() {
     let terrain = puget_sound();
-    // The limits are a reference bitree's and restricted quadtree's counts plus 3%, and delatin's plus 1%.
+    // The limits are a reference bitree's and restricted quadtree's counts plus 3%, and delatin's
+    // plus 1%.
     for (tolerance, limits) in [
         (100.0, [94_647, 100_159, 55_396]),
         (30.0, [542_211, 558_437, 309_076]),
     ] {
-        for (mesh, most) in crate::meshes::all_three(&terrain, tolerance)
-            .into_iter()
-            .zip(limits)
-        {
+        for (mesh, limit) in all_three(&terrain, tolerance).into_iter().zip(limits) {
             assert!(
-                mesh.triangles.len() <= most,
+                mesh.triangles.len() <= limit,
                 "{} triangles at {tolerance} m",
                 mesh.triangles.len()
             );

@@ -1,59 +1,94 @@
-//! A cache that lets tiles go.
+//! Streaming through a cache that is too small to keep its tiles.
 
-use terrabit::internals::lod::{Algorithm, Selector, Settings, View};
+use terrabit::internals::lod::{Algorithm, Camera, Selector, Settings, View};
 use terrabit::internals::measure::{Pinhole, Surface};
 use terrabit::internals::stream::{Decoder, Order, TileCache};
+use terrabit::internals::terrain::Terrain;
 
-use crate::support::{Stream, default_quantisation, random_camera, random_terrain, seeds};
-use crate::views::assert_closed;
+use crate::support::{
+    Stream, assert_closed, default_quantisation, random_camera, random_terrain, seeds,
+};
+
+const ORDERS: [Order; 2] = [Order::Level, Order::Error];
+
+/// So few tiles that the cache drops nearly all that the last frame did not use.
+const CACHE_CAPACITY: usize = 2;
+
+/// A viewer of one stream, which evicts before every frame.
+struct Client<'a> {
+    terrain: &'a Terrain,
+    stream: &'a Stream,
+    decoder: Decoder,
+    cache: TileCache,
+    selector: Selector,
+    tiles_evicted: usize,
+}
+
+impl<'a> Client<'a> {
+    fn new(terrain: &'a Terrain, stream: &'a Stream, algorithm: Algorithm) -> Self {
+        let cache = TileCache::for_manifest(&stream.manifest);
+        Self {
+            terrain,
+            stream,
+            decoder: Decoder::new(stream.manifest.clone()),
+            selector: Selector::new(algorithm, &cache).unwrap(),
+            cache,
+            tiles_evicted: 0,
+        }
+    }
+
+    /// Evicts, checks one frame, and fetches what it asks for. Returns whether it had settled.
+    fn check_frame(&mut self, camera: Camera, case: &str) -> bool {
+        for key in self.cache.evict(CACHE_CAPACITY) {
+            self.decoder.forget(key);
+            self.tiles_evicted += 1;
+        }
+
+        let terrain = self.terrain;
+        let view = View::new(camera).unwrap();
+        let pinhole = Pinhole::new(&camera);
+        let frame = self
+            .selector
+            .update(&self.cache, &view, &Settings::within(3.0));
+        let mesh = frame.draws.mesh(&self.cache).scaled(terrain.spacing());
+        assert_closed(&mesh, terrain, &pinhole, case);
+        if frame.is_settled() {
+            let fit = Surface::new(terrain, &mesh).in_pixels(&pinhole);
+            assert!(fit.error <= 3.0 + 1e-6 && fit.uncovered == 0, "{case}");
+        }
+
+        for key in self.cache.files_for(frame.requests.keys()) {
+            self.stream.deliver(key, &mut self.decoder, &mut self.cache);
+        }
+        frame.is_settled()
+    }
+}
 
 #[test]
 fn views_settle_within_their_bound_and_never_crack_while_tiles_are_let_go() {
-    let mut evicted = [0; 2];
+    let mut evicted = [0; ORDERS.len()];
     for (seed, mut rng) in seeds(36) {
+        // The heights are rounded to the step first, so that packing them loses nothing.
         let source = random_terrain(&mut rng, 560);
-        // Rounded first, so that packing loses nothing.
         let quantisation = default_quantisation(&source);
         let terrain = Stream::of(&source, quantisation).unpack().unwrap();
-        let order = seed as usize % 2;
-        let Stream { manifest, files } =
-            Stream::in_order(&terrain, quantisation, [Order::Level, Order::Error][order]);
-        let (mut decoder, mut cache) = (
-            Decoder::new(manifest.clone()),
-            TileCache::for_manifest(&manifest),
-        );
-        let algorithm = Algorithm::ALL[seed as usize / 2 % Algorithm::ALL.len()];
-        let mut selector = Selector::new(algorithm, &cache).unwrap();
+
+        // The seeds go through every algorithm, in both orders.
+        let order = seed as usize % ORDERS.len();
+        let algorithm = Algorithm::ALL[seed as usize / ORDERS.len() % Algorithm::ALL.len()];
+        let stream = Stream::in_order(&terrain, quantisation, ORDERS[order]);
+        let case = format!("{}, seed {seed}", algorithm.name);
+
+        let mut client = Client::new(&terrain, &stream, algorithm);
         for _ in 0..5 {
-            let (camera, case) = (
-                random_camera(&mut rng, &terrain),
-                format!("{}, seed {seed}", algorithm.name),
-            );
-            let (view, lens) = (View::new(camera).unwrap(), Pinhole::new(&camera));
-            let settles = (0..100).any(|_| {
-                evicted[order] += cache
-                    .evict(2)
-                    .into_iter()
-                    .map(|key| decoder.forget(key))
-                    .count();
-                let frame = selector.update(&cache, &view, &Settings::within(3.0));
-                let mesh = frame.draws.mesh(&cache).scaled(terrain.spacing());
-                assert_closed(&mesh, &terrain, &lens, &case);
-                if frame.is_settled() {
-                    let fit = Surface::new(&terrain, &mesh).in_pixels(&lens);
-                    assert!(fit.error <= 3.0 + 1e-6 && fit.uncovered == 0, "{case}");
-                }
-                for key in cache.files_for(frame.requests.keys()) {
-                    let tiles = decoder
-                        .receive(key, &files[&manifest.tile_path(key)])
-                        .unwrap();
-                    tiles.into_iter().for_each(|tile| cache.insert(tile));
-                }
-                frame.is_settled()
-            });
+            let camera = random_camera(&mut rng, &terrain);
+            let settles = (0..100).any(|_| client.check_frame(camera, &case));
             assert!(settles, "{case}");
         }
+        evicted[order] += client.tiles_evicted;
     }
+
+    // The test proves nothing for an order in which no tiles were dropped.
     assert!(
         evicted.iter().all(|&count| count > 20),
         "only {evicted:?} tiles were let go"

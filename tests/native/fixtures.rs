@@ -1,4 +1,5 @@
-//! Packed terrains of every format version, which must always open. `tests/fixtures/README.md` has their source.
+//! Packed terrains of every format version, which must always open. `tests/fixtures/README.md` has
+//! their source.
 
 use std::path::Path;
 
@@ -9,24 +10,26 @@ use terrabit::internals::terrain::Terrain;
 use crate::support::{assert_same_heights, terrain_from};
 
 fn open(name: &str) -> (Manifest, Terrain) {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR"))
-        .join("tests/fixtures")
-        .join(name);
+    let fixtures = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures");
+    let folder = fixtures.join(name);
     let read = |path: &str| std::fs::read(folder.join(path)).map_err(|cause| cause.to_string());
     let manifest = Manifest::parse(&read(MANIFEST_NAME).unwrap()).unwrap();
     let terrain = unpack(&manifest, read).unwrap();
     (manifest, terrain)
 }
 
+/// The heights that the grids were packed from: a rough slope, with a hole at its northern edge.
+fn source_height(UVec2 { x, y }: UVec2) -> f32 {
+    if (40..50).contains(&x) && y > 12 {
+        f32::NAN
+    } else {
+        ((x * x + 5 * x * y) / 50 + x * y % 3) as f32 - 20.0
+    }
+}
+
 #[test]
 fn grids_of_version_1_open_whole() {
-    let expected = terrain_from(UVec2::new(140, 21), DVec2::splat(10.0), |UVec2 { x, y }| {
-        if (40..50).contains(&x) && y > 12 {
-            f32::NAN
-        } else {
-            ((x * x + 5 * x * y) / 50 + x * y % 3) as f32 - 20.0
-        }
-    });
+    let expected = terrain_from(UVec2::new(140, 21), DVec2::splat(10.0), source_height);
     for name in ["level", "error", "textured"] {
         let (manifest, terrain) = open(&format!("1/{name}"));
         assert_eq!(
@@ -39,13 +42,9 @@ fn grids_of_version_1_open_whole() {
 
 #[test]
 fn points_of_version_1_open_whole() {
-    let mut heights: Vec<_> = open("1/points")
-        .1
-        .points()
-        .unwrap()
-        .iter()
-        .map(|point| point.height)
-        .collect();
+    let (_, terrain) = open("1/points");
+    let points = terrain.points().unwrap();
+    let mut heights: Vec<_> = points.iter().map(|point| point.height).collect();
     heights.sort_by(f32::total_cmp);
     assert!(heights.into_iter().eq((0..40).map(|point| point as f32)));
 }

@@ -9,7 +9,6 @@ mod fixtures;
 mod formats;
 mod import;
 mod layering;
-mod memory;
 mod meshes;
 mod motion;
 mod oracle;

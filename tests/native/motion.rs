@@ -1,15 +1,18 @@
 //! From frame to frame: moving cameras, geomorphs and budgets.
 
-use glam::{DVec3, UVec2};
-use terrabit::internals::headless::{HeadlessViewer, Thinning};
-use terrabit::internals::hierarchy::Pyramid;
-use terrabit::internals::lod::{Algorithm, Camera, Settings, View};
+use fastrand::Rng;
+use glam::{DVec2, DVec3, UVec2};
+use terrabit::internals::headless::HeadlessViewer;
+use terrabit::internals::hierarchy::{Layout, Pyramid};
+use terrabit::internals::lod::{Algorithm, Selector, Settings, View};
 use terrabit::internals::measure::{Pinhole, Surface};
 use terrabit::internals::quadtin::Network;
+use terrabit::internals::stream::TileCache;
 use terrabit::internals::terrain::{Terrain, synthetic};
 
-use crate::support::{between, random_camera, random_terrain, seeds};
-use crate::views::{assert_closed, camera};
+use crate::support::{
+    assert_closed, between, random_camera, random_terrain, seeds, thinning_to, view_from,
+};
 
 fn mountains(side: u32) -> (Terrain, Pyramid) {
     let terrain = synthetic::mountains(UVec2::splat(side), 7).unwrap();
@@ -17,34 +20,63 @@ fn mountains(side: u32) -> (Terrain, Pyramid) {
     (terrain, pyramid)
 }
 
-/// With a network, if the algorithm needs one, that nothing has been thinned from.
-fn start<'a>(
+/// A viewer. An algorithm that needs a network gets one that is exact at every sample.
+fn viewer_of<'a>(
     terrain: &'a Terrain,
     pyramid: &'a Pyramid,
     algorithm: Algorithm,
 ) -> HeadlessViewer<'a> {
-    let mut still = HeadlessViewer::new(terrain, pyramid, algorithm).unwrap();
+    let mut viewer = HeadlessViewer::new(terrain, pyramid, algorithm).unwrap();
     if algorithm.needs_network() {
-        let whole = Thinning {
-            limits: terrabit::internals::mesher::tin::Limits {
-                max_error: 0.0,
-                max_triangles: usize::MAX,
-            },
-            view: None,
-        };
-        still.set_network(&Network::build(terrain, whole, &mut |_| {}).0.into());
+        let (network, _) = Network::build(terrain, thinning_to(0.0), &mut |_| {});
+        viewer.set_network(&network.into());
     }
-    still
+    viewer
 }
 
-/// Looks at the middle of a terrain from `distance` times its width away.
-fn overlooking(terrain: &Terrain, turn: f64, distance: f64) -> View {
+/// Looks down at the middle of a terrain. The eye is `angle` radians round from the east, and
+/// `distance` times the terrain's width away over the ground.
+fn overlooking(terrain: &Terrain, angle: f64, distance: f64) -> View {
     let extent = (terrain.size() - 1).as_dvec2() * terrain.spacing();
-    let target = (extent / 2.0).extend(terrain.range()[1].midpoint(terrain.range()[0]).into());
-    camera(
-        target + DVec3::new(turn.cos(), turn.sin(), 0.55) * extent.x * distance,
-        target,
-    )
+    let [lowest, highest] = terrain.range();
+    let target = (extent / 2.0).extend(highest.midpoint(lowest).into());
+    let eye = target + DVec3::new(angle.cos(), angle.sin(), 0.55) * extent.x * distance;
+    view_from(eye, target)
+}
+
+fn random_settings(rng: &mut Rng, is_geomorphing: bool) -> Settings {
+    let morph_step = if is_geomorphing {
+        Some(between(rng, 0.15, 0.6) as f32)
+    } else {
+        None
+    };
+    let second_stream = rng.bool();
+    let tolerance = between(rng, 2.0, 10.0);
+    Settings {
+        morph_step,
+        second_stream,
+        ..Settings::within(tolerance)
+    }
+}
+
+/// Runs one frame, and asserts that it is closed and no worse than the error that it reports.
+fn assert_next_frame_is_honest(
+    viewer: &mut HeadlessViewer,
+    terrain: &Terrain,
+    view: &View,
+    settings: &Settings,
+    case: &str,
+) {
+    let promised = viewer.step(view, settings).pixel_error;
+    let mesh = viewer.mesh(view, settings);
+    let pinhole = Pinhole::new(&view.camera);
+    assert_closed(&mesh, terrain, &pinhole, case);
+    let fit = Surface::new(terrain, &mesh).in_pixels(&pinhole);
+    assert!(
+        fit.error <= promised + 1e-6,
+        "{case}: {} shown as {promised}",
+        fit.error
+    );
 }
 
 #[test]
@@ -53,53 +85,32 @@ fn every_frame_of_a_flight_is_closed_and_as_good_as_it_says() {
         let terrain = random_terrain(&mut rng, 170);
         let pyramid = Pyramid::new(&terrain, None);
         for &algorithm in Algorithm::ALL {
-            let mut still = start(&terrain, &pyramid, algorithm);
-            let morph_step = (seed % 2 == 0).then(|| between(&mut rng, 0.15, 0.6) as f32);
-            let settings = Settings {
-                morph_step,
-                second_stream: rng.bool(),
-                ..Settings::within(between(&mut rng, 2.0, 10.0))
-            };
-            let (mut now, mut goal) = (
-                random_camera(&mut rng, &terrain),
-                random_camera(&mut rng, &terrain),
-            );
+            let mut viewer = viewer_of(&terrain, &pyramid, algorithm);
+            let settings = random_settings(&mut rng, seed % 2 == 0);
+            let mut camera = random_camera(&mut rng, &terrain);
+            let mut goal = random_camera(&mut rng, &terrain);
+
+            // The eye drifts towards the goal. Once it jumps there, and then it drifts back.
             for step in 0..10 {
-                // A drift, and once a jump.
-                (now, goal) = if step == 6 {
-                    (goal, now)
+                if step == 6 {
+                    std::mem::swap(&mut camera, &mut goal);
                 } else {
-                    (
-                        Camera {
-                            eye: now.eye.lerp(goal.eye, 0.06),
-                            ..now
-                        },
-                        goal,
-                    )
-                };
-                let (view, lens, case) = (
-                    View::new(now).unwrap(),
-                    Pinhole::new(&now),
-                    format!("{}, seed {seed}, step {step}", algorithm.name),
-                );
-                let promised = still.step(&view, &settings).pixel_error;
-                let mesh = still.mesh(&view, &settings);
-                assert_closed(&mesh, &terrain, &lens, &case);
-                let fit = Surface::new(&terrain, &mesh).in_pixels(&lens);
-                assert!(
-                    fit.error <= promised + 1e-6,
-                    "{case}: {} shown as {promised}",
-                    fit.error
-                );
+                    camera.eye = camera.eye.lerp(goal.eye, 0.06);
+                }
+                let view = View::new(camera).unwrap();
+                let case = format!("{}, seed {seed}, step {step}", algorithm.name);
+                assert_next_frame_is_honest(&mut viewer, &terrain, &view, &settings, &case);
             }
-            let view = View::new(now).unwrap();
+
+            // At rest, the view settles within the tolerance.
+            let view = View::new(camera).unwrap();
             assert!(
-                (0..200).any(|_| still.step(&view, &settings).is_settled()),
+                (0..200).any(|_| viewer.step(&view, &settings).is_settled()),
                 "{}, seed {seed} never settles",
                 algorithm.name
             );
-            let fit = Surface::new(&terrain, &still.mesh(&view, &settings))
-                .in_pixels(&Pinhole::new(&now));
+            let mesh = viewer.mesh(&view, &settings);
+            let fit = Surface::new(&terrain, &mesh).in_pixels(&Pinhole::new(&camera));
             assert!(
                 fit.error <= settings.pixel_error && fit.uncovered == 0,
                 "{}, seed {seed}: {fit:?}",
@@ -109,55 +120,54 @@ fn every_frame_of_a_flight_is_closed_and_as_good_as_it_says() {
     }
 }
 
-/// The most that any sample's drawn height changes in one frame, as tiles arrive and the tolerance falls and rises.
+/// The most metres by which any sample's drawn height changes in one frame, as tiles arrive and the
+/// tolerance falls and rises.
 fn largest_pop(
     terrain: &Terrain,
     pyramid: &Pyramid,
     algorithm: Algorithm,
     morph_step: Option<f32>,
 ) -> f64 {
-    let (mut still, view) = (
-        start(terrain, pyramid, algorithm),
-        overlooking(terrain, 1.0, 2.0),
-    );
-    let (mut last, mut pop) = (Vec::new(), 0.0f64);
+    let mut viewer = viewer_of(terrain, pyramid, algorithm);
+    let view = overlooking(terrain, 1.0, 2.0);
+    let mut previous_heights: Vec<f64> = Vec::new();
+    let mut largest = 0.0f64;
     for tolerance in [3.0, 0.3, 3.0] {
         let settings = Settings {
             morph_step,
             ..Settings::within(tolerance)
         };
         loop {
-            let is_settled = still.step(&view, &settings).is_settled();
-            let mesh = still.mesh(&view, &settings);
-            let drawn = Surface::new(terrain, &mesh).heights().to_vec();
-            pop = last
-                .iter()
-                .zip(&drawn)
-                .map(|(a, b): (&f64, _)| (a - b).abs())
-                .fold(pop, f64::max);
-            last = drawn;
+            let is_settled = viewer.step(&view, &settings).is_settled();
+            let mesh = viewer.mesh(&view, &settings);
+            let heights = Surface::new(terrain, &mesh).heights().to_vec();
+            for (before, after) in previous_heights.iter().zip(&heights) {
+                largest = largest.max((before - after).abs());
+            }
+            previous_heights = heights;
             if is_settled {
                 break;
             }
         }
     }
-    pop
+    largest
 }
 
 #[test]
 fn geomorphing_takes_the_pop_out_of_refining_coarsening_and_arriving_data() {
     let (terrain, pyramid) = mountains(129);
     for &algorithm in Algorithm::ALL {
-        let [sudden, gradual] =
-            [None, Some(0.1)].map(|step| largest_pop(&terrain, &pyramid, algorithm, step));
-        // A block's stitching fan has a crease that the next level lacks, which can move by half its vertex's offset.
-        // In a network, a vertex also slides over the ground.
-        let share =
-            if algorithm.is_tiled || algorithm.name == "hyper-block" || algorithm.needs_network() {
-                0.5
-            } else {
-                0.2
-            };
+        let sudden = largest_pop(&terrain, &pyramid, algorithm, None);
+        let gradual = largest_pop(&terrain, &pyramid, algorithm, Some(0.1));
+
+        // A block's fan has a crease that the next level lacks, which can move by half of its
+        // vertex's offset. In a network, a vertex also slides over the ground.
+        let has_fans = algorithm.is_tiled || algorithm.name == "hyper-block";
+        let share = if has_fans || algorithm.needs_network() {
+            0.5
+        } else {
+            0.2
+        };
         assert!(
             sudden > 1.0 && gradual < sudden * share,
             "{}: {gradual} m against {sudden} m",
@@ -171,24 +181,26 @@ fn every_algorithm_simplifies_and_keeps_a_budget() {
     let (terrain, pyramid) = mountains(513);
     let view = overlooking(&terrain, 2.0, 0.9);
     for &algorithm in Algorithm::ALL {
-        let mut still = start(&terrain, &pyramid, algorithm);
-        let mut triangles = |settings| still.settle(&view, &settings).triangles.len();
-        let (fine, coarse) = (
-            triangles(Settings::within(1.0)),
-            triangles(Settings::within(6.0)),
-        );
+        let mut viewer = viewer_of(&terrain, &pyramid, algorithm);
+        let mut triangles = |settings| viewer.settle(&view, &settings).triangles.len();
+
+        // The full grid has 524,288 triangles.
+        let fine = triangles(Settings::within(1.0));
+        let coarse = triangles(Settings::within(6.0));
         assert!(
-            algorithm.name == "full" || fine < 300_000 && coarse < fine / 3,
+            algorithm.name == "full" || (fine < 300_000 && coarse < fine / 3),
             "{}: {fine}, then {coarse}",
             algorithm.name
         );
+
         for budget in [60_000, 9_000] {
             let spent = triangles(Settings {
                 max_triangles: Some(budget as u64),
                 ..Settings::within(1.0)
             });
             // Whole levels of a uniform grid are four times apart, and a chunk is 2,048 triangles.
-            let least = if algorithm.is_tiled && algorithm.name != "geomipmap" {
+            let has_large_steps = algorithm.is_tiled && algorithm.name != "geomipmap";
+            let least = if has_large_steps {
                 budget / 4
             } else {
                 budget * 3 / 4
@@ -206,52 +218,47 @@ fn every_algorithm_simplifies_and_keeps_a_budget() {
 fn the_weights_save_triangles_and_give_up_the_bound() {
     let (terrain, pyramid) = mountains(257);
     let view = overlooking(&terrain, 0.5, 0.8);
-    let mut still =
-        HeadlessViewer::new(&terrain, &pyramid, Algorithm::named("bitree").unwrap()).unwrap();
+    let mut viewer = viewer_of(&terrain, &pyramid, Algorithm::named("bitree").unwrap());
     let [plain, weighted] = [false, true].map(|weighted| {
-        still.settle(
-            &view,
-            &Settings {
-                weighted,
-                ..Settings::within(1.0)
-            },
-        )
+        let settings = Settings {
+            weighted,
+            ..Settings::within(1.0)
+        };
+        viewer.settle(&view, &settings)
     });
-    let error = Surface::new(&terrain, &weighted)
-        .in_pixels(&Pinhole::new(&view.camera))
-        .error;
+
+    // The error passes the tolerance, but the frame reports that.
+    let pinhole = Pinhole::new(&view.camera);
+    let error = Surface::new(&terrain, &weighted).in_pixels(&pinhole).error;
     assert!(
         weighted.triangles.len() < plain.triangles.len() * 2 / 3
             && error > 1.0
-            && error <= still.frame().pixel_error
+            && error <= viewer.frame().pixel_error
     );
 }
 
 #[test]
 fn split_zones_hold_a_budget_while_looking_at_few_nodes() {
     let (terrain, pyramid) = mountains(513);
-    let mut still =
-        HeadlessViewer::new(&terrain, &pyramid, Algorithm::named("split-zone").unwrap()).unwrap();
-    still.load_all();
-    let (settings, frames) = (
-        Settings {
-            max_triangles: Some(6000),
-            ..Settings::within(1.0)
-        },
-        3000,
-    );
-    let (mut on_budget, mut looked_at) = (0, 0.0);
-    for frame in 0..frames {
-        let frame = still.step(
-            &overlooking(&terrain, f64::from(frame) / 955.0, 0.4),
-            &settings,
-        );
-        on_budget += u32::from((5700..=6300).contains(&frame.draws.triangle_count()));
-        looked_at += frame
-            .evaluations
-            .map(|[nodes, queued]| nodes as f64 / queued as f64)
-            .unwrap()
-            / f64::from(frames);
+    let mut viewer = viewer_of(&terrain, &pyramid, Algorithm::named("split-zone").unwrap());
+    viewer.load_all();
+    let settings = Settings {
+        max_triangles: Some(6000),
+        ..Settings::within(1.0)
+    };
+
+    // The flight is half a circle. A frame is on budget if it is within 5% of it.
+    let frames = 3000;
+    let mut on_budget = 0;
+    let mut looked_at = 0.0;
+    for index in 0..frames {
+        let view = overlooking(&terrain, f64::from(index) / 955.0, 0.4);
+        let frame = viewer.step(&view, &settings);
+        if (5700..=6300).contains(&frame.draws.triangle_count()) {
+            on_budget += 1;
+        }
+        let [evaluated, queued] = frame.evaluations.unwrap();
+        looked_at += evaluated as f64 / queued as f64 / f64::from(frames);
     }
     assert!(
         on_budget >= frames * 95 / 100 && looked_at <= 0.073,
@@ -261,14 +268,10 @@ fn split_zones_hold_a_budget_while_looking_at_few_nodes() {
 
 #[test]
 fn an_algorithm_that_needs_the_whole_grid_states_its_limit() {
-    let cache = terrabit::internals::stream::TileCache::new(
-        terrabit::internals::hierarchy::Layout::new(UVec2::splat(16_385)),
-        glam::DVec2::ONE,
-    );
+    let cache = TileCache::new(Layout::new(UVec2::splat(16_385)), DVec2::ONE);
     for &algorithm in Algorithm::ALL {
-        let refusal = terrabit::internals::lod::Selector::new(algorithm, &cache)
-            .err()
-            .map(|error| error.to_string());
+        let selector = Selector::new(algorithm, &cache);
+        let refusal = selector.err().map(|error| error.to_string());
         assert_eq!(
             refusal.is_none(),
             ["hyper-block", "chunked-quadtree"].contains(&algorithm.name)

@@ -1,17 +1,22 @@
 //! The stream: lossless at its step, small, and safe to decode whatever arrives.
 
-use glam::{DVec2, DVec3, UVec2};
+use std::collections::{BTreeSet, HashSet};
+
+use crc::{CRC_32_ISO_HDLC, Crc};
+use fastrand::Rng;
+use glam::{DVec2, DVec3, IVec2, UVec2};
 use terrabit::internals::hierarchy::{Pyramid, points_within};
 use terrabit::internals::stream::{
     Decoder, Manifest, Order, Packer, Packing, StreamError, TileCache, unpack_layers,
 };
-use terrabit::internals::terrain::{Quantisation, synthetic};
+use terrabit::internals::terrain::{Quantisation, Terrain, synthetic};
 
 use crate::support::{
-    Stream, assert_same_heights, default_quantisation, random_order, random_terrain, rows_of,
-    seeds, terrain_from,
+    Stream, assert_same_heights, default_quantisation, one_in, random_order, random_terrain,
+    rows_of, seeds, terrain_from,
 };
 
+/// Heights are packed as whole metres.
 const METRES: Quantisation = Quantisation {
     step: 1.0,
     offset: 0.0,
@@ -25,17 +30,24 @@ fn every_sample_comes_back_rounded_to_the_step() {
             step: [0.001, 0.1, 1.0, 25.0][rng.usize(..4)],
             offset: [0.0, -0.25][rng.usize(..2)],
         };
-        let back = Stream::in_order(&terrain, quantisation, random_order(&mut rng))
+        let order = random_order(&mut rng);
+        let unpacked = Stream::in_order(&terrain, quantisation, order)
             .unpack()
             .unwrap();
-        for (&before, &after) in terrain.heights().iter().zip(back.heights()) {
-            let slack = quantisation.step / 2.0 + f64::from(before.abs() * f32::EPSILON);
+        for (&before, &after) in terrain.heights().iter().zip(unpacked.heights()) {
+            // A height is rounded to the step, and then to single precision.
+            let allowed = quantisation.step / 2.0 + f64::from(before.abs() * f32::EPSILON);
             assert!(
-                before.is_nan() && after.is_nan() || f64::from(before - after).abs() <= slack,
+                (before.is_nan() && after.is_nan()) || f64::from(before - after).abs() <= allowed,
                 "seed {seed}: {before} became {after}"
             );
         }
-        assert_same_heights(&back, &Stream::of(&back, quantisation).unpack().unwrap());
+
+        // Packing a second time loses nothing more.
+        assert_same_heights(
+            &unpacked,
+            &Stream::of(&unpacked, quantisation).unpack().unwrap(),
+        );
     }
 }
 
@@ -46,16 +58,12 @@ fn after_each_layer_of_the_error_order_the_surface_is_within_its_tolerance() {
         let stream = Stream::in_order(&source, default_quantisation(&source), Order::Error);
         let packed = stream.unpack().unwrap();
         for (layers, &tolerance) in (1..).zip(&stream.manifest.layers) {
-            let partial = unpack_layers(&stream.manifest, layers, |path| {
-                Ok(stream.files[path].clone())
-            })
-            .unwrap();
-            for (&truth, &height) in packed
-                .heights()
-                .iter()
-                .zip(partial.heights())
-                .filter(|pair| !pair.0.is_nan())
-            {
+            let read = |path: &str| Ok(stream.files[path].clone());
+            let partial = unpack_layers(&stream.manifest, layers, read).unwrap();
+            for (&truth, &height) in packed.heights().iter().zip(partial.heights()) {
+                if truth.is_nan() {
+                    continue;
+                }
                 assert!(
                     (f64::from(truth) - f64::from(height)).abs() <= tolerance,
                     "seed {seed}, layer {layers}: {height} for {truth}"
@@ -72,12 +80,12 @@ fn the_error_order_sends_a_spike_at_once_and_flat_ground_never() {
         if point == spike { 500.0 } else { 0.0 }
     });
     let stream = Stream::in_order(&terrain, METRES, Order::Error);
-    let (manifest, root) = (&stream.manifest, stream.manifest.layout().root());
+
+    // Only the root's file arrives.
+    let manifest = &stream.manifest;
+    let mut decoder = Decoder::new(manifest.clone());
     let mut cache = TileCache::new(manifest.layout(), manifest.spacing());
-    let tiles = Decoder::new(manifest.clone())
-        .receive(root, &stream.files[&manifest.tile_path(root)])
-        .unwrap();
-    tiles.into_iter().for_each(|tile| cache.insert(tile));
+    stream.deliver(manifest.layout().root(), &mut decoder, &mut cache);
     assert_eq!(
         (cache.height(spike.as_dvec2()), cache.points_received()),
         (500.0, 5),
@@ -88,31 +96,28 @@ fn the_error_order_sends_a_spike_at_once_and_flat_ground_never() {
 #[test]
 fn packing_in_bands_gives_the_same_files() {
     for (seed, mut rng) in seeds(6) {
-        let (size, lake) = (
-            UVec2::new(
-                rng.u32(20..150),
-                [1024, 1025, 1026, 2049, 2100, 2071][seed as usize % 6],
-            ),
-            rng.u32(1000..1050),
-        );
-        let terrain = terrain_from(size, DVec2::ONE, |point| {
-            if point.y.abs_diff(lake) < point.x / 3 || rng.u8(..) == 0 {
+        // The grids end on and near a band's boundary, and a widening lake lies across the first.
+        let columns = rng.u32(20..150);
+        let rows = [1024, 1025, 1026, 2049, 2100, 2071][seed as usize % 6];
+        let lake_row = rng.u32(1000..1050);
+        let terrain = terrain_from(UVec2::new(columns, rows), DVec2::ONE, |sample| {
+            let is_in_lake = sample.y.abs_diff(lake_row) < sample.x / 3;
+            if is_in_lake || rng.u8(..) == 0 {
                 f32::NAN
             } else {
-                (point.x * point.y % 97) as f32
+                (sample.x * sample.y % 97) as f32
             }
         });
-        let packer = Packer::in_bands(
-            terrain.info(),
-            Packing {
-                quantisation: METRES,
-                order: Order::Level,
-                texture: None,
-            },
-            &mut rows_of(&terrain),
-        );
+
+        let packing = Packing {
+            quantisation: METRES,
+            order: Order::Level,
+            texture: None,
+        };
+        let packer = Packer::in_bands(terrain.info(), packing, &mut rows_of(&terrain));
         assert!(
-            Stream::from(packer.unwrap(), &terrain).files == Stream::of(&terrain, METRES).files,
+            Stream::from_packer(packer.unwrap(), &terrain).files
+                == Stream::of(&terrain, METRES).files,
             "seed {seed}"
         );
     }
@@ -120,9 +125,9 @@ fn packing_in_bands_gives_the_same_files() {
 
 #[test]
 fn white_noise_over_the_whole_range_survives() {
-    let mut rng = fastrand::Rng::with_seed(1);
+    let mut rng = Rng::with_seed(1);
     let terrain = terrain_from(UVec2::new(150, 131), DVec2::ONE, |_| {
-        if rng.u8(..3) == 0 {
+        if one_in(&mut rng, 3) {
             f32::NAN
         } else {
             rng.i32(-9_000_000..9_000_000) as f32
@@ -145,23 +150,27 @@ fn white_noise_over_the_whole_range_survives() {
 
 #[test]
 fn sea_and_voids_cost_next_to_nothing() {
-    for filler in [0.0, f32::NAN] {
-        let terrain = terrain_from(UVec2::splat(1025), DVec2::ONE, |point| {
-            if point.max_element() < 4 { 5.0 } else { filler }
+    for background in [0.0, f32::NAN] {
+        // One tiny island lies in a corner.
+        let terrain = terrain_from(UVec2::splat(1025), DVec2::ONE, |sample| {
+            if sample.max_element() < 4 {
+                5.0
+            } else {
+                background
+            }
         });
-        let bits =
-            8.0 * Stream::of(&terrain, METRES).bytes() as f64 / terrain.heights().len() as f64;
-        assert!(bits < 0.025, "{bits} bits a sample of {filler}");
+        let bytes = Stream::of(&terrain, METRES).bytes();
+        let bits = 8.0 * bytes as f64 / terrain.heights().len() as f64;
+        assert!(bits < 0.025, "{bits} bits a sample of {background}");
     }
 }
 
 #[test]
 fn the_default_step_for_floats_follows_the_scale() {
     let step = |spacing, relief: f32| {
-        default_quantisation(&terrain_from(UVec2::splat(3), DVec2::splat(spacing), |p| {
-            p.x as f32 * relief / 2.0
-        }))
-        .step
+        let slope = |sample: UVec2| sample.x as f32 * relief / 2.0;
+        let terrain = terrain_from(UVec2::splat(3), DVec2::splat(spacing), slope);
+        default_quantisation(&terrain).step
     };
     assert_eq!(
         [step(30.0, 2001.0), step(1.0, 2001.0), step(30.0, 1.5)],
@@ -170,17 +179,48 @@ fn the_default_step_for_floats_follows_the_scale() {
     assert_eq!(step(1.0, 2000.0), 1.0, "whole metres");
 }
 
-/// The rule for missing data, straight from its definition, on a grid of 2^k + 1.
-fn fictitious(point: UVec2, real: &impl Fn(UVec2) -> Option<f32>) -> f32 {
-    real(point).unwrap_or_else(|| {
-        let reach = 1 << (point.x | point.y).trailing_zeros();
-        let [x, y] = point.to_array().map(|along| (along & reach) as i32);
-        let rises = (point.x / (2 * reach) + point.y / (2 * reach)).is_multiple_of(2);
-        let half = glam::IVec2::new(x, if rises { y } else { -y });
-        (fictitious(point.wrapping_add_signed(half), real)
-            + fictitious(point.wrapping_add_signed(-half), real))
-            / 2.0
-    })
+/// A sample's height by the rule for missing data, straight from its definition, on a grid of
+/// 2^k + 1 samples a side. `real` holds the samples that have arrived.
+fn height_by_definition(terrain: &Terrain, real: &HashSet<UVec2>, sample: UVec2) -> f32 {
+    if real.contains(&sample) {
+        return terrain.height(sample);
+    }
+
+    // The hypotenuse reaches one stride along each axis on which the sample is an odd number of
+    // strides from the origin. Diagonal ones rise and fall in a chequerboard.
+    let stride = 1 << (sample.x | sample.y).trailing_zeros();
+    let [x, y] = sample.to_array().map(|along| (along & stride) as i32);
+    let rises = (sample.x / (2 * stride) + sample.y / (2 * stride)).is_multiple_of(2);
+    let to_end = IVec2::new(x, if rises { y } else { -y });
+    let end_height =
+        |offset| height_by_definition(terrain, real, sample.wrapping_add_signed(offset));
+    (end_height(to_end) + end_height(-to_end)) / 2.0
+}
+
+/// Puts a few tiles in the cache, parents first, and returns the samples that they hold.
+fn load_random_tiles(rng: &mut Rng, pyramid: &Pyramid, cache: &mut TileCache) -> HashSet<UVec2> {
+    let mut samples = HashSet::new();
+    let mut ready = vec![pyramid.layout().root()];
+    for _ in 0..rng.usize(3..16) {
+        // Choosing among the newest goes mostly depth first, so that levels far apart meet.
+        let newest = ready.len().saturating_sub(5)..ready.len();
+        let tile = pyramid.tile(ready.swap_remove(rng.usize(newest)));
+        ready.extend(tile.child_keys());
+        for point in points_within(tile.cells) {
+            samples.insert((tile.key.origin() + point) << tile.key.level);
+        }
+        cache.insert(tile);
+    }
+    samples
+}
+
+/// A column or a row of a grid of 1,025. Half of them are within three samples of a tile's edge.
+fn random_coordinate(rng: &mut Rng) -> u32 {
+    if rng.bool() {
+        rng.u32(..=1024)
+    } else {
+        128 * rng.u32(1..8) + rng.u32(0..7) - 3
+    }
 }
 
 #[test]
@@ -188,36 +228,13 @@ fn a_point_that_has_not_arrived_is_the_mean_of_its_hypotenuse() {
     let terrain = synthetic::mountains(UVec2::splat(1025), 5).unwrap();
     let pyramid = Pyramid::new(&terrain, None);
     for (seed, mut rng) in seeds(6) {
-        let (mut cache, mut real) = (
-            TileCache::new(pyramid.layout(), terrain.spacing()),
-            std::collections::HashSet::new(),
-        );
-        let mut ready = vec![pyramid.layout().root()];
-        for _ in 0..rng.usize(3..16) {
-            // Mostly depth first, so that levels far apart meet.
-            let tile = pyramid
-                .tile(ready.swap_remove(rng.usize(ready.len().saturating_sub(5)..ready.len())));
-            ready.extend(tile.child_keys());
-            real.extend(
-                points_within(tile.cells)
-                    .map(|point| (tile.key.origin() + point) << tile.key.level),
-            );
-            cache.insert(tile);
-        }
+        let mut cache = TileCache::new(pyramid.layout(), terrain.spacing());
+        let real = load_random_tiles(&mut rng, &pyramid, &mut cache);
         assert_eq!(cache.points_received(), real.len() as u64);
+
         for _ in 0..30_000 {
-            // Half of the points lie beside a tile's edge.
-            let mut along = || {
-                if rng.bool() {
-                    rng.u32(..=1024)
-                } else {
-                    128 * rng.u32(1..8) + rng.u32(0..7) - 3
-                }
-            };
-            let point = UVec2::new(along(), along());
-            let expected = fictitious(point, &|point| {
-                real.contains(&point).then(|| terrain.height(point))
-            });
+            let point = UVec2::new(random_coordinate(&mut rng), random_coordinate(&mut rng));
+            let expected = height_by_definition(&terrain, &real, point);
             assert!(
                 (cache.height(point.as_dvec2()) - expected).abs() < 2e-3,
                 "seed {seed}, at {point}"
@@ -228,12 +245,19 @@ fn a_point_that_has_not_arrived_is_the_mean_of_its_hypotenuse() {
 
 #[test]
 fn a_ray_stops_at_the_ground_and_passes_through_holes() {
-    let terrain = terrain_from(UVec2::splat(40), DVec2::splat(10.0), |p| {
-        if p.y > 30 { f32::NAN } else { 5.0 * p.x as f32 }
+    // The ground rises to the east by half a metre in each metre, and ends at y = 300 m.
+    let terrain = terrain_from(UVec2::splat(40), DVec2::splat(10.0), |sample| {
+        if sample.y > 30 {
+            f32::NAN
+        } else {
+            5.0 * sample.x as f32
+        }
     });
     let pyramid = Pyramid::new(&terrain, None);
     let mut cache = TileCache::new(pyramid.layout(), terrain.spacing());
     cache.insert(pyramid.tile(pyramid.layout().root()));
+
+    // The rays run level to the east, at a height of 100 m.
     let cast = |y| cache.cast(DVec3::new(-500.0, y, 100.0), DVec3::X, terrain.range());
     assert!(
         cast(100.0)
@@ -247,17 +271,22 @@ fn a_ray_stops_at_the_ground_and_passes_through_holes() {
 #[test]
 fn damaged_and_misplaced_tiles_are_refused() {
     let stream = Stream::of(&synthetic::mountains(UVec2::splat(200), 1).unwrap(), METRES);
-    let (manifest, root) = (&stream.manifest, stream.manifest.layout().root());
-    let file = &stream.files[&manifest.tile_path(root)];
-    let mut flipped = file.clone();
+    let manifest = &stream.manifest;
+    let root = manifest.layout().root();
+    let file = stream.file(root);
+
+    let empty = &[][..];
+    let cut_short = &file[..file.len() - 1];
+    let mut flipped = file.to_vec();
     flipped[40] ^= 1;
+    let other_tile = stream.file(root.child(0));
     let republished = Stream::of(&synthetic::mountains(UVec2::splat(200), 2).unwrap(), METRES);
-    let other_version = &republished.files[&republished.manifest.tile_path(root)];
+    let other_version = republished.file(root);
     for bad in [
-        &[][..],
-        &file[..file.len() - 1],
+        empty,
+        cut_short,
         &flipped,
-        &stream.files[&manifest.tile_path(root.child(0))],
+        other_tile,
         other_version,
         b"<html>",
     ] {
@@ -268,42 +297,41 @@ fn damaged_and_misplaced_tiles_are_refused() {
     }
 }
 
+/// Overwrites some bytes of a tile's file, and mends the checksum at its end, which covers the path
+/// and the contents.
+fn corrupt_under_checksum(rng: &mut Rng, path: &str, file: &mut Vec<u8>) {
+    file.truncate(file.len() - size_of::<u32>());
+    for _ in 0..rng.u8(1..20) {
+        let offset = rng.usize(..file.len());
+        file[offset] = rng.u8(..);
+    }
+    let covered = [path.as_bytes(), file].concat();
+    let checksum = Crc::<u32>::new(&CRC_32_ISO_HDLC).checksum(&covered);
+    file.extend(checksum.to_le_bytes());
+}
+
 #[test]
 fn garbage_with_a_good_checksum_never_panics() {
     let mut refused = 0;
     for (_, mut rng) in seeds(150) {
         let terrain = random_terrain(&mut rng, 140);
         let mut stream = Stream::in_order(&terrain, METRES, random_order(&mut rng));
-        let path = rng
-            .choice(
-                stream
-                    .files
-                    .keys()
-                    .collect::<std::collections::BTreeSet<_>>(),
-            )
-            .unwrap()
-            .clone();
-        let file = stream.files.get_mut(&path).unwrap();
-        file.truncate(file.len() - 4);
-        for _ in 0..rng.u8(1..20) {
-            let at = rng.usize(..file.len());
-            file[at] = rng.u8(..);
+
+        // The paths are sorted, so that a seed always picks the same one.
+        let paths: BTreeSet<_> = stream.files.keys().collect();
+        let path = rng.choice(paths).unwrap().clone();
+        corrupt_under_checksum(&mut rng, &path, stream.files.get_mut(&path).unwrap());
+        if stream.unpack().is_err() {
+            refused += 1;
         }
-        file.extend(
-            crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC)
-                .checksum(&[path.as_bytes(), file].concat())
-                .to_le_bytes(),
-        );
-        refused += usize::from(stream.unpack().is_err());
     }
     assert!(refused > 100, "only {refused} were noticed");
 }
 
 #[test]
 fn a_bad_manifest_names_its_fault() {
-    let good = Stream::of(&terrain_from(UVec2::splat(3), DVec2::ONE, |_| 1.0), METRES)
-        .manifest
-        .to_json();
+    let terrain = terrain_from(UVec2::splat(3), DVec2::ONE, |_| 1.0);
+    let good = Stream::of(&terrain, METRES).manifest.to_json();
     for (from, to, cause) in [
         ("\"version\":1", "\"version\":7", "format version 7"),
         ("terrabit", "other", "its format is"),
@@ -314,9 +342,8 @@ fn a_bad_manifest_names_its_fault() {
         ("[1.0,", "[-1.0,", "spacing"),
         ("{", "<html>", "not a terrabit manifest"),
     ] {
-        let message = Manifest::parse(good.replacen(from, to, 1).as_bytes())
-            .unwrap_err()
-            .to_string();
+        let bad = good.replacen(from, to, 1);
+        let message = Manifest::parse(bad.as_bytes()).unwrap_err().to_string();
         assert!(message.contains(cause), "{to}: {message}");
     }
 }

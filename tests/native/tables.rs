@@ -1,11 +1,12 @@
 //! Text as people save it gives the clean file's terrain, or a message that names the cause.
 
+use terrabit::internals::hierarchy::points_within;
 use terrabit::internals::import::{self, File, Options};
 use terrabit::internals::terrain::Terrain;
 
-use crate::import::read;
-use crate::support::assert_same_heights;
+use crate::support::{assert_same_heights, read};
 
+/// The x, y and z of five points, which span 89.5 units from west to east.
 const POINTS: [[f64; 3]; 5] = [
     [1200.5, 3400.25, 10.5],
     [1290.0, 3410.0, 12.0],
@@ -14,46 +15,42 @@ const POINTS: [[f64; 3]; 5] = [
     [1250.0, 3450.0, 20.125],
 ];
 
+/// [`POINTS`] under a heading. `line` writes each from its number, which counts from one, and its
+/// coordinates.
 fn table(heading: &str, line: impl Fn(usize, [f64; 3]) -> String) -> String {
-    POINTS
-        .iter()
-        .enumerate()
-        .fold(heading.into(), |text, (index, &point)| {
-            text + &line(index + 1, point) + "\n"
-        })
+    let mut text = String::from(heading);
+    for (id, point) in (1..).zip(POINTS) {
+        text += &line(id, point);
+        text.push('\n');
+    }
+    text
 }
 
 fn utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(to_bytes).collect()
 }
 
-fn savings(clean: &str) -> Vec<Vec<u8>> {
-    let (marked, titled) = (
-        format!("\u{feff}{clean}"),
-        format!("HeightStats of the hill\n\n{clean}\n\n"),
-    );
-    let legacy = [b"H\xf6henmodell\r\n", clean.as_bytes()].concat();
-    let texts = [
-        marked.clone(),
-        titled,
-        clean.replace('\n', "\r\n"),
-        clean.replace('\n', "\r"),
-        clean.replace('\n', "\n\n"),
-        clean.to_uppercase(),
-    ];
-    texts
-        .into_iter()
-        .map(Vec::from)
-        .chain([
-            utf16(&marked, u16::to_le_bytes),
-            utf16(&marked, u16::to_be_bytes),
-            utf16(clean, u16::to_le_bytes),
-            legacy,
-        ])
-        .collect()
+/// One text as various programs would save it.
+fn ways_to_save(text: &str) -> Vec<Vec<u8>> {
+    let with_byte_order_mark = format!("\u{feff}{text}");
+    let with_title = format!("Survey of the hill\n\n{text}\n\n");
+    let with_latin_1_title = [b"H\xf6henmodell\r\n", text.as_bytes()].concat();
+    vec![
+        with_byte_order_mark.clone().into(),
+        with_title.into(),
+        text.replace('\n', "\r\n").into(),
+        text.replace('\n', "\r").into(),
+        text.replace('\n', "\n\n").into(),
+        text.to_uppercase().into(),
+        utf16(&with_byte_order_mark, u16::to_le_bytes),
+        utf16(&with_byte_order_mark, u16::to_be_bytes),
+        utf16(text, u16::to_le_bytes),
+        with_latin_1_title,
+    ]
 }
 
-fn assert_same(clean: &Terrain, bytes: &[u8]) {
+/// Asserts that a text file gives the terrain `clean`.
+fn assert_reads_as(clean: &Terrain, bytes: &[u8]) {
     let terrain = read("data.txt", bytes)
         .unwrap_or_else(|error| panic!("{error}\n{}", String::from_utf8_lossy(bytes)))
         .terrain;
@@ -78,57 +75,69 @@ fn every_way_of_writing_points_gives_the_same_terrain() {
         ),
         (5, [-3.25, 20.125], [1200.5, 3400.25])
     );
+
     for text in [
         plain,
         table("x,y,z\n", |_, [x, y, z]| format!("{x}, {y}, {z}")),
         table("# X\tY\tZ\n", |_, [x, y, z]| format!("{x}\t{y}\t{z}")),
+        // Decimal commas.
         table("X;Y;Z\n", |_, [x, y, z]| {
             format!("{x};{y};{z}").replace('.', ",")
         }),
         table("", |_, [x, y, z]| {
             format!("  {x}   {y}  {z} ").replace('.', ",")
         }),
+        // Quoted columns in another order, one of them with a comma in it.
         table(
             "\"Elevation (m)\",\"Note\",\"Northing\",\"Easting\"\n",
             |_, [x, y, z]| format!("\"{z}\",\"a, b\",\"{y}\",\"{x}\""),
         ),
+        // A surveyor's order with no heading: point, northing, easting, height and description.
         table("", |id, [x, y, z]| format!("{id},{y},{x},{z},tree {id}")),
         table("", |id, [x, y, z]| format!("P{id} {y} {x} {z} GND")),
+        // Exponents, trailing commas, and rows without a height.
         table("id,POINT_X,POINT_Y,POINT_Z,\n", |id, [x, y, z]| {
             format!("{id},{x:e},{y:e},{z},")
         }) + "6,1255,3455,,\n,,,,\n",
+        // Commas between thousands.
         table("x\ty\tz\n", |_, [x, y, z]| {
             format!("1,{:.2}\t3,{:.2}\t{z}", x - 1000.0, y - 3000.0)
         }),
     ] {
-        savings(&text)
-            .iter()
-            .for_each(|bytes| assert_same(&clean, bytes));
+        for bytes in ways_to_save(&text) {
+            assert_reads_as(&clean, &bytes);
+        }
     }
 }
 
 #[test]
 fn every_way_of_writing_a_grid_gives_the_same_terrain() {
-    let plain = "ncols 4\nnrows 3\nxllcorner 1000\nyllcorner 2000\ncellsize 2.5\nNODATA_value -1\n1.5 2 3 4\n5 -1 7 8\n9 10 11 -12.25\n";
+    let plain = "ncols 4\n\
+                 nrows 3\n\
+                 xllcorner 1000\n\
+                 yllcorner 2000\n\
+                 cellsize 2.5\n\
+                 NODATA_value -1\n\
+                 1.5 2 3 4\n\
+                 5 -1 7 8\n\
+                 9 10 11 -12.25\n";
     let clean = read("a", plain.as_bytes()).unwrap().terrain;
     assert_eq!(
         (clean.row(0), clean.nodata_count(), clean.spacing().x),
         (&[9.0, 10.0, 11.0, -12.25][..], 1, 2.5)
     );
-    let cells = || {
-        terrabit::internals::hierarchy::points_within(clean.size() - 1)
-            .filter(|&at| !clean.height(at).is_nan())
-    };
-    let xyz: String = cells()
-        .map(|at| {
-            format!(
-                "{} {} {}\n",
-                1001.25 + 2.5 * f64::from(at.x),
-                2001.25 + 2.5 * f64::from(at.y),
-                clean.height(at)
-            )
-        })
-        .collect();
+
+    // The same grid as a list of its cells' centres, without the one that has no data.
+    let mut xyz = String::new();
+    for sample in points_within(clean.size() - 1) {
+        let x = 1001.25 + 2.5 * f64::from(sample.x);
+        let y = 2001.25 + 2.5 * f64::from(sample.y);
+        let z = clean.height(sample);
+        if !z.is_nan() {
+            xyz += &format!("{x} {y} {z}\n");
+        }
+    }
+
     let spreadsheet = plain.replace(' ', ";").replace('.', ",");
     for text in [
         plain.into(),
@@ -139,44 +148,40 @@ fn every_way_of_writing_a_grid_gives_the_same_terrain() {
         plain.replace(" 7 ", "\n7 "),
         xyz,
     ] {
-        savings(&text)
-            .iter()
-            .for_each(|bytes| assert_same(&clean, bytes));
+        for bytes in ways_to_save(&text) {
+            assert_reads_as(&clean, &bytes);
+        }
     }
 }
 
 #[test]
 fn units_come_from_the_heading_or_are_told_from_the_numbers() {
     let extent = |terrain: &Terrain| f64::from(terrain.size().x - 1) * terrain.spacing().x;
-    let feet = read(
-        "a",
-        table("x_ft,y_ft,z_ft\n", |_, [x, y, z]| format!("{x},{y},{z}")).as_bytes(),
-    )
-    .unwrap()
-    .terrain;
+
+    // A foot is 0.3048 m.
+    let text = table("x_ft,y_ft,z_ft\n", |_, [x, y, z]| format!("{x},{y},{z}"));
+    let feet = read("a", text.as_bytes()).unwrap().terrain;
     assert!(
         (extent(&feet) - 89.5 * 0.3048).abs() < 1e-6
             && (feet.range()[1] - 20.125 * 0.3048).abs() < 1e-5
     );
+
+    // At 60 degrees north, a degree of longitude is 55.8 km. Without a heading the unit is a guess,
+    // so it comes with a note.
     for heading in ["lon,lat,h\n", ""] {
-        let degrees = read(
-            "a",
-            table(heading, |_, [x, y, z]| {
-                format!("{},{},{z}", 10.0 + x / 1e4, 59.66 + y / 1e4)
-            })
-            .as_bytes(),
-        )
-        .unwrap();
+        let text = table(heading, |_, [x, y, z]| {
+            format!("{},{},{z}", 10.0 + x / 1e4, 59.66 + y / 1e4)
+        });
+        let degrees = read("a", text.as_bytes()).unwrap();
         assert!(
             (extent(&degrees.terrain) - 0.00895 * 55_800.0).abs() < 1.0
                 && degrees.notes.is_empty() != heading.is_empty()
         );
     }
-    let grid = read(
-        "a",
-        b"ncols 2\nnrows 2\nxllcorner 10\nyllcorner 60\ncellsize 0.001\n1 2 3 4",
-    )
-    .unwrap();
+
+    // A grid's header names no unit either.
+    let text = b"ncols 2\nnrows 2\nxllcorner 10\nyllcorner 60\ncellsize 0.001\n1 2 3 4";
+    let grid = read("a", text).unwrap();
     assert!((grid.terrain.spacing().x - 55.8).abs() < 0.1 && grid.notes[0].contains("--spacing"));
 }
 
@@ -209,6 +214,8 @@ fn unclear_text_names_the_line_or_the_flag() {
             "{message}"
         );
     }
+
+    // The flag settles which columns are which.
     let text = table("a,b,c,d\n", |_, [x, y, z]| format!("0,{z},{y},{x}"));
     let options = Options {
         columns: Some([4, 3, 2]),

@@ -1,71 +1,57 @@
-//! The promises, for every view-dependent algorithm: true error, no cracks, full cover, and cost by the view.
+//! The promises, for every view-dependent algorithm: true error, no cracks, full cover, and a cost
+//! that follows the view.
 
 use std::collections::HashSet;
 
+use fastrand::Rng;
 use glam::{DVec2, DVec3, UVec2};
 use terrabit::internals::headless::HeadlessViewer;
-use terrabit::internals::hierarchy::Pyramid;
-use terrabit::internals::lod::{Algorithm, Camera, Selector, Settings, View};
-use terrabit::internals::measure::{Pinhole, Surface, open_edges};
-use terrabit::internals::mesh::Mesh;
+use terrabit::internals::hierarchy::{Pyramid, points_within};
+use terrabit::internals::lod::{Algorithm, Selector, Settings, View};
+use terrabit::internals::measure::{Pinhole, Surface};
 use terrabit::internals::stream::{Decoder, TileCache};
 use terrabit::internals::terrain::{Terrain, synthetic};
 
 use crate::support::{
-    Stream, between, default_quantisation, random_camera, random_order, random_terrain, seeds,
-    terrain_from,
+    Stream, assert_closed, between, default_quantisation, random_camera, random_order,
+    random_terrain, seeds, terrain_from, view_from,
 };
-
-/// Outside the frustum a mesh may end where it likes.
-pub fn assert_closed(mesh: &Mesh, terrain: &Terrain, lens: &Pinhole, case: &str) {
-    for edge in open_edges(mesh)
-        .iter()
-        .filter(|edge| edge.borders_ground(terrain))
-    {
-        let in_view = (0..=8).any(|part| lens.sees(edge.from.lerp(edge.to, f64::from(part) / 8.0)));
-        assert!(!in_view, "{case}: a crack along {edge:?}");
-    }
-    for [a, b, c] in mesh.corners() {
-        assert!(
-            (b - a).cross(c - a).z > 0.0,
-            "{case}: a flipped or empty triangle at {a} {b} {c}"
-        );
-    }
-}
 
 #[test]
 fn a_settled_frame_keeps_its_error_and_has_no_crack_or_gap() {
-    let (mut samples_seen, mut nearest_miss) = (0, 0.0f64);
+    let mut samples_seen = 0;
+    let mut nearest_miss = 0.0f64;
     for (seed, mut rng) in seeds(36) {
         let terrain = random_terrain(&mut rng, 330);
         let pyramid = Pyramid::new(&terrain, None);
         for round in 0..3 {
-            let (camera, tolerance) = (
-                random_camera(&mut rng, &terrain),
-                2f64.powf(between(&mut rng, -1.0, 4.0)),
-            );
-            let (view, lens) = (View::new(camera).unwrap(), Pinhole::new(&camera));
-            for algorithm in Algorithm::ALL
-                .iter()
-                .filter(|algorithm| round == 0 || algorithm.name != "full")
-            {
+            let camera = random_camera(&mut rng, &terrain);
+            let tolerance = 2f64.powf(between(&mut rng, -1.0, 4.0));
+            let view = View::new(camera).unwrap();
+            let pinhole = Pinhole::new(&camera);
+            for &algorithm in Algorithm::ALL {
+                // The full grid is slow to check, and once a terrain is enough.
+                if algorithm.name == "full" && round > 0 {
+                    continue;
+                }
                 let case = format!("{}, seed {seed}, round {round}", algorithm.name);
-                let mesh = HeadlessViewer::new(&terrain, &pyramid, *algorithm)
-                    .unwrap()
-                    .settle(&view, &Settings::within(tolerance));
-                let fit = Surface::new(&terrain, &mesh).in_pixels(&lens);
+                let mut viewer = HeadlessViewer::new(&terrain, &pyramid, algorithm).unwrap();
+                let mesh = viewer.settle(&view, &Settings::within(tolerance));
+                let fit = Surface::new(&terrain, &mesh).in_pixels(&pinhole);
                 assert!(
                     fit.error <= tolerance,
                     "{case}: {} pixels for {tolerance}",
                     fit.error
                 );
                 assert_eq!((fit.uncovered, fit.covered_nodata), (0, 0), "{case}");
-                assert_closed(&mesh, &terrain, &lens, &case);
+                assert_closed(&mesh, &terrain, &pinhole, &case);
                 samples_seen += fit.samples;
                 nearest_miss = nearest_miss.max(fit.error / tolerance);
             }
         }
     }
+
+    // The cameras saw enough to test the bound, and the bound is tight.
     assert!(
         samples_seen > 1_000_000,
         "the cameras saw only {samples_seen} samples"
@@ -76,116 +62,118 @@ fn a_settled_frame_keeps_its_error_and_has_no_crack_or_gap() {
     );
 }
 
+/// The most pixels by which packing has moved a sample in view.
+fn rounding_in_pixels(source: &Terrain, packed: &Terrain, pinhole: &Pinhole) -> f64 {
+    let mut largest = 0.0f64;
+    for sample in points_within(source.size() - 1) {
+        let [before, after] = [source, packed].map(|terrain| {
+            (sample.as_dvec2() * terrain.spacing()).extend(terrain.height(sample).into())
+        });
+        if pinhole.sees(before)
+            && let Some(pixel_before) = pinhole.project(before)
+            && let Some(pixel_after) = pinhole.project(after)
+        {
+            largest = largest.max(pixel_before.distance(pixel_after));
+        }
+    }
+    largest
+}
+
+/// A random terrain, and its stream in either order.
+fn random_stream(rng: &mut Rng) -> (Terrain, Stream) {
+    let source = random_terrain(rng, 560);
+    let stream = Stream::in_order(&source, default_quantisation(&source), random_order(rng));
+    (source, stream)
+}
+
 #[test]
 fn no_order_of_arrival_opens_a_crack_or_hides_an_error() {
     for (seed, mut rng) in seeds(24) {
-        let source = random_terrain(&mut rng, 560);
-        let stream = Stream::in_order(
-            &source,
-            default_quantisation(&source),
-            random_order(&mut rng),
-        );
-        let (terrain, manifest) = (stream.unpack().unwrap(), &stream.manifest);
+        let (source, stream) = random_stream(&mut rng);
+        let terrain = stream.unpack().unwrap();
+        let manifest = &stream.manifest;
+        let mut decoder = Decoder::new(manifest.clone());
+        let mut cache = TileCache::new(manifest.layout(), manifest.spacing());
+        let new_selector = |&algorithm| Selector::new(algorithm, &cache).unwrap();
+        let mut selectors: Vec<_> = Algorithm::ALL.iter().map(new_selector).collect();
+
+        // The paths are sorted first, so that a seed always gives the same order.
         let mut paths: Vec<_> = stream.files.keys().collect();
         paths.sort();
         rng.shuffle(&mut paths);
-        let (mut decoder, mut cache) = (
-            Decoder::new(manifest.clone()),
-            TileCache::new(manifest.layout(), manifest.spacing()),
-        );
-        let mut selectors: Vec<_> = Algorithm::ALL
-            .iter()
-            .map(|&algorithm| Selector::new(algorithm, &cache).unwrap())
-            .collect();
         for path in paths {
-            let tiles = decoder
-                .receive(manifest.tile_key(path).unwrap(), &stream.files[path])
-                .unwrap();
-            if !tiles.is_empty() {
-                tiles.into_iter().for_each(|tile| cache.insert(tile));
-                let (camera, tolerance) = (
-                    random_camera(&mut rng, &terrain),
-                    between(&mut rng, 1.0, 8.0),
-                );
-                let selector = rng.choice(&mut selectors).unwrap();
-                let case = format!("{}, seed {seed}, after {path}", selector.algorithm().name);
-                let frame = selector.update(
-                    &cache,
-                    &View::new(camera).unwrap(),
-                    &Settings::within(tolerance),
-                );
-                let (mesh, lens) = (
-                    frame.draws.mesh(&cache).scaled(terrain.spacing()),
-                    Pinhole::new(&camera),
-                );
-                assert_eq!(
-                    mesh.triangles.len() as u64,
-                    frame.draws.triangle_count(),
-                    "{case}"
-                );
-                assert_closed(&mesh, &terrain, &lens, &case);
-                let fit = Surface::new(&terrain, &mesh).in_pixels(&lens);
-                assert_eq!(fit.uncovered, 0, "{case}");
-                // Errors were measured against the source, which is up to half a step from what was unpacked.
-                let fit = Surface::new(&source, &mesh).in_pixels(&lens);
-                let rounding = rounding(&source, &terrain, &lens);
-                assert!(
-                    fit.error <= frame.pixel_error + rounding + 1e-6,
-                    "{case}: {} shown as {}",
-                    fit.error,
-                    frame.pixel_error
-                );
-                assert!(
-                    !frame.is_settled() || frame.pixel_error <= tolerance,
-                    "{case}"
-                );
+            let key = manifest.tile_key(path).unwrap();
+            if stream.deliver(key, &mut decoder, &mut cache) == 0 {
+                continue;
             }
+
+            // Any algorithm draws any view of what has arrived.
+            let camera = random_camera(&mut rng, &terrain);
+            let tolerance = between(&mut rng, 1.0, 8.0);
+            let selector = rng.choice(&mut selectors).unwrap();
+            let case = format!("{}, seed {seed}, after {path}", selector.algorithm().name);
+            let view = View::new(camera).unwrap();
+            let frame = selector.update(&cache, &view, &Settings::within(tolerance));
+            let mesh = frame.draws.mesh(&cache).scaled(terrain.spacing());
+            assert_eq!(
+                mesh.triangles.len() as u64,
+                frame.draws.triangle_count(),
+                "{case}"
+            );
+
+            // It has no crack and no gap.
+            let pinhole = Pinhole::new(&camera);
+            assert_closed(&mesh, &terrain, &pinhole, &case);
+            let fit = Surface::new(&terrain, &mesh).in_pixels(&pinhole);
+            assert_eq!(fit.uncovered, 0, "{case}");
+
+            // It is no worse than it reports. The packer measured errors against the source, which
+            // is up to half a step from what was unpacked.
+            let fit = Surface::new(&source, &mesh).in_pixels(&pinhole);
+            let rounding = rounding_in_pixels(&source, &terrain, &pinhole);
+            assert!(
+                fit.error <= frame.pixel_error + rounding + 1e-6,
+                "{case}: {} shown as {}",
+                fit.error,
+                frame.pixel_error
+            );
+            assert!(
+                !frame.is_settled() || frame.pixel_error <= tolerance,
+                "{case}"
+            );
         }
     }
 }
 
 #[test]
 fn a_client_that_fetches_what_is_asked_for_settles_in_either_order() {
+    let settings = Settings::within(2.0);
     for (seed, mut rng) in seeds(20) {
-        let source = random_terrain(&mut rng, 560);
-        let stream = Stream::in_order(
-            &source,
-            default_quantisation(&source),
-            random_order(&mut rng),
-        );
-        let (manifest, camera) = (&stream.manifest, random_camera(&mut rng, &source));
+        let (source, stream) = random_stream(&mut rng);
+        let manifest = &stream.manifest;
+        let view = View::new(random_camera(&mut rng, &source)).unwrap();
         for &algorithm in Algorithm::ALL {
-            let (mut decoder, mut cache) = (
-                Decoder::new(manifest.clone()),
-                TileCache::new(manifest.layout(), manifest.spacing()),
-            );
-            let (mut selector, view, mut fetched) = (
-                Selector::new(algorithm, &cache).unwrap(),
-                View::new(camera).unwrap(),
-                HashSet::new(),
-            );
-            while let Some(&key) = rng.choice(
-                &cache.files_for(
-                    selector
-                        .update(&cache, &view, &Settings::within(2.0))
-                        .requests
-                        .keys(),
-                ),
-            ) {
+            let mut decoder = Decoder::new(manifest.clone());
+            let mut cache = TileCache::new(manifest.layout(), manifest.spacing());
+            let mut selector = Selector::new(algorithm, &cache).unwrap();
+
+            // After each frame, any one of the files that it wants arrives.
+            let mut fetched = HashSet::new();
+            loop {
+                let frame = selector.update(&cache, &view, &settings);
+                let wanted = cache.files_for(frame.requests.keys());
+                let Some(&key) = rng.choice(&wanted) else {
+                    break;
+                };
                 assert!(
                     fetched.insert(key),
                     "seed {seed}: {key:?} was asked for twice"
                 );
-                decoder
-                    .receive(key, &stream.files[&manifest.tile_path(key)])
-                    .unwrap()
-                    .into_iter()
-                    .for_each(|tile| cache.insert(tile));
+                stream.deliver(key, &mut decoder, &mut cache);
             }
-            while !selector
-                .update(&cache, &view, &Settings::within(2.0))
-                .is_settled()
-            {}
+
+            // An algorithm may need more frames after the last file.
+            while !selector.update(&cache, &view, &settings).is_settled() {}
             assert!(
                 selector.frame().pixel_error <= 2.0,
                 "{}, seed {seed}",
@@ -195,45 +183,25 @@ fn a_client_that_fetches_what_is_asked_for_settles_in_either_order() {
     }
 }
 
-/// The most pixels by which packing has moved a sample in view.
-fn rounding(source: &Terrain, packed: &Terrain, lens: &Pinhole) -> f64 {
-    let moved = |point: UVec2| {
-        let [before, after] = [source, packed].map(|terrain| {
-            (point.as_dvec2() * terrain.spacing()).extend(terrain.height(point).into())
-        });
-        lens.sees(before)
-            .then(|| Some(lens.project(before)?.distance(lens.project(after)?)))?
-    };
-    terrabit::internals::hierarchy::points_within(source.size() - 1)
-        .filter_map(moved)
-        .fold(0.0, f64::max)
+/// What a view has taken once it wants no more tiles.
+struct Cost {
+    tiles: usize,
+    blocks: usize,
 }
 
-pub fn camera(eye: DVec3, target: DVec3) -> View {
-    View::new(Camera {
-        eye,
-        target,
-        fov: 45.0,
-        viewport: UVec2::new(640, 480),
-        exaggeration: 1.0,
-    })
-    .unwrap()
-}
-
-/// Tiles fetched and blocks drawn once `view` has settled.
-fn cost(terrain: &Terrain, view: &View) -> (usize, usize) {
+/// The cost of the default algorithm at one pixel.
+fn cost(terrain: &Terrain, view: &View) -> Cost {
     let pyramid = Pyramid::new(terrain, None);
     let mut cache = TileCache::new(pyramid.layout(), terrain.spacing());
     let mut selector = Selector::new(Algorithm::ALL[0], &cache).unwrap();
     let mut fetched = HashSet::new();
     loop {
-        let Some(key) = selector
-            .update(&cache, view, &Settings::within(1.0))
-            .requests
-            .keys()
-            .next()
-        else {
-            return (fetched.len(), selector.frame().draws.instances.len());
+        let frame = selector.update(&cache, view, &Settings::within(1.0));
+        let Some(key) = frame.requests.keys().next() else {
+            return Cost {
+                tiles: fetched.len(),
+                blocks: frame.draws.instances.len(),
+            };
         };
         assert!(fetched.insert(key), "{key:?} was asked for twice");
         cache.insert(pyramid.tile(key));
@@ -244,23 +212,29 @@ fn cost(terrain: &Terrain, view: &View) -> (usize, usize) {
 fn cost_follows_the_view_and_not_the_terrain() {
     let large = synthetic::mountains(UVec2::splat(1537), 3).unwrap();
     let small = large.crop(UVec2::ZERO, UVec2::splat(385)).unwrap().unwrap();
+
+    // A close view of the corner that they share costs little more with 16 times the area.
     let top = f64::from(large.range()[1]);
-    let close = camera(
+    let close = view_from(
         DVec3::new(2000.0, 1000.0, top + 500.0),
         DVec3::new(2000.0, 2000.0, 0.0),
     );
-    let ((few_tiles, few_blocks), (tiles, blocks)) = (cost(&small, &close), cost(&large, &close));
+    let Cost {
+        tiles: few_tiles,
+        blocks: few_blocks,
+    } = cost(&small, &close);
+    let Cost { tiles, blocks } = cost(&large, &close);
     assert!(
         tiles <= few_tiles + 8 && blocks <= 2 * few_blocks,
         "{tiles} tiles, {blocks} blocks against {few_tiles}, {few_blocks}"
     );
-    let (tiles, blocks) = cost(
-        &large,
-        &camera(
-            DVec3::new(9000.0, -150_000.0, 90_000.0),
-            DVec3::new(9000.0, 9000.0, 0.0),
-        ),
+
+    // A far view of all of it needs only the top of the pyramid.
+    let far = view_from(
+        DVec3::new(9000.0, -150_000.0, 90_000.0),
+        DVec3::new(9000.0, 9000.0, 0.0),
     );
+    let Cost { tiles, blocks } = cost(&large, &far);
     assert!(
         tiles <= 6 && blocks <= 40,
         "from far away: {tiles} tiles, {blocks} blocks"
@@ -269,32 +243,29 @@ fn cost_follows_the_view_and_not_the_terrain() {
 
 #[test]
 fn the_most_visible_error_is_asked_for_first() {
-    let spikes = [
-        (UVec2::new(61, 61), 40.0),
-        (UVec2::new(195, 61), 400.0),
-        (UVec2::new(61, 195), 120.0),
-    ];
-    let terrain = terrain_from(UVec2::splat(257), DVec2::splat(10.0), |point| {
-        spikes.iter().find(|s| s.0 == point).map_or(0.0, |s| s.1)
-    });
+    // Three of the four finest tiles have a spike, which no coarser level holds.
+    let height = |sample: UVec2| match sample.to_array() {
+        [61, 61] => 40.0,
+        [195, 61] => 400.0,
+        [61, 195] => 120.0,
+        _ => 0.0,
+    };
+    let terrain = terrain_from(UVec2::splat(257), DVec2::splat(10.0), height);
     let pyramid = Pyramid::new(&terrain, None);
     let mut cache = TileCache::new(pyramid.layout(), terrain.spacing());
-    pyramid
-        .keys()
-        .into_iter()
-        .filter(|key| key.level > 0)
-        .for_each(|key| cache.insert(pyramid.tile(key)));
-    let view = camera(
+    for key in pyramid.keys() {
+        if key.level > 0 {
+            cache.insert(pyramid.tile(key));
+        }
+    }
+
+    let view = view_from(
         DVec3::new(1280.0, -6000.0, 3000.0),
         DVec3::new(1280.0, 1280.0, 0.0),
     );
-    let order: Vec<_> = Selector::new(Algorithm::ALL[0], &cache)
-        .unwrap()
-        .update(&cache, &view, &Settings::within(1.0))
-        .requests
-        .keys()
-        .map(|key| key.position)
-        .collect();
+    let mut selector = Selector::new(Algorithm::ALL[0], &cache).unwrap();
+    let frame = selector.update(&cache, &view, &Settings::within(1.0));
+    let order: Vec<_> = frame.requests.keys().map(|key| key.position).collect();
     assert_eq!(
         order,
         [UVec2::X, UVec2::Y, UVec2::ZERO],
@@ -304,22 +275,18 @@ fn the_most_visible_error_is_asked_for_first() {
 
 #[test]
 fn a_slope_of_any_size_needs_few_triangles_and_full_keeps_them_all() {
-    let terrain = terrain_from(UVec2::new(334, 198), DVec2::splat(10.0), |point| {
-        (2 * point.x + point.y) as f32
-    });
-    let (pyramid, view) = (
-        Pyramid::new(&terrain, None),
-        camera(
-            DVec3::new(1600.0, -4000.0, 4000.0),
-            DVec3::new(1600.0, 1000.0, 400.0),
-        ),
+    let slope = |sample: UVec2| (2 * sample.x + sample.y) as f32;
+    let terrain = terrain_from(UVec2::new(334, 198), DVec2::splat(10.0), slope);
+    let pyramid = Pyramid::new(&terrain, None);
+    let view = view_from(
+        DVec3::new(1600.0, -4000.0, 4000.0),
+        DVec3::new(1600.0, 1000.0, 400.0),
     );
-    for algorithm in Algorithm::ALL {
-        let triangles = HeadlessViewer::new(&terrain, &pyramid, *algorithm)
-            .unwrap()
-            .settle(&view, &Settings::within(0.5))
-            .triangles
-            .len();
+    for &algorithm in Algorithm::ALL {
+        let mut viewer = HeadlessViewer::new(&terrain, &pyramid, algorithm).unwrap();
+        let triangles = viewer.settle(&view, &Settings::within(0.5)).triangles.len();
+
+        // Geomipmapping never merges blocks, so its coarsest cells are 16 samples a side.
         assert!(
             match algorithm.name {
                 "full" => triangles == 2 * 333 * 197,
