@@ -1,3 +1,5 @@
+// The page's controls, and the address that mirrors them.
+
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { OBLIQUE, OVERHEAD, assertBetween, fixture } from '../support/fixture.js';
@@ -6,11 +8,12 @@ const open = fixture();
 
 test('a coarser mesh has fewer triangles and the same lighting', async (t) => {
   const view = await open(t, OVERHEAD, { width: 320, height: 240 });
-  const fine = { stats: await view.set({ algorithm: 'full' }), picture: await view.picture() };
-  const coarse = {
-    stats: await view.set({ algorithm: 'hyper-block' }),
-    picture: await view.picture(),
+  const drawWith = async (algorithm) => {
+    const stats = await view.set({ algorithm });
+    return { stats, picture: await view.picture() };
   };
+  const fine = await drawWith('full');
+  const coarse = await drawWith('hyper-block');
   assert.deepEqual([fine.stats.algorithm, coarse.stats.algorithm], ['full', 'hyper-block']);
   assertBetween(coarse.stats.triangles / fine.stats.triangles, 0.01, 0.4, 'the share of triangles');
   assertBetween(
@@ -19,6 +22,8 @@ test('a coarser mesh has fewer triangles and the same lighting', async (t) => {
     0.02,
     'the share of pixels that changed',
   );
+
+  // Slopes come from a texture, so even a far coarser mesh is lit as sharply.
   await view.set({ 'pixel-error': '8' });
   assertBetween(
     (await view.picture()).sharpness() / fine.picture.sharpness(),
@@ -32,12 +37,17 @@ test('each control changes the picture and the address', async (t) => {
   const view = await open(t, `${OBLIQUE}&pixel-error=4`, { width: 400, height: 480 });
   const { page } = view;
   await view.settled();
-  for (const name of ['terrabit', 'View', 'Figures'])
+  for (const name of ['terrabit', 'View', 'Figures']) {
     await page.locator('summary', { hasText: name }).click();
-  let [stats, picture] = [await view.settled(), await view.picture()];
+  }
+  let stats = await view.settled();
+  let picture = await view.picture();
   assert.ok(
     (await page.locator('#counts').innerText()).includes(stats.triangles.toLocaleString('en')),
   );
+
+  // Each row is an action, what it puts in the address, and the least share of the picture that it
+  // changes. The slider for the error is logarithmic, so 4 on it is 16 pixels.
   for (const [change, parameter, least] of [
     [() => page.getByLabel('Wireframe').check(), 'wireframe=1', 0.1],
     [() => page.locator('[name=pixel-error]').fill('4'), 'pixel-error=16', 0.1],
@@ -51,7 +61,8 @@ test('each control changes the picture and the address', async (t) => {
   ]) {
     await change();
     const before = picture;
-    [stats, picture] = [await view.settled(), await view.picture()];
+    stats = await view.settled();
+    picture = await view.picture();
     assertBetween(picture.difference(before), least, 1, `the change from ${parameter}`);
     await page.waitForURL((url) => url.search.includes(parameter));
   }
@@ -60,10 +71,8 @@ test('each control changes the picture and the address', async (t) => {
 });
 
 test('nonsense in the address falls back, with a notice', async (t) => {
-  const view = await open(t, 'algorithm=best&pixel-error=-1&eye=1,2&exaggeration=NaN', {
-    width: 200,
-    height: 150,
-  });
+  const nonsense = 'algorithm=best&pixel-error=-1&eye=1,2&exaggeration=NaN';
+  const view = await open(t, nonsense, { width: 200, height: 150 });
   assert.equal((await view.settled()).algorithm, 'hyper-block');
   assert.match(
     await view.page.locator('#notice').innerText(),

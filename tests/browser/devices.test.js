@@ -1,3 +1,5 @@
+// WebGPU, WebGL2 and neither; a device that is lost; and memory that must not grow.
+
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { ALGORITHMS } from '../support/core.js';
@@ -6,13 +8,14 @@ import { RANGE, assertBetween, fixture, smallRange } from '../support/fixture.js
 
 const open = fixture({ serveArguments: () => [smallRange()] });
 const SMALL = { width: 240, height: 180 };
-const fetched = (view) =>
-  view.page.evaluate(() =>
-    performance
-      .getEntriesByType('resource')
-      .map(({ name }) => name)
-      .join(' '),
-  );
+
+/** The URLs of all that the page has fetched, as one string. */
+function fetched(view) {
+  return view.page.evaluate(() => {
+    const entries = performance.getEntriesByType('resource');
+    return entries.map(({ name }) => name).join(' ');
+  });
+}
 
 test('WebGL2 is fetched only without an adapter, and draws what WebGPU draws', async (t) => {
   const gpu = await open(t, `${RANGE}&pixel-error=2`, SMALL);
@@ -29,7 +32,8 @@ test('WebGL2 is fetched only without an adapter, and draws what WebGPU draws', a
       [(await gpu.set(attributes)).backend, (await gl.set(attributes)).backend],
       ['webgpu', 'webgl2'],
     );
-    const [expected, found] = [await gpu.picture(), await gl.picture()];
+    const expected = await gpu.picture();
+    const found = await gl.picture();
     assertBetween(expected.sharpness(), 1, 50, 'the sharpness');
     assertBetween(
       found.difference(expected),
@@ -39,27 +43,38 @@ test('WebGL2 is fetched only without an adapter, and draws what WebGPU draws', a
     );
   }
   assert.doesNotMatch(await fetched(gpu), /webgl/);
+
+  // The driver warns when a screenshot reads pixels back. Nothing else may be in the console.
   assert.deepEqual(
     gl.problems.filter((problem) => !/GPU stall due to ReadPixels/.test(problem)),
     [],
   );
 });
 
-const keepDevice = (page) =>
-  page.addInitScript(() => {
-    const original = GPUAdapter.prototype.requestDevice;
+/** A `prepare` that keeps the page's GPU device in `window.device`. */
+function keepDevice(page) {
+  return page.addInitScript(() => {
+    const { requestDevice } = GPUAdapter.prototype;
     GPUAdapter.prototype.requestDevice = async function (...args) {
-      return (window.device = await original.apply(this, args));
+      window.device = await requestDevice.apply(this, args);
+      return window.device;
     };
   });
+}
+
+/** Runs in the page. */
+function loseDevice() {
+  window.device.destroy();
+}
+
+/** Runs in the page. */
+function loseContext(canvas) {
+  canvas.getContext('webgl2').getExtension('WEBGL_lose_context').loseContext();
+}
 
 for (const [name, prepare, lose] of [
-  ['device', keepDevice, () => window.device.destroy()],
-  [
-    'context',
-    withoutAdapter,
-    (canvas) => canvas.getContext('webgl2').getExtension('WEBGL_lose_context').loseContext(),
-  ],
+  ['device', keepDevice, loseDevice],
+  ['context', withoutAdapter, loseContext],
 ]) {
   test(`a lost ${name} is restored with the view intact`, async (t) => {
     const view = await open(t, `${RANGE}&algorithm=bitree&compare=hyper-block`, {
@@ -67,7 +82,9 @@ for (const [name, prepare, lose] of [
       prepare,
       noisy: true,
     });
-    const [{ frames }, before] = [await view.settled(), await view.picture()];
+    const { frames } = await view.settled();
+    const before = await view.picture();
+
     await view.viewer.locator('canvas').evaluate(lose);
     await view.page.waitForFunction(
       (drawn) => document.querySelector('terrabit-viewer').stats.frames > drawn,
@@ -81,43 +98,53 @@ for (const [name, prepare, lose] of [
 test('a browser with neither WebGPU nor WebGL2 gets a plain message', async (t) => {
   const prepare = async (page) => {
     await withoutAdapter(page);
-    await page.addInitScript(() => (HTMLCanvasElement.prototype.getContext = () => null));
+    await page.addInitScript(() => {
+      HTMLCanvasElement.prototype.getContext = () => null;
+    });
   };
   const view = await open(t, '', { prepare, noisy: true });
   await assert.rejects(view.settled(), /WebGPU.*WebGL2/);
   assert.match(await view.page.getByRole('alert').innerText(), /WebGPU.*WebGL2/);
 });
 
+/** Runs in the page. Keeps the size of all live GPU buffers in `window.bufferBytes`. */
+function countBufferBytes() {
+  const { createBuffer } = GPUDevice.prototype;
+  const { destroy } = GPUBuffer.prototype;
+  window.bufferBytes = 0;
+  GPUDevice.prototype.createBuffer = function (description) {
+    window.bufferBytes += description.size;
+    return createBuffer.call(this, description);
+  };
+  GPUBuffer.prototype.destroy = function () {
+    window.bufferBytes -= this.size;
+    destroy.call(this);
+  };
+}
+
+/** Runs in the page. Returns the bytes of the wasm's memory and of the GPU's buffers. */
+async function memoryInUse() {
+  const { loadCore } = await import('/viewer/core.js');
+  const { memory } = await loadCore();
+  return [memory.buffer.byteLength, window.bufferBytes];
+}
+
 test('200 switches of algorithm grow neither the wasm’s memory nor the GPU’s', async (t) => {
-  const prepare = (page) =>
-    page.addInitScript(() => {
-      const { createBuffer } = GPUDevice.prototype;
-      const { destroy } = GPUBuffer.prototype;
-      window.bufferBytes = 0;
-      GPUDevice.prototype.createBuffer = function (description) {
-        window.bufferBytes += description.size;
-        return createBuffer.call(this, description);
-      };
-      GPUBuffer.prototype.destroy = function () {
-        window.bufferBytes -= this.size;
-        destroy.call(this);
-      };
-    });
+  const prepare = (page) => page.addInitScript(countBufferBytes);
   const view = await open(t, `${RANGE}&pixel-error=4`, { width: 64, height: 48, prepare });
-  const memory = () =>
-    view.page.evaluate(async () => [
-      (await (await import('/viewer/core.js')).loadCore()).memory.buffer.byteLength,
-      window.bufferBytes,
-    ]);
   const simplifying = ALGORITHMS.filter((name) => name !== 'full');
   const cycle = async (switches) => {
-    for (let turn = 0; turn < switches; turn++)
+    for (let turn = 0; turn < switches; turn++) {
       await view.set({ algorithm: simplifying[turn % simplifying.length] });
+    }
   };
+
+  // Three rounds let every buffer reach its working size.
   await cycle(3 * simplifying.length);
-  const before = await memory();
+  const before = await view.page.evaluate(memoryInUse);
   await cycle(200);
-  (await memory()).forEach((bytes, kind) =>
-    assertBetween(bytes / before[kind], 0.5, 1.02, `the growth of memory ${kind}`),
-  );
+  const after = await view.page.evaluate(memoryInUse);
+  for (const [kind, bytes] of after.entries()) {
+    assertBetween(bytes / before[kind], 0.5, 1.02, `the growth of memory ${kind}`);
+  }
 });

@@ -1,3 +1,5 @@
+// Files that are dropped on the page.
+
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -9,56 +11,75 @@ const open = fixture({ serveArguments: () => [smallRange()] });
 const SMALL = { width: 320, height: 240 };
 const corpus = process.env.TERRABIT_CORPUS;
 
-/** Resolves with what the page then says. */
-async function drop(view, name, bytes) {
-  await view.page.evaluate(
-    ([name, base64]) => {
-      const dataTransfer = new DataTransfer();
-      dataTransfer.items.add(
-        new File([Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0))], name),
-      );
-      document.querySelector('#import [role=status]').textContent = '';
-      document.body.dispatchEvent(
-        new DragEvent('drop', { dataTransfer, bubbles: true, cancelable: true }),
-      );
-    },
-    [name, Buffer.from(bytes).toString('base64')],
+/** Runs in the page. */
+function dispatchDrop({ name, base64 }) {
+  const bytes = Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0));
+  const dataTransfer = new DataTransfer();
+  dataTransfer.items.add(new File([bytes], name));
+
+  // The last file's message must not be taken for this one's.
+  document.querySelector('#import [role=status]').textContent = '';
+  document.body.dispatchEvent(
+    new DragEvent('drop', { dataTransfer, bubbles: true, cancelable: true }),
   );
+}
+
+/** Drops a file on the page, and returns what the page says once it has read it. */
+async function drop(view, name, bytes) {
+  await view.page.evaluate(dispatchDrop, { name, base64: Buffer.from(bytes).toString('base64') });
   return view.page.locator('#import [role=status]', { hasText: /^(?!Reading)./ }).innerText();
 }
 
+/** Asserts that the settled picture has both ground and sky, and returns the statistics. */
 async function seesTerrain(view) {
   const stats = await view.settled();
   assertBetween((await view.picture()).sky(), 0.05, 0.85, 'the share of sky');
   return stats;
 }
 
-function picture(side, colourAt) {
+/** An opaque PNG whose pixels are the `[red, green, blue]` of `colourAt(x, y)`. */
+function squarePng(side, colourAt) {
   const png = new PNG({ width: side, height: side });
-  for (let index = 0; index < side * side; index++)
-    png.data.set([...colourAt(index % side, Math.floor(index / side)), 255], 4 * index);
+  for (let y = 0; y < side; y++) {
+    for (let x = 0; x < side; x++) {
+      png.data.set([...colourAt(x, y), 255], 4 * (y * side + x));
+    }
+  }
   return PNG.sync.write(png);
+}
+
+/** A surveyor's table of 2,000 points, spread evenly over 500 m by the R2 sequence. */
+function surveyTable() {
+  const lines = ['Point,Northing,Easting,Height,Description'];
+  for (let point = 0; point < 2000; point++) {
+    const x = 500 * ((point * 0.7548776662) % 1);
+    const y = 500 * ((point * 0.569840291) % 1);
+    const height = 40 * Math.sin(x / 50) * Math.cos(y / 70);
+    lines.push([point, 4e6 + y, 5e5 + x, height, 'ground'].join(','));
+  }
+  return lines.join('\r\n');
 }
 
 test('a dropped GeoTIFF shows, is sent nowhere, keeps its name as text, and takes a picture', async (t) => {
   const view = await open(t, 'pixel-error=3', SMALL);
   await view.settled();
-  const [before, methods, name] = [await view.picture(), new Set(), '<img src=x>.tif'];
+  const before = await view.picture();
+  const methods = new Set();
   view.page.on('request', (request) => methods.add(request.method()));
+
+  const name = '<img src=x>.tif';
   assert.ok((await drop(view, name, readFileSync(smallRange(7)))).startsWith(name));
   await seesTerrain(view);
   assertBetween((await view.picture()).difference(before), 0.1, 1, 'the change');
   assert.equal(await view.page.locator('img[src=x]').count(), 0);
 
-  await drop(
-    view,
-    'map.png',
-    picture(400, (_, row) => (row < 200 ? [220, 20, 20] : [20, 220, 20])),
-  );
+  // A picture that is red above and green below is draped over the terrain.
+  const map = squarePng(400, (_, row) => (row < 200 ? [220, 20, 20] : [20, 220, 20]));
+  await drop(view, 'map.png', map);
   await view.set({ eye: '1152,1152,5000', target: '1152,1152,0' });
   const draped = await view.picture();
-  const redness = (window) =>
-    draped.mean((x, y) => draped.at(x, y)[0] > draped.at(x, y)[1], window);
+  const isRed = (x, y) => draped.at(x, y)[0] > draped.at(x, y)[1];
+  const redness = (region) => draped.mean(isRed, region);
   assert.ok(
     redness([0.3, 0.1, 0.7, 0.4]) > 0.99 && redness([0.3, 0.6, 0.7, 0.9]) < 0.01,
     'red in the north alone',
@@ -68,17 +89,10 @@ test('a dropped GeoTIFF shows, is sent nowhere, keeps its name as text, and take
 
 test('survey points open as QuadTIN, and the page says when they are drawn as a grid', async (t) => {
   const view = await open(t, 'pixel-error=3', SMALL);
-  const rows = Array.from({ length: 2000 }, (_, point) => {
-    const [x, y] = [0.7548776662, 0.569840291].map((step) => 500 * ((point * step) % 1));
-    return [point, 4e6 + y, 5e5 + x, 40 * Math.sin(x / 50) * Math.cos(y / 70), 'ground'];
-  });
-  await drop(
-    view,
-    'survey.csv',
-    ['Point,Northing,Easting,Height,Description', ...rows].join('\r\n'),
-  );
+  await drop(view, 'survey.csv', surveyTable());
   assert.equal((await seesTerrain(view)).algorithm, 'hyper-block-tin');
   assert.equal(await view.page.locator('#notice').innerText(), '');
+
   await view.set({ algorithm: 'bitree' });
   assert.match(await view.page.locator('#notice').innerText(), /2,000 points are drawn as a grid/);
 });
@@ -97,11 +111,13 @@ test('a bad file is named and leaves the view alone, and a colour image is asked
     /cut\.tif/,
   );
   assert.equal((await view.settled()).triangles, triangles);
+
+  // In the Terrarium encoding, these colours are heights of x + y metres, up to 126.
   assert.match(
     await drop(
       view,
       'tile.png',
-      picture(64, (x, y) => [128, x + y, 0]),
+      squarePng(64, (x, y) => [128, x + y, 0]),
     ),
     /Encoding/,
   );

@@ -1,3 +1,5 @@
+// The page's tools: measuring, saving, the benchmark and the replay, and their accessibility.
+
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
@@ -8,14 +10,17 @@ import { Picture } from '../support/picture.js';
 
 const open = fixture({ serveArguments: () => [smallRange()] });
 
+/** Opens the page at the width of a phone, with every section of its panel unfolded. */
 async function openPanel(t, query = '', options = {}) {
   const view = await open(t, `${RANGE}&${query}`, { width: 360, height: 640, ...options });
   await view.settled();
-  for (const name of ['terrabit', 'View', 'Figures', 'Tools'])
+  for (const name of ['terrabit', 'View', 'Figures', 'Tools']) {
     await view.page.locator('summary', { hasText: name }).click();
+  }
   return view;
 }
 
+/** Clicks a button, and returns the bytes of the file that it downloads. */
 async function saved(page, button) {
   const [download] = await Promise.all([
     page.waitForEvent('download'),
@@ -33,11 +38,13 @@ test('the measured error is within the one asked for, and the picture and the me
     (await view.stats()).pixelError + 0.01,
     'the measured error',
   );
+
   assertBetween(
     new Picture(await saved(view.page, 'Save picture')).difference(await view.picture()),
     0,
     0.001,
   );
+
   const { issues, info } = await validateBytes(new Uint8Array(await saved(view.page, 'Save mesh')));
   assert.deepEqual(issues.messages, []);
   assertBetween(
@@ -51,22 +58,26 @@ test('the measured error is within the one asked for, and the picture and the me
 test('the benchmark gives a row for each choice, can be cancelled, and puts the view back', async (t) => {
   const view = await openPanel(t, 'pixel-error=8');
   const { page } = view;
-  const [camera, sheet] = [await view.camera(), page.locator('#benchmark')];
+  const camera = await view.camera();
+  const sheet = page.locator('#benchmark');
+  const runButton = sheet.getByRole('button', { name: 'Run' });
   await page.getByRole('button', { name: 'Benchmark…' }).click();
-  await sheet.getByRole('button', { name: 'Run' }).click();
+
+  // The button for running comes back when a run is cancelled or ends.
+  await runButton.click();
   await sheet.getByRole('button', { name: 'Cancel' }).click();
-  await sheet.getByRole('button', { name: 'Run' }).waitFor();
-  await sheet
-    .locator('[type=checkbox]')
-    .evaluateAll((boxes) =>
-      boxes.forEach((box) => (box.checked = ['bitree', '4', '8'].includes(box.value))),
-    );
+  await runButton.waitFor();
+
+  // One algorithm flies two frames at each of two errors.
+  await sheet.locator('[type=checkbox]').evaluateAll((boxes) => {
+    for (const box of boxes) box.checked = ['bitree', '4', '8'].includes(box.value);
+  });
   await sheet.getByLabel('Frames').fill('2');
-  await sheet.getByRole('button', { name: 'Run' }).click();
-  await sheet.getByRole('button', { name: 'Run' }).waitFor();
-  const [header, fine, coarse] = String(await saved(page, 'Save CSV'))
-    .split('\n')
-    .map((line) => line.split(','));
+  await runButton.click();
+  await runButton.waitFor();
+
+  const csv = String(await saved(page, 'Save CSV'));
+  const [header, fine, coarse] = csv.split('\n').map((line) => line.split(','));
   const triangles = header.indexOf('triangles');
   assert.deepEqual([...fine.slice(0, 2), ...coarse.slice(0, 2)], ['bitree', '4', 'bitree', '8']);
   assert.ok(Number(fine[triangles]) > Number(coarse[triangles]));
@@ -77,20 +88,25 @@ test('the benchmark gives a row for each choice, can be cancelled, and puts the 
   );
 });
 
+/**
+ * Runs in the page. When a terrain next opens, it gives the points received so far and whether the
+ * terrain is in the error order.
+ */
+function stateOnOpening(element) {
+  return new Promise((resolve) => {
+    element.addEventListener('open', () => {
+      resolve([element.stats.pointsReceived, element.manifest.layers?.length > 0]);
+    });
+  });
+}
+
 test('a replay in either order starts from nothing and ends on the same picture', async (t) => {
   const view = await openPanel(t, 'pixel-error=4');
   const expected = await view.picture();
   await view.page.getByRole('button', { name: 'Replay stream…' }).click();
   for (const order of ['level', 'error']) {
     await view.page.locator('#replay [name=order]').selectOption(order);
-    const opened = view.viewer.evaluate(
-      (element) =>
-        new Promise((resolve) =>
-          element.addEventListener('open', () =>
-            resolve([element.stats.pointsReceived, element.manifest.layers?.length > 0]),
-          ),
-        ),
-    );
+    const opened = view.viewer.evaluate(stateOnOpening);
     await view.page.getByRole('button', { name: 'Play', exact: true }).click();
     assert.deepEqual(await opened, [0, order === 'error']);
     await view.settled();
@@ -103,6 +119,7 @@ test('axe-core finds nothing serious at phone width, and nothing overflows', asy
   const { page } = await openPanel(t, 'pixel-error=8&compare=geomipmap');
   await page.getByRole('button', { name: 'Benchmark…' }).click();
   await page.locator('#benchmark').waitFor();
+
   await page.evaluate(axe.source);
   const { violations, passes } = await page.evaluate(() => window.axe.run());
   const serious = violations.filter(({ impact }) => ['serious', 'critical'].includes(impact));

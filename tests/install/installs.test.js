@@ -1,4 +1,5 @@
-// Every way to install the last commit, each from a clone with nothing built. It takes about 40 minutes on two cores.
+// Every way to install the last commit, each from a clone with nothing built. It takes about 40
+// minutes on two cores.
 
 import assert from 'node:assert/strict';
 import { readdirSync, rmSync, writeFileSync } from 'node:fs';
@@ -20,22 +21,19 @@ async function clone() {
   return folder;
 }
 
+/** A folder with the crate's files, as a registry would hand them out. */
 async function unpackedCrate() {
-  const [checkout, folder] = [await clone(), scratch()];
+  const checkout = await clone();
   await run('cargo', ['package', '--locked', '--no-verify'], { cwd: checkout });
-  const crate = readdirSync(join(checkout, 'target/package')).find((name) =>
-    name.endsWith('.crate'),
-  );
-  await run('tar', [
-    'xf',
-    join(checkout, 'target/package', crate),
-    '--strip-components=1',
-    '-C',
-    folder,
-  ]);
+  const packages = join(checkout, 'target/package');
+  const crate = readdirSync(packages).find((name) => name.endsWith('.crate'));
+
+  const folder = scratch();
+  await run('tar', ['xf', join(packages, crate), '--strip-components=1', '-C', folder]);
   return folder;
 }
 
+/** Asserts that a page of the server settles on a detailed picture, and then stops the server. */
 async function assertShowsTerrain(server, path) {
   const browser = await launch();
   try {
@@ -51,16 +49,22 @@ async function assertShowsTerrain(server, path) {
 
 /** Installs the command, removes its source, and uses it from another folder. */
 async function checkCommand(source, cargoArguments) {
-  const [root, cwd] = [scratch(), scratch()];
+  const root = scratch();
+  const cwd = scratch();
   await run('cargo', ['install', '--root', root, ...cargoArguments], { cwd });
   rmSync(source, { recursive: true });
   const command = join(root, 'bin/terrabit');
-  await assertShowsTerrain(await start(command, ['serve', '--port', '0'], { cwd }), `?${OBLIQUE}`);
+
+  // It serves the sample that it has built in.
+  const sampleServer = await start(command, ['serve', '--port', '0'], { cwd });
+  await assertShowsTerrain(sampleServer, `?${OBLIQUE}`);
+
+  // It serves a file.
   await run(command, ['generate', '--size', '193x193', '-o', 'dem.tif'], { cwd });
-  await assertShowsTerrain(
-    await start(command, ['serve', 'dem.tif', '--port', '0'], { cwd }),
-    `?${RANGE}`,
-  );
+  const fileServer = await start(command, ['serve', 'dem.tif', '--port', '0'], { cwd });
+  await assertShowsTerrain(fileServer, `?${RANGE}`);
+
+  // It packs a site for another server.
   await run(command, ['pack', 'dem.tif', '-o', 'maps/site', '--site'], { cwd });
   await assertShowsTerrain(await python(cwd), `maps/site/?${RANGE}`);
 }
@@ -82,18 +86,36 @@ describe('installs', { concurrency: 2 }, () => {
     await checkCommand(checkout, ['--locked', '--path', checkout]);
   });
 
-  test('npm install from a git URL', async (t) =>
-    checkApp(t, await installApp(`git+${pathToFileURL(await clone())}`)));
+  test('npm install from a git URL', async (t) => {
+    const checkout = await clone();
+    const app = await installApp(`git+${pathToFileURL(checkout)}`);
+    await checkApp(t, app);
+  });
 
-  test('npm install from npm pack', async (t) =>
-    checkApp(t, await installApp(await npmPack(await clone()))));
+  test('npm install from npm pack', async (t) => {
+    const tarball = await npmPack(await clone());
+    const app = await installApp(tarball);
+    await checkApp(t, app);
+  });
 
   test('the library, in a crate of its own', async () => {
-    const [crate, cwd] = [await unpackedCrate(), scratch()];
-    const manifest = `[package]\nname = "app"\nedition = "2024"\n[dependencies]
+    const crate = await unpackedCrate();
+    const cwd = scratch();
+    const manifest = `
+      [package]
+      name = "app"
+      edition = "2024"
+
+      [dependencies]
       terrabit = { path = ${JSON.stringify(crate)}, default-features = false }
-      [[bin]]\nname = "app"\npath = ${JSON.stringify(join(crate, 'examples/mesh.rs'))}`;
+
+      [[bin]]
+      name = "app"
+      path = ${JSON.stringify(join(crate, 'examples/mesh.rs'))}
+    `;
     writeFileSync(join(cwd, 'Cargo.toml'), manifest);
+
+    // The example prints an OBJ file, and needs no dependency of the command or the viewer.
     assert.match(await run('cargo', ['run'], { cwd }), /^v .*\nf /ms);
     assert.doesNotMatch(await run('cargo', ['tree'], { cwd }), /clap|wgpu|wasm-bindgen|rayon|tiff/);
   });

@@ -11,8 +11,10 @@ const good = JSON.parse(readFileSync(join(ROOT, 'tests/fixtures/1/level/terrain.
 const open = (text) => new StreamedTerrain(Buffer.from(text));
 
 test('a bad manifest names its fault, and unknown fields are ignored', () => {
-  for (const text of ['', '<!doctype html>', 'null', '[]', '7'])
+  for (const text of ['', '<!doctype html>', 'null', '[]', '7']) {
     assert.throws(() => open(text), /not a terrabit manifest/);
+  }
+
   for (const [change, cause] of [
     [{ version: 2, width: 'wide' }, /format version 2/],
     [{ width: undefined }, /missing field `width`/],
@@ -21,7 +23,10 @@ test('a bad manifest names its fault, and unknown fields are ignored', () => {
     [{ height: -3 }, /-3/],
     [{ spacing: [1] }, /length 1/],
     [{ step: 0 }, /its step/],
-  ])
+  ]) {
     assert.throws(() => open(JSON.stringify({ ...good, ...change })), cause);
+  }
+
+  // A manifest with a field from the future opens.
   assert.equal(open(JSON.stringify({ ...good, later: { field: [] } })).isGround(0, 0), false);
 });

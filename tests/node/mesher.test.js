@@ -5,39 +5,50 @@ import { test } from 'node:test';
 import Martini from '@mapbox/martini';
 import { mesh } from '../../npm/mesher.js';
 
-const hills = (width, height) =>
-  Float32Array.from(
-    { length: width * height },
-    (_, at) => 40 * Math.sin((at % width) / 7) * Math.cos(at / width / 5),
-  );
-const cross = (a, b, c) => (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]);
+function hills(width, height) {
+  const heightAt = (_, index) => 40 * Math.sin((index % width) / 7) * Math.cos(index / width / 5);
+  return Float32Array.from({ length: width * height }, heightAt);
+}
 
+/** Twice the signed area of a triangle, seen from above. */
+function cross(a, b, c) {
+  return (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]);
+}
+
+/** The weights of a triangle's corners at a point. One is negative if the point is outside. */
+function barycentric(point, a, b, c) {
+  const areas = [cross(point, b, c), cross(a, point, c), cross(a, b, point)];
+  return areas.map((area) => area / cross(a, b, c));
+}
+
+/** Each triangle's corners, as `[x, y, height]`. Martini's meshes have no heights. */
 function* cornersOf({ vertices, heights, triangles }) {
-  for (let at = 0; at < triangles.length; at += 3)
-    yield [...triangles.subarray(at, at + 3)].map((i) => [
-      vertices[2 * i],
-      vertices[2 * i + 1],
-      heights?.[i],
-    ]);
+  const corner = (vertex) => [vertices[2 * vertex], vertices[2 * vertex + 1], heights?.[vertex]];
+  for (let first = 0; first < triangles.length; first += 3) {
+    yield Array.from(triangles.subarray(first, first + 3), corner);
+  }
 }
 
 for (const algorithm of [undefined, 'bitree', 'tin']) {
   test(`${algorithm ?? 'the default'} holds its bound on any grid, and winds as martini does`, async () => {
-    const [martinis] = cornersOf(new Martini(3).createTile(hills(3, 3)).getMesh(0));
-    const [width, grid, covered] = [45, hills(45, 30), new Set()];
-    const corners = [...cornersOf(await mesh(grid, { width, maxError: 2, algorithm }))];
-    assert.ok(corners.length < 44 * 29);
-    for (const [a, b, c] of corners) {
-      assert.equal(Math.sign(cross(a, b, c)), Math.sign(cross(...martinis)));
-      grid.forEach((truth, at) => {
-        const point = [at % width, Math.floor(at / width)];
-        const [u, v, w] = [cross(point, b, c), cross(a, point, c), cross(a, b, point)].map(
-          (area) => area / cross(a, b, c),
-        );
-        if (Math.min(u, v, w) < 0) return;
+    const [martiniTriangle] = cornersOf(new Martini(3).createTile(hills(3, 3)).getMesh(0));
+    const width = 45;
+    const grid = hills(width, 30);
+    const triangles = [...cornersOf(await mesh(grid, { width, maxError: 2, algorithm }))];
+
+    // The full grid has twice this many triangles.
+    assert.ok(triangles.length < 44 * 29);
+
+    const covered = new Set();
+    for (const [a, b, c] of triangles) {
+      assert.equal(Math.sign(cross(a, b, c)), Math.sign(cross(...martiniTriangle)));
+      for (const [index, truth] of grid.entries()) {
+        const point = [index % width, Math.floor(index / width)];
+        const [u, v, w] = barycentric(point, a, b, c);
+        if (Math.min(u, v, w) < 0) continue;
         assert.ok(Math.abs(u * a[2] + v * b[2] + w * c[2] - truth) <= 2 + 1e-4, `at ${point}`);
-        covered.add(at);
-      });
+        covered.add(index);
+      }
     }
     assert.equal(covered.size, grid.length);
   });
@@ -52,6 +63,7 @@ test('bad arguments are named', async () => {
     [hills(3, 2), { maxError: 1, width: 6 }, /at least 2 by 2/],
     [hills(2, 2), { maxError: 1, algorithm: 'best' }, /bitree, restricted-quadtree or tin/],
     [hills(2, 2).fill(NaN), { maxError: 1 }, /nodata/],
-  ])
+  ]) {
     await assert.rejects(mesh(grid, options), cause);
+  }
 });

@@ -5,14 +5,16 @@ import { delimiter, join } from 'node:path';
 import { chromium } from 'playwright-core';
 import { Picture } from './picture.js';
 
-const WEBGPU = [
+const WEBGPU_FLAGS = [
   '--enable-unsafe-webgpu',
   '--enable-features=Vulkan',
   '--use-vulkan=swiftshader',
   '--use-webgpu-adapter=swiftshader',
   '--use-angle=swiftshader',
 ];
-const QUIET = [
+
+/** These keep the browser from making requests of its own. */
+const QUIET_FLAGS = [
   '--disable-quic',
   '--no-first-run',
   '--disable-background-networking',
@@ -21,22 +23,90 @@ const QUIET = [
 ];
 
 function findChromium() {
-  const onPath = ['chromium', 'chromium-browser', 'google-chrome'].flatMap((name) =>
-    process.env.PATH.split(delimiter).map((folder) => join(folder, name)),
-  );
-  const path = process.env.CHROMIUM ?? onPath.find(existsSync);
+  const names = ['chromium', 'chromium-browser', 'google-chrome'];
+  const folders = process.env.PATH.split(delimiter);
+  const candidates = names.flatMap((name) => folders.map((folder) => join(folder, name)));
+  const path = process.env.CHROMIUM ?? candidates.find(existsSync);
   if (!path) throw new Error('Chromium is not on PATH; install it or set CHROMIUM');
   return path;
 }
 
-export const launch = () =>
-  chromium.launch({ executablePath: findChromium(), args: [...WEBGPU, ...QUIET] });
+export function launch() {
+  return chromium.launch({
+    executablePath: findChromium(),
+    args: [...WEBGPU_FLAGS, ...QUIET_FLAGS],
+  });
+}
 
 /** A `prepare` for `visit`: the browser has WebGPU but gives no adapter, as Firefox on Linux. */
-export const withoutAdapter = (page) =>
-  page.addInitScript(() => (GPU.prototype.requestAdapter = async () => null));
+export function withoutAdapter(page) {
+  return page.addInitScript(() => {
+    GPU.prototype.requestAdapter = async () => null;
+  });
+}
 
-/** Opens a page, and gathers what goes wrong in it in `problems`. `prepare` runs before it loads. */
+/** Runs in the page. A value of `null` removes its attribute. */
+function setAttributes(element, entries) {
+  for (const [name, value] of entries) {
+    if (value === null) element.removeAttribute(name);
+    else element.setAttribute(name, value);
+  }
+}
+
+/** A page with a viewer in it. */
+class View {
+  constructor(page) {
+    this.page = page;
+    this.viewer = page.locator('terrabit-viewer');
+
+    /** The page's uncaught errors, and the errors and warnings in its console. */
+    this.problems = [];
+    page.on('console', (message) => {
+      if (['error', 'warning'].includes(message.type())) this.problems.push(message.text());
+    });
+    page.on('pageerror', (error) => this.problems.push(String(error)));
+  }
+
+  /** Waits for the viewer to settle, and returns its statistics. */
+  settled() {
+    return this.viewer.evaluate((element) => element.settled().then(() => element.stats));
+  }
+
+  stats() {
+    return this.viewer.evaluate((element) => element.stats);
+  }
+
+  camera() {
+    return this.viewer.evaluate((element) => element.camera);
+  }
+
+  /** A screenshot of the canvas alone, without the controls over it. */
+  async picture() {
+    const style = 'body > :not(terrabit-viewer) { display: none !important }';
+    return new Picture(await this.page.screenshot({ style }));
+  }
+
+  /** Sets the viewer's attributes, removes those that are `null`, and waits for it to settle. */
+  async set(attributes) {
+    await this.viewer.evaluate(setAttributes, Object.entries(attributes));
+    return this.settled();
+  }
+
+  /** Drags the mouse from one `[x, y]` to another, and waits for the viewer to settle. */
+  async drag(from, to, options) {
+    const { mouse } = this.page;
+    await mouse.move(...from);
+    await mouse.down(options);
+    await mouse.move(...to, { steps: 3 });
+    await mouse.up(options);
+    return this.settled();
+  }
+}
+
+/**
+ * Opens a page, and returns its `View`. `prepare(page)` runs before it loads. Options that are not
+ * named here go to Playwright's `newPage`.
+ */
 export async function visit(browser, url, { width = 480, height = 360, prepare, ...options } = {}) {
   const page = await browser.newPage({
     viewport: { width, height },
@@ -44,45 +114,8 @@ export async function visit(browser, url, { width = 480, height = 360, prepare, 
     ...options,
   });
   page.setDefaultTimeout(45_000);
-  const problems = [];
-  page.on(
-    'console',
-    (message) => ['error', 'warning'].includes(message.type()) && problems.push(message.text()),
-  );
-  page.on('pageerror', (error) => problems.push(String(error)));
+  const view = new View(page);
   await prepare?.(page);
   await page.goto(url);
-  const viewer = page.locator('terrabit-viewer');
-  const settled = () => viewer.evaluate((element) => element.settled().then(() => element.stats));
-  return {
-    page,
-    viewer,
-    problems,
-    settled,
-    stats: () => viewer.evaluate((element) => element.stats),
-    camera: () => viewer.evaluate((element) => element.camera),
-    /** The canvas alone, without the controls over it. */
-    picture: async () =>
-      new Picture(
-        await page.screenshot({
-          style: 'body > :not(terrabit-viewer) { display: none !important }',
-        }),
-      ),
-    async set(attributes) {
-      await viewer.evaluate((element, entries) => {
-        for (const [name, value] of entries) {
-          if (value === null) element.removeAttribute(name);
-          else element.setAttribute(name, value);
-        }
-      }, Object.entries(attributes));
-      return settled();
-    },
-    async drag(from, to, options) {
-      await page.mouse.move(...from);
-      await page.mouse.down(options);
-      await page.mouse.move(...to, { steps: 3 });
-      await page.mouse.up(options);
-      return settled();
-    },
-  };
+  return view;
 }

@@ -12,34 +12,45 @@ import { gzipSync } from 'node:zlib';
 export const ROOT = fileURLToPath(new URL('../../', import.meta.url));
 export const COMMAND = join(ROOT, 'target/release/terrabit');
 
-const atExit = [];
-process.on('exit', () => atExit.forEach((tidy) => tidy()));
+const MAX_OUTPUT_BYTES = 1 << 26;
+const LOOPBACK_URL = /http:\/\/127\.0\.0\.1:\d+\//;
 
-export const terrabit = (...args) =>
-  execFileSync(COMMAND, args, { encoding: 'utf8', stdio: 'pipe' });
+/** Functions that tidy up when this process ends. */
+const atExit = [];
+process.on('exit', () => {
+  for (const tidy of atExit) tidy();
+});
+
+/** Runs the command, and returns what it prints. It throws if the command fails. */
+export function terrabit(...args) {
+  return execFileSync(COMMAND, args, { encoding: 'utf8', stdio: 'pipe' });
+}
 
 /** Resolves to what a program prints, or rejects with that and its errors. */
-export const run = (program, args, options) =>
-  new Promise((resolve, reject) =>
-    execFile(program, args, { maxBuffer: 1 << 26, ...options }, (error, output) =>
-      error ? reject(new Error(error.message + output)) : resolve(output),
-    ),
-  );
+export function run(program, args, options) {
+  return new Promise((resolve, reject) => {
+    execFile(program, args, { maxBuffer: MAX_OUTPUT_BYTES, ...options }, (error, output) => {
+      if (error) reject(new Error(error.message + output));
+      else resolve(output);
+    });
+  });
+}
 
 /** Runs a server that prints its URL, until `stop` is called or this process ends. */
 export async function start(program, args, options) {
   const child = spawn(program, args, { stdio: ['ignore', 'pipe', 'ignore'], ...options });
   atExit.push(() => child.kill());
   for await (const line of createInterface(child.stdout)) {
-    const [url] = stripVTControlCharacters(line).match(/http:\/\/127\.0\.0\.1:\d+\//) ?? [];
+    const url = stripVTControlCharacters(line).match(LOOPBACK_URL)?.[0];
     if (url) return { url, stop: () => child.kill() };
   }
   throw new Error(`${program} ${args.join(' ')} ended without a URL`);
 }
 
+/** Runs `terrabit serve` on a free port. */
 export const serve = (...args) => start(COMMAND, ['serve', '--port', '0', ...args]);
 
-/** Python's own static server. */
+/** Runs Python's own static server over the folder `cwd`, on a free port. */
 export const python = (cwd) =>
   start('python3', ['-u', '-m', 'http.server', '--bind', '127.0.0.1', '0'], { cwd });
 
@@ -50,11 +61,15 @@ export function scratch() {
   return folder;
 }
 
+async function gzippedSize(url) {
+  const response = await fetch(url);
+  return gzipSync(await response.arrayBuffer()).length;
+}
+
 /** The gzipped size of all but the terrain among the URLs that a page fetched. */
 export async function gzippedCode(urls) {
-  const code = [...urls].filter((url) => !/\.tbt$|\/terrain\.json$/.test(url));
-  const sizes = await Promise.all(
-    code.map(async (url) => gzipSync(await (await fetch(url)).arrayBuffer()).length),
-  );
+  const isTerrain = (url) => /\.tbt$|\/terrain\.json$/.test(url);
+  const code = [...urls].filter((url) => !isTerrain(url));
+  const sizes = await Promise.all(code.map(gzippedSize));
   return sizes.reduce((sum, size) => sum + size);
 }

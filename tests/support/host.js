@@ -4,7 +4,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { extname, join } from 'node:path';
 
-const TYPES = {
+const CONTENT_TYPES = {
   '.html': 'text/html',
   '.js': 'text/javascript',
   '.mjs': 'text/javascript',
@@ -13,15 +13,23 @@ const TYPES = {
   '.svg': 'image/svg+xml',
 };
 
-/** `host.answer(path, response, bytes)` sends each file that exists, and may be replaced. */
+/**
+ * Serves a folder, and returns `{ url, answer, stop }`. `answer(path, response, bytes)` sends each
+ * file that exists, and a test may replace it.
+ */
 export async function host(folder) {
   const server = createServer((request, response) => {
     const path = new URL(request.url, 'http://localhost').pathname.replace(/\/$/, '/index.html');
-    if (!existsSync(join(folder, path))) return response.writeHead(404).end();
-    response.setHeader('Content-Type', TYPES[extname(path)] ?? 'application/octet-stream');
-    running.answer(path, response, readFileSync(join(folder, path)));
+    const file = join(folder, path);
+    if (!existsSync(file)) {
+      response.writeHead(404).end();
+      return;
+    }
+    response.setHeader('Content-Type', CONTENT_TYPES[extname(path)] ?? 'application/octet-stream');
+    running.answer(path, response, readFileSync(file));
   });
   await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
+
   const running = {
     url: `http://127.0.0.1:${server.address().port}/`,
     answer: (_, response, bytes) => response.end(bytes),

@@ -2,44 +2,66 @@
 
 import { PNG } from 'pngjs';
 
+/** Two colours look different if a channel differs by more than this, out of 255. */
+const VISIBLE_DISTANCE = 16;
+
+/** The largest difference between two colours in any channel. */
+function colourDistance(a, b) {
+  return Math.max(Math.abs(a[0] - b[0]), Math.abs(a[1] - b[1]), Math.abs(a[2] - b[2]));
+}
+
+/** The sky is far bluer than any nearby ground, even in shadow. */
+function isSky(colour) {
+  const red = colour[0];
+  const blue = colour[2];
+  return blue > 140 && blue > red + 22;
+}
+
+/**
+ * A decoded PNG. Its measures take an optional region, `[left, top, right, bottom]`, in shares of
+ * the picture's width and height.
+ */
 export class Picture {
   constructor(png) {
     const { width, height, data } = PNG.sync.read(png);
-    Object.assign(this, { width, height, data });
+    this.width = width;
+    this.height = height;
+    this.data = data;
   }
 
+  /** The red, green and blue of a pixel, counted from the top left. */
   at(x, y) {
     const start = 4 * (y * this.width + x);
     return this.data.subarray(start, start + 3);
   }
 
-  /** The mean of `score(x, y)` over a window given as shares of the picture: left, top, right, bottom. */
+  /** The mean of `score(x, y)` over a region. For a boolean score, it is the share that is true. */
   mean(score, [left, top, right, bottom] = [0, 0, 1, 1]) {
-    let [sum, count] = [0, 0];
+    let sum = 0;
+    let count = 0;
     for (let y = Math.round(top * this.height); y < Math.round(bottom * this.height); y++) {
-      for (let x = Math.round(left * this.width); x < Math.round(right * this.width); x++, count++)
-        sum += score(x, y);
+      for (let x = Math.round(left * this.width); x < Math.round(right * this.width); x++) {
+        sum += Number(score(x, y));
+        count += 1;
+      }
     }
     return sum / count;
   }
 
-  /** The share of pixels that are sky. It is far bluer than any nearby ground, even in shadow. */
-  sky(window) {
-    return this.mean(
-      (x, y) => this.at(x, y)[2] > 140 && this.at(x, y)[2] > this.at(x, y)[0] + 22,
-      window,
-    );
+  /** The share of pixels that are sky. */
+  sky(region) {
+    return this.mean((x, y) => isSky(this.at(x, y)), region);
   }
 
-  /** The mean difference between neighbouring pixels. */
-  sharpness(window) {
-    return this.mean((x, y) => gap(this.at(x, y), this.at(Math.max(x - 1, 0), y)), window);
+  /** The mean difference between a pixel and its neighbour to the left. */
+  sharpness(region) {
+    const contrast = (x, y) => colourDistance(this.at(x, y), this.at(Math.max(x - 1, 0), y));
+    return this.mean(contrast, region);
   }
 
   /** The share of pixels that differ visibly from another picture's. */
-  difference(other, window) {
-    return this.mean((x, y) => gap(this.at(x, y), other.at(x, y)) > 16, window);
+  difference(other, region) {
+    const differs = (x, y) => colourDistance(this.at(x, y), other.at(x, y)) > VISIBLE_DISTANCE;
+    return this.mean(differs, region);
   }
 }
-
-const gap = (a, b) => Math.max(Math.abs(a[0] - b[0]), Math.abs(a[1] - b[1]), Math.abs(a[2] - b[2]));

@@ -2,6 +2,7 @@
 
 import { mesh } from 'terrabit';
 
+// The test reads what the viewers have reported from here.
 /** @type {string[]} */
 const events = [];
 for (const id of ['first', 'second']) {
@@ -19,6 +20,11 @@ for (const id of ['first', 'second']) {
   document.body.append(viewer);
 }
 
-const meshSpike = async () =>
-  (await mesh(Float32Array.of(0, 0, 0, 0, 9, 0, 0, 0, 0), { maxError: 1 })).heights;
+/** The heights of the vertices in a mesh of flat ground with one spike. */
+async function meshSpike() {
+  const grid = Float32Array.of(0, 0, 0, 0, 9, 0, 0, 0, 0);
+  const { heights } = await mesh(grid, { maxError: 1 });
+  return heights;
+}
+
 Object.assign(window, { events, meshSpike });
