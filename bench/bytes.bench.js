@@ -7,6 +7,7 @@ import { scratch, terrabit } from '../tests/support/command.js';
 import { bytesIn, gdal, heightsOf } from './support/files.js';
 import { SAMPLE } from './support/sample.js';
 
+/** Each terrain's name, its path in the corpus, and the flags that it needs. */
 const CORPUS = [
   ['Puget Sound', 'terrain/ps_height_1k.png', '--spacing', '160', '--z-scale', '0.1'],
   ['Grand Canyon', 'terrain/N36W113.hgt.zip'],
@@ -19,85 +20,117 @@ const CORPUS = [
   ['Fort Worth', 'formats/dem.tif'],
   ['The globe', 'formats/ETOPO1_Ice_g_geotiff.resampled-1deg.tif'],
 ];
+
+/** ENVI's codes for unsigned integers, by their size in bytes. */
+const ENVI_TYPES = { 1: 1, 2: 12, 4: 13 };
+
 const root = scratch();
 
-/** @type {(path: string, size: number[], values: Uint8Array | Uint16Array | Uint32Array, bands: number) => string} */
-function writeRaw(path, [width, height], values, bands) {
-  const type = { 1: 1, 2: 12, 4: 13 }[values.BYTES_PER_ELEMENT];
-  const fields = {
-    samples: width,
-    lines: height,
-    bands,
-    'data type': type,
-    interleave: 'bip',
-    'byte order': 0,
-  };
-  writeFileSync(
-    `${path}.hdr`,
-    ['ENVI', ...Object.entries(fields).map((field) => field.join(' = ')), ''].join('\n'),
-  );
+/** @typedef {{ width: number, height: number, step: number, min: number, max: number }} Manifest */
+/** @typedef {Uint8Array | Uint16Array | Uint32Array} Integers */
+
+/**
+ * Writes raw pixels, and the ENVI header that GDAL needs to read them.
+ * @type {(path: string, manifest: Manifest, values: Integers, bands: number) => void}
+ */
+function writeRaw(path, { width, height }, values, bands) {
+  const header = [
+    'ENVI',
+    `samples = ${width}`,
+    `lines = ${height}`,
+    `bands = ${bands}`,
+    `data type = ${ENVI_TYPES[values.BYTES_PER_ELEMENT]}`,
+    'interleave = bip',
+    'byte order = 0',
+  ];
+  writeFileSync(`${path}.hdr`, `${header.join('\n')}\n`);
   writeFileSync(path, values);
-  return path;
 }
 
-/** @type {(input: string, flags: string[]) => Record<string, string | number>} Bits a sample. */
-function measure(input, flags) {
-  const folder = mkdtempSync(join(root, 'terrain-'));
-  const [level, error] = ['level', 'error'].map((order) => {
-    terrabit('pack', input, ...flags, '--order', order, '-o', join(folder, order));
-    return join(folder, order);
-  });
-  const { width, height, step, min, max } = JSON.parse(
-    readFileSync(join(level, 'terrain.json'), 'utf8'),
-  );
-  const heights = heightsOf(level, folder);
-  // Counting from the lowest ground suits the peers best. Nodata is zero.
+/**
+ * Heights as whole steps. Counting from the lowest ground suits the peers best. Nodata is zero.
+ * @type {(heights: Float32Array, manifest: Manifest) => Integers}
+ */
+function toUnits(heights, { step, min, max }) {
   const Units = (max - min) / step < 65_000 ? Uint16Array : Uint32Array;
-  const units = Units.from(heights, (metres) =>
+  return Units.from(heights, (metres) =>
     Number.isNaN(metres) ? 0 : Math.round((metres - min) / step) + 1,
   );
-  const colours = new Uint8Array(3 * units.length).map(
-    (_, at) => units[Math.floor(at / 3)] >> (16 - 8 * (at % 3)),
-  );
-  const [grey, rgb] = [units, colours].map((values, index) =>
-    writeRaw(join(folder, `raw${index}`), [width, height], values, 1 + 2 * index),
-  );
-  /** @type {(source: string, driver: string, ...options: string[]) => number} */
-  const peer = (source, driver, ...options) => {
+}
+
+/**
+ * The low 24 bits of each value as a pixel, with red the highest byte.
+ * @type {(units: Integers) => Uint8Array}
+ */
+function toRgb(units) {
+  const pixels = new Uint8Array(3 * units.length);
+  for (let index = 0; index < units.length; index++) {
+    pixels[3 * index] = units[index] >> 16;
+    pixels[3 * index + 1] = units[index] >> 8;
+    pixels[3 * index + 2] = units[index];
+  }
+  return pixels;
+}
+
+/**
+ * The bytes that each other format takes for the same heights. Their files go in `folder`.
+ * @type {(folder: string, heights: Float32Array, manifest: Manifest) => Record<string, number>}
+ */
+function peerSizes(folder, heights, manifest) {
+  const units = toUnits(heights, manifest);
+  const grey = join(folder, 'grey');
+  const rgb = join(folder, 'rgb');
+  writeRaw(grey, manifest, units, 1);
+  writeRaw(rgb, manifest, toRgb(units), 3);
+
+  /** @type {(source: string, driver: string, options?: string[]) => number} */
+  const sizeAs = (source, driver, options = []) => {
     const output = join(folder, driver === 'JP2OpenJPEG' ? 'peer.j2k' : `peer.${driver}`);
     gdal('-of', driver, ...options.flatMap((option) => ['-co', option]), source, output);
     return statSync(output).size;
   };
-  const depth = `NBITS=${Math.max(Math.ceil(Math.log2((max - min) / step + 2)), 9)}`;
-  const sizes = {
-    terrabit: bytesIn(level),
-    'by error': bytesIn(error),
-    'JPEG 2000': peer(
-      grey,
-      'JP2OpenJPEG',
-      'REVERSIBLE=YES',
-      'QUALITY=100',
-      'BLOCKXSIZE=8192',
-      'BLOCKYSIZE=8192',
-      depth,
-    ),
-    'RGB WebP': peer(rgb, 'WEBP', 'LOSSLESS=YES'),
-    'TIFF zstd': peer(grey, 'GTiff', 'COMPRESS=ZSTD', 'PREDICTOR=2', 'TILED=YES'),
-    'RGB PNG': peer(rgb, 'PNG'),
+  const { step, min, max } = manifest;
+  const bitDepth = Math.max(Math.ceil(Math.log2((max - min) / step + 2)), 9);
+  const lossless = ['REVERSIBLE=YES', 'QUALITY=100'];
+  const oneTile = ['BLOCKXSIZE=8192', 'BLOCKYSIZE=8192'];
+  return {
+    'JPEG 2000': sizeAs(grey, 'JP2OpenJPEG', [...lossless, ...oneTile, `NBITS=${bitDepth}`]),
+    'RGB WebP': sizeAs(rgb, 'WEBP', ['LOSSLESS=YES']),
+    'TIFF zstd': sizeAs(grey, 'GTiff', ['COMPRESS=ZSTD', 'PREDICTOR=2', 'TILED=YES']),
+    'RGB PNG': sizeAs(rgb, 'PNG'),
   };
-  const bits = Object.entries(sizes).map(([name, bytes]) => [
-    name,
-    Number(((8 * bytes) / units.length).toFixed(2)),
-  ]);
-  return { samples: `${width}×${height}`, step, ...Object.fromEntries(bits) };
 }
 
-const corpus = process.env.TERRABIT_CORPUS;
-const terrains = [
-  ['The sample', SAMPLE],
-  ...(corpus ? CORPUS.map(([name, file, ...flags]) => [name, join(corpus, file), ...flags]) : []),
-];
+/**
+ * One terrain's row of the table, with the bits a sample of each format.
+ * @type {(input: string, flags: string[]) => Record<string, string | number>}
+ */
+function measure(input, flags) {
+  const folder = mkdtempSync(join(root, 'terrain-'));
+  const byLevel = join(folder, 'level');
+  const byError = join(folder, 'error');
+  terrabit('pack', input, ...flags, '--order', 'level', '-o', byLevel);
+  terrabit('pack', input, ...flags, '--order', 'error', '-o', byError);
+
+  const manifest = JSON.parse(readFileSync(join(byLevel, 'terrain.json'), 'utf8'));
+  const heights = heightsOf(byLevel, folder);
+  const sizes = {
+    terrabit: bytesIn(byLevel),
+    'by error': bytesIn(byError),
+    ...peerSizes(folder, heights, manifest),
+  };
+
+  const row = { samples: `${manifest.width}×${manifest.height}`, step: manifest.step };
+  for (const [format, bytes] of Object.entries(sizes)) {
+    row[format] = Number(((8 * bytes) / heights.length).toFixed(2));
+  }
+  return row;
+}
+
 console.log('Bits a sample, all files counted');
-console.table(
-  Object.fromEntries(terrains.map(([name, input, ...flags]) => [name, measure(input, flags)])),
-);
+const table = { 'The sample': measure(SAMPLE, []) };
+const corpus = process.env.TERRABIT_CORPUS;
+if (corpus) {
+  for (const [name, file, ...flags] of CORPUS) table[name] = measure(join(corpus, file), flags);
+}
+console.table(table);

@@ -1,4 +1,5 @@
-// The shipped sample in terrabit and in MapLibre GL JS, in one Chromium, from one view, over one slow line.
+// The shipped sample in terrabit and in MapLibre GL JS, in one Chromium, from one view, over one
+// slow line. With PICTURES set, a screenshot of each is written to that folder.
 
 import { cpSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -12,38 +13,64 @@ import { SAMPLE, sampleRows } from './support/sample.js';
 const LINE = { megabits: 10, latencyMs: 40 };
 const RUNS = 9;
 const VIEWPORT = { width: 640, height: 480 };
-const [EYE, TARGET] = [
-  [6400, 7700, 3350],
-  [8000, 11900, 2000],
-];
-/** With this spacing the sample is one tile of zoom 11 on the equator, so neither side resamples it. */
-const [ZOOM, METRES_PER_DEGREE] = [11, 111319.49];
+const EYE = [6400, 7700, 3350];
+const TARGET = [8000, 11900, 2000];
+
+/** The pages that are timed: our whole page, our element alone, and the peer. */
+const PAGES = {
+  page: `ours/?eye=${EYE}&target=${TARGET}`,
+  element: 'ours/bare.html',
+  MapLibre: 'map/',
+};
+
+// With this spacing the sample is one tile of zoom 11 on the equator, so neither side resamples it.
+const ZOOM = 11;
+const METRES_PER_DEGREE = 111319.49;
 const SPACING = (360 * METRES_PER_DEGREE) / 2 ** ZOOM / 2048;
+
+/** That tile lies just north-east of longitude and latitude zero. */
+const TILE_COLUMN = 1024;
+const TILE_ROW = 1023;
+
+/** The pixels along a side of MapLibre's tiles. Four of them across hold every sample. */
+const TILE_PIXELS = 512;
+
 const folder = scratch();
 
+/**
+ * One tile of a zoom at which `across` of them span the sample, as a PNG in the Terrain-RGB
+ * encoding: decimetres above -10,000 m.
+ * @type {(rows: Float32Array[], across: number, column: number, row: number) => Buffer}
+ */
+function terrainRgbTile(rows, across, column, row) {
+  const stride = 4 / across;
+  const png = new PNG({ width: TILE_PIXELS, height: TILE_PIXELS });
+  for (let y = 0; y < TILE_PIXELS; y++) {
+    const heights = rows[(TILE_PIXELS * row + y) * stride];
+    for (let x = 0; x < TILE_PIXELS; x++) {
+      const height = heights[(TILE_PIXELS * column + x) * stride];
+      const rgb = Math.round(10 * (height + 10000));
+      png.data.writeUInt32BE(rgb * 256 + 255, 4 * (y * TILE_PIXELS + x));
+    }
+  }
+  return PNG.sync.write(png, { colorType: 2 });
+}
+
+/** Writes the sample as MapLibre's tiles, at three zooms. */
 function writeTerrainRgb() {
   const rows = sampleRows();
   for (const across of [1, 2, 4]) {
-    for (let tile = 0; tile < across ** 2; tile++) {
-      const [column, row, png] = [
-        tile % across,
-        Math.floor(tile / across),
-        new PNG({ width: 512, height: 512 }),
-      ];
-      for (let pixel = 0; pixel < 512 ** 2; pixel++) {
-        const [x, y] = [512 * column + (pixel % 512), 512 * row + (pixel >> 9)].map(
-          (place) => (4 * place) / across,
-        );
-        const height = rows[y][x];
-        png.data.writeUInt32BE(Math.round(10 * (height + 10000)) * 256 + 255, 4 * pixel);
+    const zoom = ZOOM + Math.log2(across);
+    for (let row = 0; row < across; row++) {
+      for (let column = 0; column < across; column++) {
+        const name = `${zoom}-${TILE_COLUMN * across + column}-${TILE_ROW * across + row}.png`;
+        writeFileSync(join(folder, 'map', name), terrainRgbTile(rows, across, column, row));
       }
-      const name = `${ZOOM + Math.log2(across)}-${1024 * across + column}-${1023 * across + row}.png`;
-      writeFileSync(join(folder, 'map', name), PNG.sync.write(png, { colorType: 2 }));
     }
   }
 }
 
-/** Runs in MapLibre's page. */
+/** Runs in MapLibre's page. The terrain is `degrees` a side, and positions are in degrees too. */
 async function showMap({ eye, target, degrees, zoom }) {
   const { Map, LngLat } = await import('./maplibre-gl.mjs');
   const dem = {
@@ -51,13 +78,12 @@ async function showMap({ eye, target, degrees, zoom }) {
     tiles: [`${location.href}{z}-{x}-{y}.png`],
     minzoom: zoom,
     maxzoom: zoom + 2,
-  };
-  const sources = {
-    dem: { ...dem, tileSize: 512, bounds: [1e-6, 1e-6, degrees - 1e-6, degrees - 1e-6] },
+    tileSize: 512,
+    bounds: [1e-6, 1e-6, degrees - 1e-6, degrees - 1e-6],
   };
   const style = {
     version: 8,
-    sources,
+    sources: { dem },
     terrain: { source: 'dem' },
     layers: [{ id: 'shade', type: 'hillshade', source: 'dem' }],
   };
@@ -69,34 +95,41 @@ async function showMap({ eye, target, degrees, zoom }) {
     centerClampedToGround: false,
   });
   map.setVerticalFieldOfView(45);
-  map.jumpTo(
-    map.calculateCameraOptionsFromTo(
-      new LngLat(eye[0], eye[1]),
-      eye[2],
-      new LngLat(target[0], target[1]),
-      target[2],
-    ),
-  );
-  await new Promise((resolve) => map.on('data', (event) => event.tile && resolve()));
+  const from = new LngLat(eye[0], eye[1]);
+  const to = new LngLat(target[0], target[1]);
+  map.jumpTo(map.calculateCameraOptionsFromTo(from, eye[2], to, target[2]));
+
+  // Reading a pixel waits for the GPU.
+  const waitForGpu = () => {
+    const gl = map.getCanvas().getContext('webgl2');
+    gl.readPixels(0, 0, 1, 1, gl.RGBA, gl.UNSIGNED_BYTE, new Uint8Array(4));
+  };
+
+  // The first picture is the first frame after a tile has come.
+  await new Promise((resolve) => {
+    map.on('data', (event) => {
+      if (event.tile) resolve();
+    });
+  });
   await map.once('render');
   const idle = map.once('idle');
-  // Reading a pixel waits for the GPU.
-  map.getCanvas().getContext('webgl2').readPixels(0, 0, 1, 1, 0x1908, 0x1401, new Uint8Array(4));
+  waitForGpu();
   window.mark('first picture');
+
   await idle;
-  map.getCanvas().getContext('webgl2').readPixels(0, 0, 1, 1, 0x1908, 0x1401, new Uint8Array(4));
+  waitForGpu();
   const { meshSize, tileManager } = map.terrain;
   window.mark('settled', 2 * meshSize ** 2 * tileManager.getRenderableTiles().length);
 }
 
-/** Runs in our page, before it loads. */
+/** Runs in our page, before it loads, and marks the same two moments. */
 function watchViewer() {
   const { onSubmittedWorkDone } = GPUQueue.prototype;
   GPUQueue.prototype.onSubmittedWorkDone = function () {
     const hasTerrain = document.querySelector('terrabit-viewer').stats.triangles > 0;
-    return onSubmittedWorkDone
-      .call(this)
-      .then(() => void (hasTerrain && window.mark('first picture')));
+    return onSubmittedWorkDone.call(this).then(() => {
+      if (hasTerrain) window.mark('first picture');
+    });
   };
   addEventListener('load', async () => {
     const viewer = document.querySelector('terrabit-viewer');
@@ -105,118 +138,165 @@ function watchViewer() {
   });
 }
 
-terrabit('unpack', SAMPLE, '-o', join(folder, 'in.tif'));
-terrabit(
-  'pack',
-  join(folder, 'in.tif'),
-  '--step',
-  '0.1',
-  '--spacing',
-  String(SPACING),
-  '--site',
-  '-o',
-  join(folder, 'ours'),
-);
-mkdirSync(join(folder, 'map'));
-cpSync(join(ROOT, 'node_modules/maplibre-gl/dist'), join(folder, 'map'), {
-  recursive: true,
-  filter: (path) => !/\.map$|-dev/.test(path),
-});
-writeTerrainRgb();
-const inDegrees = (/** @type {number[]} */ [x, y, z]) => [
-  x / METRES_PER_DEGREE,
-  y / METRES_PER_DEGREE,
-  z,
-];
-const view = JSON.stringify({
-  eye: inDegrees(EYE),
-  target: inDegrees(TARGET),
-  degrees: 360 / 2 ** ZOOM,
-  zoom: ZOOM,
-});
-const markup = `<link rel="icon" href="data:,"><div id="map" style="position: fixed; inset: 0"></div><script type="module">(${showMap})(${view})</script>`;
-writeFileSync(join(folder, 'map/index.html'), markup);
+const NO_ICON = '<link rel="icon" href="data:,">';
+const FILL_WINDOW = 'style="position: fixed; inset: 0"';
 
-// As bare as MapLibre's page.
-const element = `<terrabit-viewer src="./" eye="${EYE}" target="${TARGET}" style="position: fixed; inset: 0"></terrabit-viewer>`;
-writeFileSync(
-  join(folder, 'ours/bare.html'),
-  `<link rel="icon" href="data:,">${element}<script type="module" src="viewer.js"></script>`,
-);
+function writeOurSite() {
+  const source = join(folder, 'in.tif');
+  const site = join(folder, 'ours');
+  terrabit('unpack', SAMPLE, '-o', source);
+  terrabit('pack', source, '--step', '0.1', '--spacing', String(SPACING), '--site', '-o', site);
 
-const [server, zipped] = [await host(folder), new Map()];
-/** Since the page was opened. */
-let sent = { bytes: 0, cells: [] };
-let freeAt = 0;
-
-/** @type {(path: string) => number[]} The metres between samples, if the file is a tile. */
-function cellOf(path) {
-  const [, level, kind] = path.match(/\/(\d+)-\d+-\d+\.(png|tbt)$/) ?? [];
-  return kind ? [Math.round(SPACING * 2 ** (kind === 'tbt' ? level : ZOOM + 2 - level))] : [];
+  // This page is as bare as MapLibre's.
+  const attributes = `src="./" eye="${EYE}" target="${TARGET}" ${FILL_WINDOW}`;
+  const element = `<terrabit-viewer ${attributes}></terrabit-viewer>`;
+  const script = '<script type="module" src="viewer.js"></script>';
+  writeFileSync(join(site, 'bare.html'), NO_ICON + element + script);
 }
 
-server.answer = (path, response, bytes) => {
-  const isCode = !/\.(png|tbt)$/.test(path);
-  if (!zipped.has(path)) zipped.set(path, isCode ? gzipSync(bytes) : bytes);
-  if (isCode) response.setHeader('Content-Encoding', 'gzip');
-  response.setHeader('Cache-Control', 'max-age=600');
-  const body = zipped.get(path);
-  freeAt =
-    Math.max(freeAt, performance.now() + LINE.latencyMs) + body.length / (125 * LINE.megabits);
-  const count = () =>
-    (sent = { bytes: sent.bytes + body.length, cells: [...sent.cells, ...cellOf(path)] });
-  setTimeout(() => response.end(body, count), freeAt - performance.now());
-};
+function writeMapLibreSite() {
+  const site = join(folder, 'map');
+  mkdirSync(site);
+  cpSync(join(ROOT, 'node_modules/maplibre-gl/dist'), site, {
+    recursive: true,
+    filter: (path) => !/\.map$|-dev/.test(path),
+  });
+  writeTerrainRgb();
 
-/** @type {(name: string, path: string) => Promise<Map<string, object>>} One cold start. */
-async function time(name, path) {
-  const [browser, marks] = [await launch(), new Map()];
+  const inDegrees = ([x, y, z]) => [x / METRES_PER_DEGREE, y / METRES_PER_DEGREE, z];
+  const view = JSON.stringify({
+    eye: inDegrees(EYE),
+    target: inDegrees(TARGET),
+    degrees: 360 / 2 ** ZOOM,
+    zoom: ZOOM,
+  });
+  const container = `<div id="map" ${FILL_WINDOW}></div>`;
+  const script = `<script type="module">(${showMap})(${view})</script>`;
+  writeFileSync(join(site, 'index.html'), NO_ICON + container + script);
+}
+
+/**
+ * The metres between a tile's points, or nothing if the file is not a tile.
+ * @type {(path: string) => number | undefined}
+ */
+function cellSizeOf(path) {
+  const match = path.match(/\/(\d+)-\d+-\d+\.(png|tbt)$/);
+  if (!match) return undefined;
+
+  // Our names start with a level, and MapLibre's with a zoom, which counts the other way.
+  const [, number, extension] = match;
+  const level = extension === 'tbt' ? Number(number) : ZOOM + 2 - Number(number);
+  return Math.round(SPACING * 2 ** level);
+}
+
+/** Answers for a host as if over `LINE`, with code gzipped, and counts what it has sent. */
+class SlowLine {
+  /** What is sent for each path, so that no later run waits for compression. */
+  #bodies = new Map();
+
+  /** When the line will have sent all that is queued, on the clock of `performance.now`. */
+  #freeAt = 0;
+
+  bytesSent = 0;
+
+  /** The cell size of each tile that was sent. */
+  cellSizes = [];
+
+  resetCounts() {
+    this.bytesSent = 0;
+    this.cellSizes = [];
+  }
+
+  answer(path, response, bytes) {
+    const isCode = !/\.(png|tbt)$/.test(path);
+    if (!this.#bodies.has(path)) this.#bodies.set(path, isCode ? gzipSync(bytes) : bytes);
+    const body = this.#bodies.get(path);
+    if (isCode) response.setHeader('Content-Encoding', 'gzip');
+    response.setHeader('Cache-Control', 'max-age=600');
+
+    // A file starts after the latency and after those before it. A megabit a second is 125 bytes
+    // a millisecond.
+    const startsAt = Math.max(this.#freeAt, performance.now() + LINE.latencyMs);
+    this.#freeAt = startsAt + body.length / (125 * LINE.megabits);
+    const send = () => response.end(body, () => this.#count(path, body));
+    setTimeout(send, this.#freeAt - performance.now());
+  }
+
+  #count(path, body) {
+    this.bytesSent += body.length;
+    const cellSize = cellSizeOf(path);
+    if (cellSize !== undefined) this.cellSizes.push(cellSize);
+  }
+}
+
+/**
+ * Opens a page in a new browser, and returns the figures at each moment that the page marks.
+ * @type {(name: string, url: string, line: SlowLine) => Promise<Map<string, object>>}
+ */
+async function timeColdStart(name, url, line) {
+  const browser = await launch();
   const page = await browser.newPage({ viewport: VIEWPORT });
-  let resolve;
-  const settled = new Promise((settle, reject) => {
-    resolve = settle;
+  let onSettled;
+  const settled = new Promise((resolve, reject) => {
+    onSettled = resolve;
     page.on('pageerror', reject);
   });
-  await page.exposeFunction(
-    'mark',
-    (/** @type {string} */ mark, /** @type {number} */ triangles) => {
-      const [ms, kB] = [performance.now() - start, sent.bytes / 1e3].map(Math.round);
-      const cells = `${Math.min(...sent.cells)} to ${Math.max(...sent.cells)} m`;
-      if (!marks.has(mark))
-        marks.set(mark, { ms, kB, 'cells received': cells, ...(triangles && { triangles }) });
-      if (mark === 'settled') resolve();
-    },
-  );
+
+  const marks = new Map();
+  await page.exposeFunction('mark', (mark, triangles) => {
+    const figures = {
+      ms: Math.round(performance.now() - start),
+      kB: Math.round(line.bytesSent / 1e3),
+      'cells received': `${Math.min(...line.cellSizes)} to ${Math.max(...line.cellSizes)} m`,
+    };
+    if (triangles) figures.triangles = triangles;
+    if (!marks.has(mark)) marks.set(mark, figures);
+    if (mark === 'settled') onSettled();
+  });
   if (name !== 'MapLibre') await page.addInitScript(watchViewer);
+
   const start = performance.now();
-  sent = { bytes: 0, cells: [] };
-  await Promise.all([page.goto(server.url + path), settled]);
-  if (process.env.PICTURES)
+  line.resetCounts();
+  await Promise.all([page.goto(url), settled]);
+  if (process.env.PICTURES) {
     await page.screenshot({ path: join(process.env.PICTURES, `${name}.png`) });
+  }
   await browser.close();
   return marks;
 }
 
-// In turn, so that a slow spell hits both.
-const paths = {
-  page: `ours/?eye=${EYE}&target=${TARGET}`,
-  element: 'ours/bare.html',
-  MapLibre: 'map/',
-};
-const runs = { page: [], element: [], MapLibre: [] };
-for (let run = 0; run < RUNS; run++)
-  for (const name in paths) runs[name].push(await time(name, paths[name]));
-server.stop();
-for (const mark of ['first picture', 'settled']) {
-  const median = (/** @type {string} */ name) =>
-    runs[name].map((marks) => marks.get(mark)).sort((a, b) => a.ms - b.ms)[RUNS >> 1];
-  const row = (/** @type {string} */ name) => [
-    name,
-    {
-      ...median(name),
-      'share of time': Number((median(name).ms / median('MapLibre').ms).toFixed(2)),
-    },
-  ];
+/**
+ * Prints, for each page, the run that took the median time to reach a mark.
+ * @type {(mark: string, runs: Record<string, Map<string, object>[]>) => void}
+ */
+function report(mark, runs) {
+  const medianOf = (name) => {
+    const figures = runs[name].map((marks) => marks.get(mark));
+    return figures.sort((a, b) => a.ms - b.ms)[Math.floor(RUNS / 2)];
+  };
+  const table = {};
+  for (const name of Object.keys(PAGES)) {
+    const median = medianOf(name);
+    const share = median.ms / medianOf('MapLibre').ms;
+    table[name] = { ...median, 'share of time': Number(share.toFixed(2)) };
+  }
   console.log(mark);
-  console.table(Object.fromEntries(Object.keys(paths).map(row)));
+  console.table(table);
 }
+
+writeOurSite();
+writeMapLibreSite();
+const server = await host(folder);
+const line = new SlowLine();
+server.answer = (path, response, bytes) => line.answer(path, response, bytes);
+
+// The pages take turns, so that a slow spell hits them all.
+const runs = { page: [], element: [], MapLibre: [] };
+for (let run = 0; run < RUNS; run++) {
+  for (const [name, path] of Object.entries(PAGES)) {
+    runs[name].push(await timeColdStart(name, server.url + path, line));
+  }
+}
+server.stop();
+report('first picture', runs);
+report('settled', runs);

@@ -1,8 +1,8 @@
-// Error against bytes for the shipped sample in both orders: in one view, and over the whole terrain.
-// With PICTURES set, orders.svg is written to that folder.
+// Error against bytes for the shipped sample in both orders: in one view, and over the whole
+// terrain. With PICTURES set, orders.svg is written to that folder.
 
 import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { launch, visit } from '../tests/support/browser.js';
 import { scratch, serve, terrabit } from '../tests/support/command.js';
 import { OBLIQUE } from '../tests/support/fixture.js';
@@ -10,63 +10,114 @@ import { svgOf } from './support/chart.js';
 import { bytesIn, heightsOf, tilesIn } from './support/files.js';
 import { SAMPLE } from './support/sample.js';
 
-/** Runs in the page: fetches the file that the view wants most, one at a time, and notes the bound after each. */
-async function stream(/** @type {any} */ viewer) {
-  const [{ StreamedTerrain, Screen, TileDecoder }, { INNER }] = [
-    await import('/pkg/viewer.js'),
-    await import('/viewer.js'),
-  ];
-  const get = async (/** @type {string} */ path) =>
-    new Uint8Array(await (await fetch(`/terrain/${path}`)).arrayBuffer());
-  const [manifest, request] = [
-    await get('terrain.json'),
-    { ...viewer[INNER].request(), viewport: [1024, 768] },
-  ];
-  const [decoder, streamed, curve] = [new TileDecoder(manifest), new StreamedTerrain(manifest), []];
+/** @typedef {[bytes: number, error: number][]} Curve */
+
+/** The level of the sample's root tile. */
+const TOP_LEVEL = 5;
+
+/**
+ * Runs in the page. Fetches the file that the view wants most, one at a time, and notes the bound
+ * in pixels after each.
+ * @type {(viewer: any) => Promise<Curve>}
+ */
+async function streamView(viewer) {
+  const { StreamedTerrain, Screen, TileDecoder } = await import('/pkg/viewer.js');
+  const { INNER } = await import('/viewer.js');
+  const fetchBytes = async (path) => {
+    const response = await fetch(`/terrain/${path}`);
+    return new Uint8Array(await response.arrayBuffer());
+  };
+  const manifest = await fetchBytes('terrain.json');
+  const request = { ...viewer[INNER].request(), viewport: [1024, 768] };
+  const decoder = new TileDecoder(manifest);
+  const streamed = new StreamedTerrain(manifest);
+
+  // Only a frame's bound is wanted, so its commands are never run.
   GPUQueue.prototype.submit = () => {};
   const screen = await Screen.create(document.createElement('canvas'), console.error);
-  for (let bytes = manifest.length, path; (path = streamed.plan(request)[0]);) {
-    const file = await get(path);
+
+  const curve = [];
+  let bytes = manifest.length;
+  for (;;) {
+    const [path] = streamed.plan(request);
+    if (!path) return curve;
+    const file = await fetchBytes(path);
+    bytes += file.length;
     streamed.receive(decoder.decode(path, file));
-    curve.push([(bytes += file.length), streamed.draw(request, screen).sides[0].pixelError]);
+    const { pixelError } = streamed.draw(request, screen).sides[0];
+    if (pixelError !== null) curve.push([bytes, pixelError]);
   }
-  return curve.filter(([, pixels]) => pixels !== null);
 }
 
-const [folder, browser] = [scratch(), await launch()];
-const truth = heightsOf(SAMPLE, folder);
-const [inView, overall] = [{}, {}];
-for (const order of ['level', 'error']) {
-  const [packed, name] = [join(folder, order), `${order} order`];
-  terrabit('pack', SAMPLE, '--order', order, '-o', packed);
+/** @type {(browser: any, packed: string) => Promise<Curve>} */
+async function curveInView(browser, packed) {
   const server = await serve(packed);
   const view = await visit(browser, `${server.url}?${OBLIQUE}`, { width: 64, height: 48 });
   await view.settled();
-  inView[name] = await view.viewer.evaluate(stream);
+  const curve = await view.viewer.evaluate(streamView);
   server.stop();
+  return curve;
+}
 
-  // The last level leaves no error.
-  overall[name] = [5, 4, 3, 2, 1].map((level) => {
-    const heights = heightsOf(packed, folder, '--layers', String(6 - level));
-    const tiles = tilesIn(packed).filter((path) => parseInt(path.slice(17)) >= level);
-    return [
-      bytesIn(packed, tiles),
-      heights.reduce((most, height, at) => Math.max(most, Math.abs(height - truth[at])), 0),
-    ];
+/** @type {(heights: Float32Array, truth: Float32Array) => number} */
+function largestError(heights, truth) {
+  let largest = 0;
+  for (let index = 0; index < heights.length; index++) {
+    largest = Math.max(largest, Math.abs(heights[index] - truth[index]));
+  }
+  return largest;
+}
+
+/**
+ * The largest error in metres after each level of files. Level 0 is left out: it leaves no error,
+ * which a logarithmic axis cannot show.
+ * @type {(packed: string, truth: Float32Array, folder: string) => Curve}
+ */
+function curveOverall(packed, truth, folder) {
+  const curve = [];
+  for (let level = TOP_LEVEL; level > 0; level--) {
+    const layers = TOP_LEVEL + 1 - level;
+    const heights = heightsOf(packed, folder, '--layers', String(layers));
+    // A tile's name starts with its level.
+    const tiles = tilesIn(packed).filter((path) => parseInt(basename(path)) >= level);
+    curve.push([bytesIn(packed, tiles), largestError(heights, truth)]);
+  }
+  return curve;
+}
+
+/** @type {(name: string, inView: Curve, overall: Curve) => void} */
+function report(name, inView, overall) {
+  const size = (bytes) => `${Math.round(bytes / 1e3)} kB`;
+  const milestones = [16, 4, 2, 1].map((bound) => {
+    const [bytes] = inView.find(([, pixels]) => pixels <= bound);
+    return `${bound} px after ${size(bytes)}`;
   });
-  const kilobytesTo = (/** @type {number} */ most) =>
-    Math.round(inView[name].find(([, pixels]) => pixels <= most)[0] / 1e3);
-  console.log(
-    `${name}: ${[16, 4, 2, 1].map((most) => `${most} px after ${kilobytesTo(most)} kB`).join(', ')}`,
-  );
-  console.log(`  settled after ${Math.round(inView[name].at(-1)[0] / 1e3)} kB`);
-  console.log(
-    `  whole: ${overall[name].map(([bytes, metres]) => `${metres.toFixed(1)} m, ${Math.round(bytes / 1e3)} kB`).join('; ')}`,
-  );
+  const [bytesToSettle] = inView.at(-1);
+  const levels = overall.map(([bytes, metres]) => `${metres.toFixed(1)} m, ${size(bytes)}`);
+  console.log(`${name}: ${milestones.join(', ')}`);
+  console.log(`  settled after ${size(bytesToSettle)}`);
+  console.log(`  whole: ${levels.join('; ')}`);
+}
+
+const folder = scratch();
+const browser = await launch();
+const truth = heightsOf(SAMPLE, folder);
+const inView = {};
+const overall = {};
+for (const order of ['level', 'error']) {
+  const packed = join(folder, order);
+  terrabit('pack', SAMPLE, '--order', order, '-o', packed);
+  const name = `${order} order`;
+  inView[name] = await curveInView(browser, packed);
+  overall[name] = curveOverall(packed, truth, folder);
+  report(name, inView[name], overall[name]);
 }
 await browser.close();
-const charts = [
-  { title: 'One view: bound in pixels, by bytes', series: inView },
-  { title: 'Whole terrain: largest error in metres, by bytes', series: overall },
-];
-if (process.env.PICTURES) writeFileSync(join(process.env.PICTURES, 'orders.svg'), svgOf(charts));
+
+if (process.env.PICTURES) {
+  const svg = svgOf([
+    { title: 'One view: bound in pixels, by bytes', series: inView },
+    { title: 'Whole terrain: largest error in metres, by bytes', series: overall },
+  ]);
+  writeFileSync(join(process.env.PICTURES, 'orders.svg'), svg);
+}

@@ -5,84 +5,109 @@ import { gzippedCode, serve } from '../tests/support/command.js';
 import { bytesIn, tilesIn } from './support/files.js';
 import { SAMPLE } from './support/sample.js';
 
-const tiles = tilesIn(SAMPLE);
+const SAMPLE_COUNT = 2049 ** 2;
 
-/** @param {string[]} paths Runs in the page. */
+/**
+ * Runs in the page, and so holds its own helpers. Times each stage from the files to a frame.
+ * @param {string[]} paths The sample's tiles, with parents before their children.
+ */
 async function measure(paths) {
   const { default: init, StreamedTerrain, Screen, TileDecoder } = await import('/pkg/viewer.js');
   const { INNER } = await import('/viewer.js');
-  const usual = document.querySelector('terrabit-viewer')[INNER].request();
+  const defaultRequest = document.querySelector('terrabit-viewer')[INNER].request();
   await init();
-  const get = async (/** @type {string} */ path) =>
-    new Uint8Array(await (await fetch(`/samples/new-mexico/${path}`)).arrayBuffer());
-  const [manifest, ...files] = await Promise.all(['terrain.json', ...paths].map(get));
+
+  /** @type {(path: string) => Promise<Uint8Array>} */
+  async function fetchBytes(path) {
+    const response = await fetch(`/samples/new-mexico/${path}`);
+    return new Uint8Array(await response.arrayBuffer());
+  }
+
   /** @type {(work: () => void) => number} */
-  const time = (work) => {
+  function milliseconds(work) {
     const start = performance.now();
     work();
     return performance.now() - start;
-  };
-  let parcels;
-  const decode = () => {
+  }
+
+  /** @param {number} turn The share of a circle, 6 km from its centre and 1.3 km above that. */
+  function requestAt(turn) {
+    const angle = 2 * Math.PI * turn;
+    const eye = [8500 + 6000 * Math.cos(angle), 10500 + 6000 * Math.sin(angle), 3350];
+    const camera = { eye, target: [8500, 10500, 2000] };
+    return { ...defaultRequest, camera, observer: camera, viewport: [1024, 768] };
+  }
+
+  // Decode every file, and keep the median of nine times.
+  const [manifest, ...files] = await Promise.all(['terrain.json', ...paths].map(fetchBytes));
+  let decoded;
+  const decodeAll = () => {
     const decoder = new TileDecoder(manifest);
-    parcels = paths.map((path, index) => decoder.decode(path, files[index]));
+    decoded = paths.map((path, index) => decoder.decode(path, files[index]));
     decoder.free();
   };
-  const decodeMs = Array.from({ length: 9 }, () => time(decode)).sort((a, b) => a - b)[4];
+  const decodeTimes = Array.from({ length: 9 }, () => milliseconds(decodeAll));
+  const decodeMs = decodeTimes.sort((a, b) => a - b)[4];
+
+  // Put the tiles in the cache.
   const streamed = new StreamedTerrain(manifest);
-  const insertMs = time(() => parcels.forEach((tileBytes) => streamed.receive(tileBytes)));
+  const insertMs = milliseconds(() => {
+    for (const tileBytes of decoded) streamed.receive(tileBytes);
+  });
 
-  /** @param {number} turn Of a circle, 6 km from the centre and 1.3 km above the ground. */
-  const settings = (turn) => {
-    const eye = [
-      8500 + 6000 * Math.cos(2 * Math.PI * turn),
-      10500 + 6000 * Math.sin(2 * Math.PI * turn),
-      3350,
-    ];
-    const camera = { eye, target: [8500, 10500, 2000] };
-    return { ...usual, camera, observer: camera, viewport: [1024, 768] };
+  // Select for each frame of a flight.
+  const flight = Array.from({ length: 2500 }, (_, frame) => requestAt(frame / 2500));
+  const msPerFrame = (work) => {
+    const total = milliseconds(() => {
+      for (const request of flight) work(request);
+    });
+    return total / flight.length;
   };
-  const flight = Array.from({ length: 2500 }, (_, frame) => settings(frame / 2500));
-  const selectMs = time(() => flight.forEach((view) => streamed.plan(view))) / flight.length;
+  const selectMs = msPerFrame((request) => streamed.plan(request));
 
-  // Commands are recorded but not run: the software rasteriser would take the same cores as the page.
+  // Draw them. Commands are recorded but not run: the software rasteriser would take the same cores
+  // as the page. The first frame uploads every tile.
   GPUQueue.prototype.submit = () => {};
   const screen = await Screen.create(document.createElement('canvas'), console.error);
-  const uploadMs = time(() => streamed.draw(flight[0], screen));
+  const uploadMs = milliseconds(() => streamed.draw(flight[0], screen));
   await screen.finished();
-  const frameMs = time(() => flight.forEach((view) => streamed.draw(view, screen))) / flight.length;
+  const frameMs = msPerFrame((request) => streamed.draw(request, screen));
   const { triangles } = streamed.draw(flight[0], screen).sides[0];
   return { decodeMs, insertMs, uploadMs, selectMs, triangles, frameMs };
 }
 
+/** @type {(label: string, ...figures: string[]) => void} */
+function printRow(label, ...figures) {
+  console.log(label.padEnd(29) + figures.join(', '));
+}
+
+// Load the page, and note what it fetches.
 const [server, browser] = await Promise.all([serve(), launch()]);
 const page = await browser.newPage({ viewport: { width: 64, height: 64 } });
 const urls = new Set();
 page.on('request', (request) => urls.add(request.url()));
 await page.goto(server.url);
 await page.evaluate(() => document.querySelector('terrabit-viewer').settled());
-const zipped = await gzippedCode(urls);
-const { decodeMs, insertMs, uploadMs, selectMs, triangles, frameMs } = await page.evaluate(
-  measure,
-  tiles,
-);
+const codeBytes = await gzippedCode(urls);
+
+const tiles = tilesIn(SAMPLE);
+const results = await page.evaluate(measure, tiles);
 await browser.close();
 server.stop();
 
+const { decodeMs, insertMs, uploadMs, selectMs, triangles, frameMs } = results;
 const bytes = bytesIn(SAMPLE);
-console.log(`code, gzipped                ${zipped} bytes`);
-console.log(`data before first picture    ${bytesIn(SAMPLE, tiles.slice(0, 1))} bytes`);
-console.log(
-  `whole sample                 ${bytes} bytes, ${((8 * bytes) / 2049 ** 2).toFixed(2)} bits a sample`,
+const bitsPerSample = ((8 * bytes) / SAMPLE_COUNT).toFixed(2);
+const decodeRate = `${(SAMPLE_COUNT / decodeMs / 1e3).toFixed(1)} million samples a second`;
+const shareOfDecoding = `1/${Math.round(decodeMs / frameMs)} of decoding`;
+printRow('code, gzipped', `${codeBytes} bytes`);
+printRow('data before first picture', `${bytesIn(SAMPLE, tiles.slice(0, 1))} bytes`);
+printRow('whole sample', `${bytes} bytes`, `${bitsPerSample} bits a sample`);
+printRow('decoding it, as the worker', `${decodeMs.toFixed(0)} ms`, decodeRate);
+printRow('putting it in the cache', `${insertMs.toFixed(0)} ms`);
+printRow('lighting and uploading it', `${uploadMs.toFixed(0)} ms`);
+printRow(
+  'selection at 1 pixel',
+  `${selectMs.toFixed(3)} ms for ${Math.round(triangles)} triangles`,
 );
-console.log(
-  `decoding it, as the worker   ${decodeMs.toFixed(0)} ms, ${(2049 ** 2 / decodeMs / 1e3).toFixed(1)} million samples a second`,
-);
-console.log(`putting it in the cache      ${insertMs.toFixed(0)} ms`);
-console.log(`lighting and uploading it    ${uploadMs.toFixed(0)} ms`);
-console.log(
-  `selection at 1 pixel         ${selectMs.toFixed(3)} ms for ${Math.round(triangles)} triangles`,
-);
-console.log(
-  `with the draw commands       ${frameMs.toFixed(2)} ms, 1/${Math.round(decodeMs / frameMs)} of decoding`,
-);
+printRow('with the draw commands', `${frameMs.toFixed(2)} ms`, shareOfDecoding);

@@ -2,58 +2,94 @@
 
 /** @typedef {{ title: string, series: Record<string, [number, number][]> }} Chart */
 
-const [WIDTH, HEIGHT, COLOURS] = [420, 280, ['#1f6fb2', '#d9730d']];
-const brief = new Intl.NumberFormat('en', { notation: 'compact' }).format;
+/** The size of one chart, in pixels. */
+const WIDTH = 420;
+const HEIGHT = 280;
 
-/** @type {(values: number[], from: number, to: number) => { at: (value: number) => string, ticks: number[] }} */
-function axis(values, from, to) {
-  const [low, high] = [
-    Math.log10(Math.min(...values)) - 0.1,
-    Math.log10(Math.max(...values)) + 0.1,
-  ];
-  const ticks = [-1, 0, 1, 2, 3, 4, 5, 6, 7].flatMap((power) => [10 ** power, 3 * 10 ** power]);
+/** The edges of its plot. */
+const LEFT = 45;
+const RIGHT = WIDTH - 20;
+const TOP = 40;
+const BOTTOM = HEIGHT - 30;
+
+const SERIES_COLOURS = ['#1f6fb2', '#d9730d'];
+const GRID_COLOUR = '#e3e6ea';
+const TICKS = [-1, 0, 1, 2, 3, 4, 5, 6, 7].flatMap((power) => [10 ** power, 3 * 10 ** power]);
+
+const compact = new Intl.NumberFormat('en', { notation: 'compact' }).format;
+
+/**
+ * An axis that holds `values`, with a tenth of a decade to spare at each end.
+ * @param {number[]} values
+ * @param {number} from The pixel of its low end.
+ * @param {number} to The pixel of its high end.
+ * @returns {{ pixel: (value: number) => string, ticks: number[] }}
+ */
+function logarithmicAxis(values, from, to) {
+  const low = Math.log10(Math.min(...values)) - 0.1;
+  const high = Math.log10(Math.max(...values)) + 0.1;
   return {
-    at: (value) => (from + ((to - from) * (Math.log10(value) - low)) / (high - low)).toFixed(1),
-    ticks: ticks.filter((tick) => tick > 10 ** low && tick < 10 ** high),
+    pixel: (value) => (from + ((to - from) * (Math.log10(value) - low)) / (high - low)).toFixed(1),
+    ticks: TICKS.filter((tick) => tick > 10 ** low && tick < 10 ** high),
   };
 }
 
-/** @type {(chart: Chart, place: number) => string} */
-function draw({ title, series }, place) {
-  const [points, right, bottom] = [Object.values(series).flat(), WIDTH - 20, HEIGHT - 30];
-  const [across, up] = [
-    axis(
-      points.map(([x]) => x),
-      45,
-      right,
-    ),
-    axis(
-      points.map(([, y]) => y),
-      bottom,
-      40,
-    ),
-  ];
-  const lines = Object.entries(series).map(
-    ([name, line], index) =>
-      `<polyline points="${line.map(([x, y]) => `${across.at(x)},${up.at(y)}`).join(' ')}" fill="none" stroke="${COLOURS[index]}" stroke-width="2"/>` +
-      `<text x="${right}" y="${54 + 16 * index}" text-anchor="end" fill="${COLOURS[index]}">${name}</text>`,
-  );
+/** @type {(tick: number, y: string) => string} */
+function horizontalRule(tick, y) {
+  const line = `<path d="M${LEFT} ${y}H${RIGHT}" stroke="${GRID_COLOUR}"/>`;
+  const label = `<text x="${LEFT - 6}" y="${y}" dy="4" text-anchor="end">${compact(tick)}</text>`;
+  return line + label;
+}
+
+/** @type {(tick: number, x: string) => string} */
+function verticalRule(tick, x) {
+  const line = `<path d="M${x} ${TOP}V${BOTTOM}" stroke="${GRID_COLOUR}"/>`;
+  const label = `<text x="${x}" y="${BOTTOM + 16}" text-anchor="middle">${compact(tick)}</text>`;
+  return line + label;
+}
+
+/**
+ * The line of one series, and its name in the legend.
+ * @type {(name: string, points: string, index: number) => string}
+ */
+function curve(name, points, index) {
+  const colour = SERIES_COLOURS[index];
+  const y = TOP + 14 + 16 * index;
+  const line = `<polyline points="${points}" fill="none" stroke="${colour}" stroke-width="2"/>`;
+  const label = `<text x="${RIGHT}" y="${y}" text-anchor="end" fill="${colour}">${name}</text>`;
+  return line + label;
+}
+
+/** @type {(chart: Chart, column: number) => string} */
+function drawChart({ title, series }, column) {
+  const allPoints = Object.values(series).flat();
+  const xs = allPoints.map(([x]) => x);
+  const ys = allPoints.map(([, y]) => y);
+  const xAxis = logarithmicAxis(xs, LEFT, RIGHT);
+  const yAxis = logarithmicAxis(ys, BOTTOM, TOP);
+
+  const curves = Object.entries(series).map(([name, points], index) => {
+    const pixels = points.map(([x, y]) => `${xAxis.pixel(x)},${yAxis.pixel(y)}`);
+    return curve(name, pixels.join(' '), index);
+  });
+  const heading = `<text x="${LEFT}" y="24" font-weight="bold">${title}</text>`;
   return [
-    `<g transform="translate(${place * WIDTH})"><text x="45" y="24" font-weight="bold">${title}</text>`,
-    ...up.ticks.map(
-      (tick) =>
-        `<path d="M45 ${up.at(tick)}H${right}" stroke="#e3e6ea"/><text x="39" y="${up.at(tick)}" dy="4" text-anchor="end">${brief(tick)}</text>`,
-    ),
-    ...across.ticks.map(
-      (tick) =>
-        `<path d="M${across.at(tick)} 40V${bottom}" stroke="#e3e6ea"/><text x="${across.at(tick)}" y="${bottom + 16}" text-anchor="middle">${brief(tick)}</text>`,
-    ),
-    ...lines,
+    `<g transform="translate(${column * WIDTH})">${heading}`,
+    ...yAxis.ticks.map((tick) => horizontalRule(tick, yAxis.pixel(tick))),
+    ...xAxis.ticks.map((tick) => verticalRule(tick, xAxis.pixel(tick))),
+    ...curves,
     '</g>',
   ].join('\n');
 }
 
 /** @type {(charts: Chart[]) => string} */
-export const svgOf = (charts) =>
-  `<svg xmlns="http://www.w3.org/2000/svg" width="${WIDTH * charts.length}" height="${HEIGHT}" font-family="sans-serif" font-size="12" fill="#333">
-<rect width="100%" height="100%" fill="#fff"/>\n${charts.map(draw).join('\n')}\n</svg>\n`;
+export function svgOf(charts) {
+  const size = `width="${WIDTH * charts.length}" height="${HEIGHT}"`;
+  const textStyle = 'font-family="sans-serif" font-size="12" fill="#333"';
+  return [
+    `<svg xmlns="http://www.w3.org/2000/svg" ${size} ${textStyle}>`,
+    '<rect width="100%" height="100%" fill="#fff"/>',
+    ...charts.map(drawChart),
+    '</svg>\n',
+  ].join('\n');
+}

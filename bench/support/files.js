@@ -5,27 +5,49 @@ import { readFileSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { terrabit } from '../../tests/support/command.js';
 
-/** @type {(...args: string[]) => void} */
-export const gdal = (...args) =>
-  void execFileSync('gdal_translate', ['-q', ...args], { stdio: 'pipe' });
+/** What `terrabit unpack` writes for a sample without data. */
+const NODATA = -32768;
 
-/** @type {(folder: string) => string[]} Parents before their children. */
-export const tilesIn = (folder) =>
-  readdirSync(folder, { recursive: true })
-    .filter((path) => path.endsWith('.tbt'))
-    .sort(new Intl.Collator('en', { numeric: true }).compare)
-    .reverse();
+/**
+ * Runs `gdal_translate`.
+ * @type {(...args: string[]) => void}
+ */
+export function gdal(...args) {
+  execFileSync('gdal_translate', ['-q', ...args], { stdio: 'pipe' });
+}
 
-/** @type {(folder: string, tiles?: string[]) => number} With the manifest. */
-export const bytesIn = (folder, tiles = tilesIn(folder)) =>
-  ['terrain.json', ...tiles].reduce((sum, path) => sum + statSync(join(folder, path)).size, 0);
+/**
+ * The paths of a packed terrain's tiles within its folder, with parents before their children.
+ * @type {(folder: string) => string[]}
+ */
+export function tilesIn(folder) {
+  const tiles = readdirSync(folder, { recursive: true }).filter((path) => path.endsWith('.tbt'));
+  // A tile's name starts with its level.
+  const byNumber = new Intl.Collator('en', { numeric: true }).compare;
+  return tiles.sort(byNumber).reverse();
+}
 
-/** @type {(packed: string, scratch: string, ...flags: string[]) => Float32Array} Metres, from the north; NaN is nodata. */
+/**
+ * The size of a packed terrain's manifest and tiles, or of its manifest and only some tiles.
+ * @type {(folder: string, tiles?: string[]) => number}
+ */
+export function bytesIn(folder, tiles = tilesIn(folder)) {
+  const sizes = ['terrain.json', ...tiles].map((path) => statSync(join(folder, path)).size);
+  return sizes.reduce((sum, size) => sum + size);
+}
+
+/**
+ * A packed terrain's heights in metres, in rows from the north, with NaN for nodata. It writes
+ * files in `scratch`, and passes `flags` to `terrabit unpack`.
+ * @type {(packed: string, scratch: string, ...flags: string[]) => Float32Array}
+ */
 export function heightsOf(packed, scratch, ...flags) {
-  terrabit('unpack', packed, ...flags, '-o', join(scratch, 'heights.tif'));
-  gdal('-of', 'ENVI', '-ot', 'Float32', join(scratch, 'heights.tif'), join(scratch, 'heights.raw'));
-  const heights = new Float32Array(
-    new Uint8Array(readFileSync(join(scratch, 'heights.raw'))).buffer,
-  );
-  return heights.map((metres) => (metres === -32768 ? NaN : metres));
+  const tiff = join(scratch, 'heights.tif');
+  const raw = join(scratch, 'heights.raw');
+  terrabit('unpack', packed, ...flags, '-o', tiff);
+  gdal('-of', 'ENVI', '-ot', 'Float32', tiff, raw);
+
+  // The bytes are copied, since a Buffer may be only a part of its ArrayBuffer.
+  const heights = new Float32Array(new Uint8Array(readFileSync(raw)).buffer);
+  return heights.map((metres) => (metres === NODATA ? NaN : metres));
 }

@@ -5,6 +5,8 @@ import { ROOT, scratch } from '../../tests/support/command.js';
 import { heightsOf } from './files.js';
 
 export const SAMPLE = join(ROOT, 'samples/new-mexico');
+
+/** The number of samples along each of its sides. */
 const SIDE = 2049;
 
 /** @returns {Float32Array[]} Rows of metres, from the north. */
