@@ -263,6 +263,6 @@ fn the_shipped_sample_decodes_and_is_credited() {
         info["credit"]
             .as_str()
             .unwrap()
-            .contains("Geological HeightStats")
+            .contains("Geological Survey")
     );
 }
