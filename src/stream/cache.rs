@@ -1,40 +1,96 @@
-//! What has arrived, as one continuous surface.
+//! The tiles that have arrived, as one continuous surface.
 //!
-//! A point that has not arrived is fictitious: the mean of its hypotenuse's ends. A height is a function of
-//! position alone, whichever triangle asks for it, so no order of arrival can open a crack.
+//! A point that has not arrived is fictitious: the mean of its hypotenuse's ends. A height is a
+//! function of position alone, whichever triangle asks for it, so no order of arrival can open a
+//! crack.
+//!
+//! # The life of a tile
+//!
+//! ```text
+//!                      not cached
+//!                       |      ^
+//!   a neighbour arrives |      | nothing needs it
+//!                       v      |
+//!                      placeholder <--------+
+//!                       |                   |
+//!      a file brings it |                   |
+//!                       v                   | evicted
+//!                      arrived -------------+
+//!                       |                   |
+//!    its own file comes |                   |
+//!                       v                   |
+//!                      has its own file ----+
+//! ```
+//!
+//! 1. **Placeholder.** Two neighbours both hold the points of their common edge, and must agree on
+//!    them. So when a tile arrives, the cache gives its edges to its four neighbours, and makes any
+//!    that it lacks, with their ancestors. A placeholder has only heights: those of such edges,
+//!    those that it shares with its parent, and fictitious ones, which follow whenever the parent
+//!    changes.
+//! 2. **Arrived.** The decoder has delivered the tile, so its children, errors and holes are known
+//!    and selection may use it. A tile that had no placeholder starts here.
+//! 3. **Has its own file.** In the level order, a tile arrives with its own file, so this is the
+//!    same step. In the error order, a coarser file can bring some of its points first. It then
+//!    arrives again with each later layer, and its own file, which has its imagery, is still to be
+//!    fetched.
+//! 4. **Evicted.** A tile that views have stopped using becomes a placeholder again. It keeps its
+//!    heights, so that its edges still match, but must be fetched again to be used. A placeholder
+//!    is removed once it has no arrived neighbour and no cached child.
 
 use glam::{DVec2, IVec2, UVec2};
 
 use super::{CachedTile, Manifest};
 use crate::hierarchy::{Child, Layout, Tile, TileKey, height_in_cell, point_index, rises_eastward};
 
+/// The directions of a tile's four neighbours.
+pub(super) const SIDES: [IVec2; 4] = [IVec2::X, IVec2::Y, IVec2::NEG_X, IVec2::NEG_Y];
+
 pub struct TileCache {
     layout: Layout,
+    /// Metres between samples.
     spacing: DVec2,
-    /// A lattice keeps its slot, so a renderer can mirror them one for one.
-    lattices: Vec<Option<CachedTile>>,
-    /// For each level: tiles in a row, and each tile's slot.
-    slots: Vec<(u32, Vec<Option<u32>>)>,
+    /// The tiles, by slot. A tile keeps its slot until it is removed, so a renderer can mirror them
+    /// one for one.
+    slots: Vec<Option<CachedTile>>,
+    /// For each level, where its tiles are.
+    slot_tables: Vec<SlotTable>,
+    /// The number of the current frame, which [`Self::evict`] advances.
     pub(super) frame: u32,
     is_textured: bool,
     points_received: u64,
     revision: u64,
 }
 
+/// The slot of each tile of one level, if it is cached.
+struct SlotTable {
+    tiles_per_row: u32,
+    slots: Vec<Option<u32>>,
+}
+
+impl SlotTable {
+    fn new(tiles: UVec2) -> Self {
+        Self {
+            tiles_per_row: tiles.x,
+            slots: vec![None; tiles.element_product() as usize],
+        }
+    }
+
+    #[inline]
+    fn index(&self, position: UVec2) -> usize {
+        position.y as usize * self.tiles_per_row as usize + position.x as usize
+    }
+}
+
 impl TileCache {
     pub fn new(layout: Layout, spacing: DVec2) -> Self {
-        let table = |level| {
-            (
-                layout.tiles(level).x,
-                vec![None; layout.tiles(level).element_product() as usize],
-            )
-        };
-        let slots = (0..=layout.top()).map(table).collect();
+        let slot_tables = (0..=layout.top())
+            .map(|level| SlotTable::new(layout.tiles(level)))
+            .collect();
         Self {
             layout,
             spacing,
-            lattices: Vec::new(),
-            slots,
+            slots: Vec::new(),
+            slot_tables,
             frame: 0,
             is_textured: false,
             points_received: 0,
@@ -62,108 +118,82 @@ impl TileCache {
         self.spacing
     }
 
-    /// Rises whenever a tile arrives or goes.
+    /// A number that rises whenever a tile arrives or is evicted.
     pub fn revision(&self) -> u64 {
         self.revision
     }
 
-    /// Each with its slot.
+    /// All cached tiles, placeholders included, each with its slot.
     pub fn tiles(&self) -> impl Iterator<Item = (usize, &CachedTile)> {
-        self.lattices
+        self.slots
             .iter()
             .enumerate()
-            .filter_map(|(slot, lattice)| Some((slot, lattice.as_ref()?)))
+            .filter_map(|(slot, cached)| Some((slot, cached.as_ref()?)))
     }
 
-    /// One more than the last slot.
+    /// The number of slots, of which some may be free.
     pub fn slots(&self) -> usize {
-        self.lattices.len()
+        self.slots.len()
     }
 
-    /// Grid points that have arrived, each counted once, with those that fill a hole's edge.
+    /// How many grid points have arrived and are still cached. Each counts once, however many tiles
+    /// hold it. The fillers at a hole's edge count too.
     pub fn points_received(&self) -> u64 {
         self.points_received
     }
 
+    /// The tile's slot, if it is cached. `key` may be off the grid.
     pub fn slot(&self, key: TileKey) -> Option<usize> {
-        let (width, slots) = self
-            .slots
-            .get(key.level as usize)
-            .filter(|(width, _)| key.position.x < *width)?;
-        slots
-            .get(key.position.y as usize * *width as usize + key.position.x as usize)?
-            .map(|slot| slot as usize)
+        let table = self.slot_tables.get(key.level as usize)?;
+        if key.position.x >= table.tiles_per_row {
+            return None;
+        }
+        let slot = table.slots.get(table.index(key.position))?;
+        slot.map(|slot| slot as usize)
     }
 
+    /// The tile, even if it is only a placeholder.
     pub fn get(&self, key: TileKey) -> Option<&CachedTile> {
-        self.lattices[self.slot(key)?].as_ref()
+        self.slots[self.slot(key)?].as_ref()
     }
 
-    fn held(&mut self, slot: usize) -> &mut CachedTile {
-        self.lattices[slot].as_mut().expect("the slot is in use")
-    }
-
-    fn both(&mut self, slots: [usize; 2]) -> [&mut CachedTile; 2] {
-        self.lattices
-            .get_disjoint_mut(slots)
-            .expect("the slots differ")
-            .map(|lattice| lattice.as_mut().expect("the slot is in use"))
-    }
-
-    fn set_slot(&mut self, key: TileKey, slot: Option<usize>) {
-        let (width, slots) = &mut self.slots[key.level as usize];
-        slots[(key.position.y * *width + key.position.x) as usize] = slot.map(|slot| slot as u32);
-    }
-
-    /// The tile, if it has arrived. Asking keeps it from being evicted.
+    /// The tile, if it has arrived. Asking counts as using it, which keeps it from being evicted.
     pub fn arrived(&self, key: TileKey) -> Option<&CachedTile> {
-        self.get(key)
-            .filter(|lattice| lattice.arrived)
-            .inspect(|lattice| lattice.used.set(self.frame))
+        let cached = self.get(key)?;
+        if !cached.arrived {
+            return None;
+        }
+        cached.last_used.set(self.frame);
+        Some(cached)
     }
 
-    /// Leaves a tile's heights for its neighbours, but makes it one to fetch again.
-    pub(super) fn unarrive(&mut self, key: TileKey) {
-        self.revision += 1;
-        let Some(lattice) = self.slot(key).map(|slot| self.held(slot)) else {
-            return;
-        };
-        (lattice.arrived, lattice.has_its_file) = (false, false);
-    }
-
-    pub(super) fn remove(&mut self, key: TileKey) {
-        self.points_received -= self
-            .slot(key)
-            .and_then(|slot| self.lattices[slot].take())
-            .map_or(0, |lattice| lattice.points);
-        self.set_slot(key, None);
-    }
-
-    /// The files to fetch for the tiles that are `wanted`, in the same order. In the error order a tile can be
-    /// known before the files above its own have come, and those are next.
+    /// The files to fetch for the tiles that are `wanted`, in the same order and each once. In the
+    /// error order a tile can arrive before the files above its own, and those must come first.
     pub fn files_for(&self, wanted: impl Iterator<Item = TileKey>) -> Vec<TileKey> {
+        let has_its_file = |key| self.get(key).is_some_and(|cached| cached.has_its_file);
         let mut files = Vec::new();
         for mut key in wanted {
-            while key != self.layout.root()
-                && !self
-                    .get(key.parent())
-                    .is_some_and(|parent| parent.has_its_file)
-            {
+            while key != self.layout.root() && !has_its_file(key.parent()) {
                 key = key.parent();
             }
-            files.extend((!files.contains(&key)).then_some(key));
+            if !files.contains(&key) {
+                files.push(key);
+            }
         }
         files
     }
 
-    /// The next tile to fetch on the way to `key`; `None` if its own file has come or it does not exist.
+    /// The next tile to fetch on the way to `key`. Returns `None` if its own file has come, or if
+    /// it is known not to exist.
     pub fn next_missing(&self, mut key: TileKey) -> Option<TileKey> {
-        if let Some(lattice) = self.arrived(key) {
-            return (!lattice.has_its_file).then_some(key);
+        if let Some(cached) = self.arrived(key) {
+            return if cached.has_its_file { None } else { Some(key) };
         }
+        // Climb to the first tile whose parent has arrived, or else to the root.
         while key.level < self.layout.top() {
             if let Some(parent) = self.arrived(key.parent()) {
-                return (parent.tile.children[key.quadrant()] != Child::Absent).then_some(key);
+                let exists = parent.tile.children[key.quadrant()] != Child::Absent;
+                return exists.then_some(key);
             }
             key = key.parent();
         }
@@ -173,121 +203,176 @@ impl TileCache {
     /// Adds a tile whose parent has arrived, or a later layer of one.
     pub fn insert(&mut self, tile: Tile) {
         self.revision += 1;
-        let (slot, revision, top, frame) = (
-            self.make(tile.key),
-            self.revision,
-            self.layout.top(),
-            self.frame,
-        );
-        let lattice = self.held(slot);
-        lattice.used.set(frame);
-        self.points_received += lattice.receive(tile, top, revision);
+        let revision = self.revision;
+        let top_level = self.layout.top();
+        let frame = self.frame;
+
+        let slot = self.slot_or_placeholder(tile.key);
+        let cached = self.tile_mut(slot);
+        cached.last_used.set(frame);
+        let new_points = cached.receive(tile, top_level, revision);
+        self.points_received += new_points;
         self.propagate(slot);
-        // A file's corners come before it in either order, so diagonal neighbours need nothing.
-        for side in [IVec2::X, IVec2::Y, IVec2::NEG_X, IVec2::NEG_Y] {
+
+        // In either order a tile's corners come before its file, so diagonal neighbours need
+        // nothing.
+        for side in SIDES {
             self.share_edge(slot, side);
         }
     }
 
     /// Gives the neighbour on `side` the points of the edge between them.
     fn share_edge(&mut self, slot: usize, side: IVec2) {
-        let key = self.held(slot).tile.key;
-        let neighbour = key
-            .position
-            .checked_add_signed(side)
-            .map(|position| TileKey { position, ..key });
-        let Some(neighbour) = neighbour.filter(|&neighbour| self.layout.contains(neighbour)) else {
+        let Some(neighbour_key) = neighbour_of(self.tile_mut(slot).tile.key, side) else {
             return;
         };
-        let other = self.make(neighbour);
-        let [giver, taker] = self.both([slot, other]);
-        taker.take_edge(giver, side);
-        self.propagate(other);
+        if !self.layout.contains(neighbour_key) {
+            return;
+        }
+        let neighbour_slot = self.slot_or_placeholder(neighbour_key);
+        let [cached, neighbour] = self.two_tiles_mut([slot, neighbour_slot]);
+        neighbour.take_edge(cached, side);
+        self.propagate(neighbour_slot);
     }
 
-    /// The slot of `key`, made with fictitious heights if it is new.
-    fn make(&mut self, key: TileKey) -> usize {
-        self.slot(key).unwrap_or_else(|| {
-            let tile = Tile::blank(key, self.layout.tile_cells(key));
-            let mut lattice = CachedTile::new(tile, self.revision, self.frame);
-            if key != self.layout.root() {
-                let parent = self.make(key.parent());
-                lattice.refine(self.held(parent));
-            }
-            let slot = self
-                .lattices
-                .iter()
-                .position(Option::is_none)
-                .unwrap_or(self.lattices.len());
-            self.lattices
-                .resize_with(self.lattices.len().max(slot + 1), || None);
-            self.lattices[slot] = Some(lattice);
-            self.set_slot(key, Some(slot));
-            slot
-        })
+    /// The slot of `key`. If the tile is not cached, this makes a placeholder for it.
+    fn slot_or_placeholder(&mut self, key: TileKey) -> usize {
+        if let Some(slot) = self.slot(key) {
+            return slot;
+        }
+
+        let blank = Tile::blank(key, self.layout.tile_cells(key));
+        let mut placeholder = CachedTile::new(blank, self.revision, self.frame);
+        if key != self.layout.root() {
+            let parent_slot = self.slot_or_placeholder(key.parent());
+            placeholder.follow_parent(self.tile_mut(parent_slot));
+        }
+
+        let slot = self.free_slot();
+        self.slots[slot] = Some(placeholder);
+        self.set_slot(key, Some(slot));
+        slot
     }
 
-    /// Carries a change of heights down to the fictitious points that depend on them.
+    /// The first free slot, which is added if there is none.
+    fn free_slot(&mut self) -> usize {
+        if let Some(slot) = self.slots.iter().position(Option::is_none) {
+            return slot;
+        }
+        self.slots.push(None);
+        self.slots.len() - 1
+    }
+
+    /// Records that a tile's heights changed, and carries the change down to the fictitious points
+    /// that depend on them.
     fn propagate(&mut self, slot: usize) {
-        self.held(slot).changed = self.revision;
-        let key = self.held(slot).tile.key;
-        for quadrant in 0..if key.level > 0 { 4 } else { 0 } {
-            let Some(child) = self
-                .slot(key.child(quadrant))
-                .filter(|&child| !self.held(child).is_complete())
-            else {
+        self.tile_mut(slot).changed = self.revision;
+        let key = self.tile_mut(slot).tile.key;
+        if key.level == 0 {
+            return;
+        }
+        for quadrant in 0..4 {
+            let Some(child_slot) = self.slot(key.child(quadrant)) else {
                 continue;
             };
-            let [parent, lattice] = self.both([slot, child]);
-            lattice.refine(parent);
-            self.propagate(child);
+            let [parent, child] = self.two_tiles_mut([slot, child_slot]);
+            if !child.is_complete() {
+                child.follow_parent(parent);
+                self.propagate(child_slot);
+            }
         }
     }
 
-    /// The finest lattice over `sample` among those that `accept`.
-    fn finest(&self, sample: UVec2, accept: impl Fn(&CachedTile) -> bool) -> Option<&Tile> {
-        let mut lattices = (0..=self.layout.top())
-            .filter_map(|level| self.get(self.layout.tile_at(level, sample)));
-        lattices
-            .find(|lattice| accept(lattice))
-            .map(|lattice| &lattice.tile)
+    /// Turns a tile that has arrived back into a placeholder.
+    pub(super) fn demote_to_placeholder(&mut self, key: TileKey) {
+        self.revision += 1;
+        if let Some(slot) = self.slot(key) {
+            let cached = self.tile_mut(slot);
+            cached.arrived = false;
+            cached.has_its_file = false;
+        }
     }
 
-    /// The cell of `tile` that holds `sample`.
-    fn cell(&self, tile: &Tile, sample: UVec2) -> UVec2 {
-        (sample.min(self.layout.last() - 1) >> tile.key.level) - tile.key.origin()
+    /// Frees a tile's slot.
+    pub(super) fn remove(&mut self, key: TileKey) {
+        if let Some(slot) = self.slot(key)
+            && let Some(removed) = self.slots[slot].take()
+        {
+            self.points_received -= removed.points_received;
+        }
+        self.set_slot(key, None);
     }
 
-    /// The surface's height at `position`, which is in samples and is moved onto the grid; zero while the
-    /// cache is empty. `shaders/atlas.wgsl` does the same on the GPU.
+    fn set_slot(&mut self, key: TileKey, slot: Option<usize>) {
+        let table = &mut self.slot_tables[key.level as usize];
+        let index = table.index(key.position);
+        table.slots[index] = slot.map(|slot| slot as u32);
+    }
+
+    fn tile_mut(&mut self, slot: usize) -> &mut CachedTile {
+        self.slots[slot].as_mut().expect("the slot is in use")
+    }
+
+    fn two_tiles_mut(&mut self, slots: [usize; 2]) -> [&mut CachedTile; 2] {
+        self.slots
+            .get_disjoint_mut(slots)
+            .expect("the slots differ")
+            .map(|cached| cached.as_mut().expect("the slot is in use"))
+    }
+
+    /// The surface's height in metres at `position`, which is in samples and is moved onto the
+    /// grid. It is zero while the cache is empty. `shaders/atlas.wgsl` does the same on the GPU.
     pub fn height(&self, position: DVec2) -> f32 {
         let position = position.clamp(DVec2::ZERO, self.layout.last().as_dvec2());
-        let Some(tile) = self.finest(position.as_uvec2(), |_| true) else {
+        let sample = position.as_uvec2();
+        let Some(tile) = self.finest_over(sample, |_| true) else {
             return 0.0;
         };
-        let cell = self.cell(tile, position.as_uvec2());
-        let [low, high] = [0, 1].map(|far| {
-            self.layout
-                .sample(tile.key.level, tile.key.origin() + cell + far)
-                .as_dvec2()
-        });
+
+        // The last cells of a level can be narrower, so the cell's extent comes from its corners.
+        let cell = self.cell_at(tile, sample);
+        let south_west = tile.key.origin() + cell;
+        let low = self.layout.sample(tile.key.level, south_west).as_dvec2();
+        let high = self
+            .layout
+            .sample(tile.key.level, south_west + 1)
+            .as_dvec2();
+        let within_cell = (position - low) / (high - low);
+
         let corners = [UVec2::ZERO, UVec2::X, UVec2::Y, UVec2::ONE]
-            .map(|step| tile.heights[point_index(cell + step)]);
-        height_in_cell(
-            corners,
-            (position - low) / (high - low),
-            rises_eastward(cell),
-        )
+            .map(|corner| tile.heights[point_index(cell + corner)]);
+        height_in_cell(corners, within_cell, rises_eastward(cell))
     }
 
     /// Whether `position`, in samples, is on the grid and not in a hole, as far as is known.
     pub fn is_ground(&self, position: DVec2) -> bool {
-        let on_grid = position.cmpge(DVec2::ZERO).all()
-            && position.cmple(self.layout.last().as_dvec2()).all();
+        let last = self.layout.last().as_dvec2();
+        let is_on_grid = position.cmpge(DVec2::ZERO).all() && position.cmple(last).all();
+        if !is_on_grid {
+            return false;
+        }
         let sample = position.as_uvec2();
-        on_grid
-            && self
-                .finest(sample, |lattice| lattice.arrived)
-                .is_some_and(|tile| tile.is_ground(self.cell(tile, sample)))
+        self.finest_over(sample, |cached| cached.arrived)
+            .is_some_and(|tile| tile.is_ground(self.cell_at(tile, sample)))
     }
+
+    /// The finest cached tile over `sample` for which `accept` holds.
+    fn finest_over(&self, sample: UVec2, accept: impl Fn(&CachedTile) -> bool) -> Option<&Tile> {
+        (0..=self.layout.top())
+            .filter_map(|level| self.get(self.layout.tile_at(level, sample)))
+            .find(|cached| accept(cached))
+            .map(|cached| &cached.tile)
+    }
+
+    /// The cell of `tile` that holds `sample`.
+    fn cell_at(&self, tile: &Tile, sample: UVec2) -> UVec2 {
+        (sample.min(self.layout.last() - 1) >> tile.key.level) - tile.key.origin()
+    }
+}
+
+/// The tile next to `key` on `side`. It is `None` to the west or south of the grid, but may be off
+/// the grid to the east or north.
+pub(super) fn neighbour_of(key: TileKey, side: IVec2) -> Option<TileKey> {
+    let position = key.position.checked_add_signed(side)?;
+    Some(TileKey { position, ..key })
 }

@@ -1,13 +1,19 @@
-//! Letting go of the tiles that views have not used for longest.
+//! Letting go of the tiles that views have not used for longest. `cache.rs` describes the states
+//! that a tile goes through.
 
-use glam::IVec2;
-
-use super::TileCache;
+use super::cache::{SIDES, TileCache, neighbour_of};
 use crate::hierarchy::TileKey;
 
+/// A tile that has arrived, but that the last frame did not use.
+struct UnusedTile {
+    key: TileKey,
+    last_used: u32,
+}
+
 impl TileCache {
-    /// Starts a frame: if there are more than `most` lattices, drops tiles that the last frame did not use, and
-    /// returns them. A tile goes only after its children, and its lattice stays while a neighbour reads its edge.
+    /// Starts a frame. If more than `most` tiles are cached, placeholders included, this evicts
+    /// tiles that the last frame did not use, and returns them. A tile goes only after its
+    /// children, and the root never does.
     pub fn evict(&mut self, most: usize) -> Vec<TileKey> {
         let last_frame = self.frame;
         self.frame += 1;
@@ -15,58 +21,69 @@ impl TileCache {
         if self.tiles().count() <= most {
             return evicted;
         }
-        let unused = self
-            .tiles()
-            .filter(|(_, lattice)| lattice.arrived && lattice.used.get() < last_frame);
-        let mut unused: Vec<_> = unused
-            .map(|(_, lattice)| (lattice.used.get(), lattice.tile.key))
-            .collect();
-        // The oldest first, and among them the finest.
-        unused.sort_by_cached_key(|(_, key)| key.level);
-        unused.sort_by_cached_key(|&(used, _)| used);
-        for (_, key) in unused {
-            let has_child =
-                key.level > 0 && (0..4).any(|quadrant| self.has_arrived(key.child(quadrant)));
-            if self.tiles().count() <= most - most / 8 {
+
+        // Going an eighth under the limit leaves room, so that the next arrivals evict nothing.
+        let target = most - most / 8;
+        for UnusedTile { key, .. } in self.unused_in(last_frame) {
+            if self.tiles().count() <= target {
                 break;
-            } else if !has_child && key != self.layout().root() {
-                self.unarrive(key);
-                evicted.push(key);
-                self.around(key)
-                    .chain([key])
-                    .for_each(|key| self.remove_if_idle(key));
+            }
+            if key == self.layout().root() || any_child(key, |child| self.has_arrived(child)) {
+                continue;
+            }
+            self.demote_to_placeholder(key);
+            evicted.push(key);
+            for nearby in neighbours_and_self(key) {
+                self.remove_if_unneeded(nearby);
             }
         }
         evicted
     }
 
-    fn around(&self, key: TileKey) -> impl Iterator<Item = TileKey> + use<> {
-        [IVec2::X, IVec2::Y, IVec2::NEG_X, IVec2::NEG_Y]
-            .into_iter()
-            .filter_map(move |side| {
-                Some(TileKey {
-                    position: key.position.checked_add_signed(side)?,
-                    ..key
-                })
-            })
+    /// The arrived tiles that were last used before `frame`: the oldest first, and among equally
+    /// old ones the finest.
+    fn unused_in(&self, frame: u32) -> Vec<UnusedTile> {
+        let mut unused = Vec::new();
+        for (_, cached) in self.tiles() {
+            let key = cached.tile.key;
+            let last_used = cached.last_used.get();
+            if cached.arrived && last_used < frame {
+                unused.push(UnusedTile { key, last_used });
+            }
+        }
+        // Stable sorts by a cached `u32` share their code, which keeps the viewer's download small.
+        unused.sort_by_cached_key(|tile| tile.key.level);
+        unused.sort_by_cached_key(|tile| tile.last_used);
+        unused
     }
 
+    /// Unlike [`Self::arrived`], this does not count as using the tile.
     fn has_arrived(&self, key: TileKey) -> bool {
-        self.get(key).is_some_and(|lattice| lattice.arrived)
+        self.get(key).is_some_and(|cached| cached.arrived)
     }
 
-    fn remove_if_idle(&mut self, key: TileKey) {
-        let has_child =
-            key.level > 0 && (0..4).any(|quadrant| self.get(key.child(quadrant)).is_some());
-        if self.get(key).is_some()
-            && !has_child
-            && !self
-                .around(key)
-                .chain([key])
-                .any(|key| self.has_arrived(key))
-        {
+    /// Removes a placeholder, and then its ancestors in the same way, unless it holds an arrived
+    /// neighbour's edge or a cached child takes its heights from it.
+    fn remove_if_unneeded(&mut self, key: TileKey) {
+        if self.get(key).is_none() {
+            return;
+        }
+        let is_needed = any_child(key, |child| self.get(child).is_some())
+            || neighbours_and_self(key).any(|nearby| self.has_arrived(nearby));
+        if !is_needed {
             self.remove(key);
-            self.remove_if_idle(key.parent());
+            self.remove_if_unneeded(key.parent());
         }
     }
+}
+
+fn any_child(key: TileKey, test: impl Fn(TileKey) -> bool) -> bool {
+    key.level > 0 && (0..4).any(|quadrant| test(key.child(quadrant)))
+}
+
+fn neighbours_and_self(key: TileKey) -> impl Iterator<Item = TileKey> {
+    SIDES
+        .into_iter()
+        .filter_map(move |side| neighbour_of(key, side))
+        .chain([key])
 }

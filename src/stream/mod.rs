@@ -1,5 +1,12 @@
-//! The stream: a manifest and a pyramid of coded tiles, and the cache that a viewer rebuilds from them.
-//! `docs/format.md` describes the bytes.
+//! The stream: a manifest and a pyramid of coded tiles, and the cache that a viewer rebuilds from
+//! them. `docs/format.md` specifies the bytes.
+//!
+//! ```text
+//! Terrain -> Packer -> files -+-> Decoder -> tiles -> TileCache     a view at a time
+//!                             +-> unpack -> Terrain                 all at once
+//! ```
+//!
+//! In the browser the decoder runs in a worker, and [`transfer`] carries its tiles to the cache.
 
 mod cache;
 mod cached_tile;
@@ -10,6 +17,8 @@ mod layers;
 mod manifest;
 #[cfg(feature = "files")]
 mod pack;
+#[cfg(feature = "files")]
+mod packing;
 mod points;
 mod probe;
 mod tile_file;
@@ -20,27 +29,34 @@ pub use cache::TileCache;
 pub use cached_tile::{BlockSummary, CachedTile};
 pub use decoder::Decoder;
 pub use manifest::{MANIFEST_NAME, Manifest};
-#[cfg(feature = "internals")]
-pub use pack::default_quantisation;
 #[cfg(feature = "files")]
-pub use pack::{Order, Packer, Packing};
+pub use pack::Packer;
+#[cfg(feature = "internals")]
+pub use packing::default_quantisation;
+#[cfg(feature = "files")]
+pub use packing::{Order, Packing};
 pub use tile_file::picture_in;
 pub use unpack::{unpack, unpack_layers};
 
 use crate::terrain::TerrainError;
 
+/// Why a terrain cannot be packed, or a packed one cannot be read.
 #[derive(Debug, thiserror::Error)]
 pub enum StreamError {
     #[error("this is not a terrabit manifest: {0}")]
     BadManifest(String),
-    #[error("the terrain is in format version {0}, and this terrabit reads version {v}", v = manifest::VERSION)]
+    #[error(
+        "the terrain is in format version {0}, and this terrabit reads version {supported}",
+        supported = manifest::VERSION
+    )]
     UnknownVersion(u64),
     #[error("{0} is damaged or belongs to another terrain")]
     BadTile(String),
     #[error("{0} cannot be read: {1}")]
     UnreadableTile(String, String),
     #[error(
-        "a step of {step} m is unusable for heights of up to {reach} m; it must be at least {least} m"
+        "a step of {step} m is unusable for heights of up to {reach} m; \
+         it must be at least {least} m"
     )]
     BadStep { step: f64, reach: f64, least: f64 },
     #[error(transparent)]

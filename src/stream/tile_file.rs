@@ -1,16 +1,16 @@
 //! The layout of a tile's file ("Files" in `docs/format.md`).
 //!
 //! ```text
-//! +------+------+---------------+----------+
-//! | code | JPEG | JPEG's length | checksum |
-//! |      |      | 4 bytes       | 4 bytes  |
-//! +------+------+---------------+----------+
-//!         \____________________/
-//!          only if the terrain is textured
+//! +---------+------+---------------+----------+
+//! | payload | JPEG | JPEG's length | checksum |
+//! |         |      | 4 bytes       | 4 bytes  |
+//! +---------+------+---------------+----------+
+//!            \____________________/
+//!             only if the terrain is textured
 //! ```
 //!
-//! The code is what the codec wrote. Both numbers are little-endian, and a file is taken apart from
-//! its end. The file of scattered points ends with the same checksum.
+//! The payload is what the codec wrote. Both numbers are little-endian, and a file is taken apart
+//! from its end. The file of scattered points ends with the same checksum.
 
 use super::{Manifest, StreamError};
 use crate::hierarchy::TileKey;
@@ -18,8 +18,8 @@ use crate::hierarchy::TileKey;
 type Checksum = [u8; 4];
 
 /// Puts together the tile's file that will be served at `path`.
-pub(super) fn assemble(path: &str, code: Vec<u8>, jpeg: Option<&[u8]>) -> Vec<u8> {
-    let mut content = code;
+pub(super) fn assemble(path: &str, payload: Vec<u8>, jpeg: Option<&[u8]>) -> Vec<u8> {
+    let mut content = payload;
     if let Some(jpeg) = jpeg {
         content.extend_from_slice(jpeg);
         content.extend((jpeg.len() as u32).to_le_bytes());
@@ -27,8 +27,8 @@ pub(super) fn assemble(path: &str, code: Vec<u8>, jpeg: Option<&[u8]>) -> Vec<u8
     append_checksum(path, content)
 }
 
-/// Verifies the file of the tile at `key`, and returns its code.
-pub(super) fn code_in<'a>(
+/// Verifies the file of the tile at `key`, and returns its payload.
+pub(super) fn payload_in<'a>(
     manifest: &Manifest,
     key: TileKey,
     file: &'a [u8],
@@ -38,24 +38,24 @@ pub(super) fn code_in<'a>(
     if !manifest.textured {
         return Ok(content);
     }
-    let (code, _jpeg) = split_at_picture(content).ok_or(StreamError::BadTile(path))?;
-    Ok(code)
+    let (payload, _jpeg) = split_at_picture(content).ok_or(StreamError::BadTile(path))?;
+    Ok(payload)
 }
 
 /// The JPEG in a textured tile's file, or `None` if the file is too short to hold it. This does not
 /// verify the checksum, so decode the file first.
 pub fn picture_in(file: &[u8]) -> Option<&[u8]> {
     let (content, _): (_, &Checksum) = file.split_last_chunk()?;
-    let (_code, jpeg) = split_at_picture(content)?;
+    let (_payload, jpeg) = split_at_picture(content)?;
     Some(jpeg)
 }
 
-/// Splits a textured file, less its checksum, into the code and the JPEG.
+/// Splits a textured file, less its checksum, into the payload and the JPEG.
 fn split_at_picture(content: &[u8]) -> Option<(&[u8], &[u8])> {
-    let (code_and_jpeg, length) = content.split_last_chunk()?;
+    let (payload_and_jpeg, length) = content.split_last_chunk()?;
     let jpeg_length = u32::from_le_bytes(*length) as usize;
-    let code_length = code_and_jpeg.len().checked_sub(jpeg_length)?;
-    code_and_jpeg.split_at_checked(code_length)
+    let payload_length = payload_and_jpeg.len().checked_sub(jpeg_length)?;
+    payload_and_jpeg.split_at_checked(payload_length)
 }
 
 pub(super) fn append_checksum(path: &str, mut content: Vec<u8>) -> Vec<u8> {
@@ -72,7 +72,7 @@ pub(super) fn verify_checksum<'a>(path: &str, file: &'a [u8]) -> Result<&'a [u8]
 }
 
 /// The CRC-32 of the path and then the content. The path holds the terrain's id and the tile's
-/// address, so a file of another tile or another version of the terrain is never taken for this one.
+/// address, so the file of another tile or another terrain is never taken for this one.
 fn checksum(path: &str, content: &[u8]) -> Checksum {
     static CRC: crc::Crc<u32> = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC);
     let mut digest = CRC.digest();

@@ -1,91 +1,101 @@
-//! Decoded tiles on their way from a worker. This is no file format: both ends are the same build.
+//! Decoded tiles as bytes, on their way from the worker that decodes them to the cache. This is no
+//! file format: both ends are the same build.
+//!
+//! Tiles follow one another, each as:
+//!
+//! ```text
+//! | FixedFields | heights        | near_data      | real, if it has a layer |
+//! |             | an f32 a point | a byte a point | a byte a point          |
+//! ```
 
 use bytemuck::{Pod, Zeroable, cast_slice, pod_collect_to_vec};
 
 use crate::hierarchy::block::LevelErrors;
-use crate::hierarchy::{Child, Layer, TILE_POINTS, Tile, TileKey};
+use crate::hierarchy::{BLOCKS_PER_SIDE, Child, Layer, TILE_POINTS, Tile, TileKey};
 
 const POINTS: usize = (TILE_POINTS * TILE_POINTS) as usize;
+const BLOCKS: usize = (BLOCKS_PER_SIDE * BLOCKS_PER_SIDE) as usize;
+const MOST_BYTES_PER_TILE: usize = size_of::<FixedFields>() + POINTS * (size_of::<f32>() + 2);
 
+/// Layers are numbered from one, so zero is free to mean that a tile has none.
+const NO_LAYER: u32 = 0;
+/// The kinds of child, each at the index that `as u8` gives it.
+const CHILD_KINDS: [Child; 3] = [Child::Absent, Child::Solid, Child::Holed];
+
+/// All of a [`Tile`] but its arrays of points.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
-struct Label {
+struct FixedFields {
     level: u32,
     position: [u32; 2],
     cells: [u32; 2],
     children: [u8; 4],
-    /// Zero for none.
-    layer: u32,
+    layer_number: u32,
     tolerance: f32,
-    errors: [[LevelErrors; 2]; 16],
+    errors: [[LevelErrors; 2]; BLOCKS],
 }
 
 pub fn tiles_to_bytes(tiles: &[Tile]) -> Vec<u8> {
-    let mut tile_bytes = Vec::with_capacity(tiles.len() * (size_of::<Label>() + 6 * POINTS));
-    for Tile {
-        key,
-        cells,
-        heights,
-        near_data,
-        errors,
-        children,
-        layer,
-    } in tiles
-    {
-        let (number, tolerance) = layer
-            .as_ref()
-            .map_or((0, 0.0), |layer| (layer.number.into(), layer.tolerance));
-        let label = Label {
-            level: key.level,
-            position: key.position.into(),
-            cells: cells.to_array(),
-            children: children.map(|child| child as u8),
-            layer: number,
-            tolerance,
-            errors: *errors,
-        };
-        tile_bytes.extend_from_slice(bytemuck::bytes_of(&label));
-        tile_bytes.extend_from_slice(cast_slice(heights));
-        tile_bytes.extend_from_slice(cast_slice(near_data));
-        tile_bytes.extend_from_slice(cast_slice(
-            layer.as_ref().map_or(&[][..], |layer| &layer.real),
-        ));
+    let mut bytes = Vec::with_capacity(tiles.len() * MOST_BYTES_PER_TILE);
+    for tile in tiles {
+        write_tile(&mut bytes, tile);
     }
-    tile_bytes
+    bytes
 }
 
-pub fn tiles_from_bytes(mut tile_bytes: &[u8]) -> impl Iterator<Item = Tile> + '_ {
-    std::iter::from_fn(move || {
-        let mut take = |bytes: usize| tile_bytes.split_off(..bytes);
-        let flags = |bytes: &[u8]| bytes.iter().map(|&flag| flag != 0).collect();
-        let Label {
-            level,
-            position,
-            cells,
-            children,
-            layer,
-            tolerance,
-            errors,
-        } = bytemuck::pod_read_unaligned(take(size_of::<Label>())?);
-        Some(Tile {
-            key: TileKey {
-                level,
-                position: position.into(),
-            },
-            cells: cells.into(),
-            heights: pod_collect_to_vec(take(size_of::<f32>() * POINTS)?),
-            near_data: flags(take(POINTS)?),
-            errors,
-            children: children
-                .map(|child| [Child::Absent, Child::Solid, Child::Holed][usize::from(child)]),
-            layer: match layer {
-                0 => None,
-                number => Some(Layer {
-                    number: number as u8,
-                    tolerance,
-                    real: flags(take(POINTS)?),
-                }),
-            },
-        })
+pub fn tiles_from_bytes(mut bytes: &[u8]) -> impl Iterator<Item = Tile> + '_ {
+    std::iter::from_fn(move || read_tile(&mut bytes))
+}
+
+fn write_tile(bytes: &mut Vec<u8>, tile: &Tile) {
+    let layer = tile.layer.as_ref();
+    let fields = FixedFields {
+        level: tile.key.level,
+        position: tile.key.position.into(),
+        cells: tile.cells.into(),
+        children: tile.children.map(|child| child as u8),
+        layer_number: layer.map_or(NO_LAYER, |layer| layer.number.into()),
+        tolerance: layer.map_or(0.0, |layer| layer.tolerance),
+        errors: tile.errors,
+    };
+    bytes.extend_from_slice(bytemuck::bytes_of(&fields));
+    bytes.extend_from_slice(cast_slice(&tile.heights));
+    bytes.extend_from_slice(cast_slice(&tile.near_data));
+    if let Some(layer) = layer {
+        bytes.extend_from_slice(cast_slice(&layer.real));
+    }
+}
+
+/// Takes one tile off the front of `bytes`, or returns `None` if they have run out.
+fn read_tile(bytes: &mut &[u8]) -> Option<Tile> {
+    let fields: FixedFields =
+        bytemuck::pod_read_unaligned(bytes.split_off(..size_of::<FixedFields>())?);
+    let heights = pod_collect_to_vec(bytes.split_off(..POINTS * size_of::<f32>())?);
+    let near_data = read_flags(bytes)?;
+    let layer = match fields.layer_number {
+        NO_LAYER => None,
+        number => Some(Layer {
+            number: number as u8,
+            tolerance: fields.tolerance,
+            real: read_flags(bytes)?,
+        }),
+    };
+    Some(Tile {
+        key: TileKey {
+            level: fields.level,
+            position: fields.position.into(),
+        },
+        cells: fields.cells.into(),
+        heights,
+        near_data,
+        errors: fields.errors,
+        children: fields.children.map(|kind| CHILD_KINDS[usize::from(kind)]),
+        layer,
     })
+}
+
+/// Takes a flag for each point off the front of `bytes`.
+fn read_flags(bytes: &mut &[u8]) -> Option<Vec<bool>> {
+    let flags = bytes.split_off(..POINTS)?;
+    Some(flags.iter().map(|&flag| flag != 0).collect())
 }
