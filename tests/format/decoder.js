@@ -1,37 +1,55 @@
-// A decoder written from docs/format.md alone, to show that the page is enough. It must share nothing with the product.
+// A decoder written from docs/format.md alone, to show that the page is enough. It must share
+// nothing with the product.
 
-import { Code } from './code.js';
+import { PayloadReader } from './entropy.js';
 import { readErrorFile } from './error-order.js';
 import { readPoints, tileParts } from './files.js';
 import { readLevelFile } from './level-order.js';
 import { Tile } from './pyramid.js';
 
-/** Decodes the terrain whose files `read(path)` gives. `grid` is in row order, with NaN for nodata. */
+/**
+ * Decodes the terrain whose files `read(path)` gives. The result's `grid` is in row order, with NaN
+ * for nodata.
+ */
 export function decode(read) {
   const manifest = JSON.parse(read('terrain.json'));
   const { format, version, id, width, height } = manifest;
-  if (format !== 'terrabit' || version !== 1)
+  if (format !== 'terrabit' || version !== 1) {
     throw new Error(`cannot read version ${version} of ${format}`);
+  }
 
-  const readFile = manifest.layers ? readErrorFile : readLevelFile;
-  const grid = new Float32Array(width * height).fill(NaN);
-  const tiles = [Tile.root(manifest)];
   // The list grows as it is walked, which puts parents first.
+  const tiles = [Tile.root(manifest)];
+  const grid = new Float32Array(width * height).fill(NaN);
   for (const tile of tiles) {
-    const path = `${id}/${tile.name}.tbt`;
-    const { words, jpeg } = tileParts(path, read(path), manifest.textured);
-    const code = new Code(words);
-    readFile(code, tile, manifest);
-    code.finish();
-    tile.jpeg = jpeg;
+    decodeFile(read, tile, manifest);
     tiles.push(...tile.children);
-    if (tile.level > 0) continue;
-    tile.eachPoint((x, y, i) => {
-      if (tile.near[i]) grid[tile.sample(y, 1) * width + tile.sample(x, 0)] = tile.heights[i];
-    });
+    if (tile.level === 0) copySamples(tile, grid, width);
   }
 
   const pointsPath = `${id}/points.tbp`;
   const points = manifest.points ? readPoints(pointsPath, read(pointsPath), manifest) : undefined;
   return { manifest, tiles, grid, points };
+}
+
+function decodeFile(read, tile, manifest) {
+  const path = `${manifest.id}/${tile.name}.tbt`;
+  const { payload, jpeg } = tileParts(path, read(path), manifest.textured);
+  tile.jpeg = jpeg;
+
+  const reader = new PayloadReader(payload);
+  if (manifest.layers) {
+    readErrorFile(reader, tile, manifest);
+  } else {
+    readLevelFile(reader, tile, manifest);
+  }
+  reader.finish();
+}
+
+/** Copies those points of a level 0 tile that have data. */
+function copySamples(tile, grid, width) {
+  tile.eachPoint((x, y, index) => {
+    if (!tile.nearData[index]) return;
+    grid[tile.sample(y, 1) * width + tile.sample(x, 0)] = tile.heights[index];
+  });
 }

@@ -1,44 +1,71 @@
-// "Files" and "Points": what surrounds the code, and the one file without any.
+// "Files" and "Points" in docs/format.md: what surrounds a tile's payload, and the file of
+// scattered points.
 
-const CRC_TABLE = Array.from({ length: 256 }, (_, crc) => {
-  for (let bit = 0; bit < 8; bit++) crc = (crc >>> 1) ^ (crc & 1 ? 0xedb88320 : 0);
+const WORD_BYTES = 4;
+const POINT_BYTES = 12;
+const CRC_POLYNOMIAL = 0xedb88320;
+
+const CRC_TABLE = Array.from({ length: 256 }, (_, byte) => {
+  let crc = byte;
+  for (let bit = 0; bit < 8; bit++) {
+    crc = crc & 1 ? (crc >>> 1) ^ CRC_POLYNOMIAL : crc >>> 1;
+  }
   return crc;
 });
 
 /** Early releases of Node 20 have no `zlib.crc32`. */
-const crc32 = (bytes) =>
-  ~bytes.reduce((crc, byte) => (crc >>> 8) ^ CRC_TABLE[(crc ^ byte) & 255], -1) >>> 0;
-
-export const checksum = (path, body) => crc32(Buffer.concat([Buffer.from(path), body]));
-
-const splitLastWord = (bytes) => [bytes.subarray(0, -4), bytes.readUInt32LE(bytes.length - 4)];
-
-function checkedBody(path, bytes) {
-  const [body, crc] = splitLastWord(bytes);
-  if (crc !== checksum(path, body)) throw new Error(`damaged: the CRC of ${path} is wrong`);
-  return body;
+function crc32(bytes) {
+  let crc = 0xffffffff;
+  for (const byte of bytes) {
+    crc = (crc >>> 8) ^ CRC_TABLE[(crc ^ byte) & 255];
+  }
+  return ~crc >>> 0;
 }
 
-export function tileParts(path, bytes, textured) {
-  const body = checkedBody(path, bytes);
-  if (!textured) return { words: body };
-  const [rest, length] = splitLastWord(body);
-  if (length > rest.length) throw new Error(`damaged: the JPEG is longer than ${path}`);
+export const checksum = (path, content) => crc32(Buffer.concat([Buffer.from(path), content]));
+
+function splitLastWord(bytes) {
   return {
-    words: rest.subarray(0, rest.length - length),
-    jpeg: rest.subarray(rest.length - length),
+    rest: bytes.subarray(0, -WORD_BYTES),
+    word: bytes.readUInt32LE(bytes.length - WORD_BYTES),
   };
 }
 
-/** The points, with x and y in samples. */
-export function readPoints(path, bytes, { width, height }) {
-  const body = checkedBody(path, bytes);
-  let n = 1;
-  while (n < Math.max(width, height) - 1) n *= 2;
-  const ticks = 2 ** 30 / n;
-  return Array.from({ length: body.length / 12 }, (_, i) => ({
-    x: body.readInt32LE(12 * i) / ticks,
-    y: body.readInt32LE(12 * i + 4) / ticks,
-    height: body.readFloatLE(12 * i + 8),
-  }));
+/** The file without its checksum. Throws if that is wrong. */
+function verifiedContent(path, file) {
+  const { rest: content, word: stored } = splitLastWord(file);
+  if (stored !== checksum(path, content)) throw new Error(`damaged: the CRC of ${path} is wrong`);
+  return content;
+}
+
+/** A tile's payload and, if the terrain is textured, its JPEG. */
+export function tileParts(path, file, textured) {
+  const content = verifiedContent(path, file);
+  if (!textured) return { payload: content };
+
+  const { rest, word: jpegLength } = splitLastWord(content);
+  if (jpegLength > rest.length) throw new Error(`damaged: the JPEG is longer than ${path}`);
+  const jpegStart = rest.length - jpegLength;
+  return { payload: rest.subarray(0, jpegStart), jpeg: rest.subarray(jpegStart) };
+}
+
+function ticksPerSample({ width, height }) {
+  let powerOfTwo = 1;
+  while (powerOfTwo < Math.max(width, height) - 1) powerOfTwo *= 2;
+  return 2 ** 30 / powerOfTwo;
+}
+
+/** The scattered points, with x and y in samples. */
+export function readPoints(path, file, manifest) {
+  const content = verifiedContent(path, file);
+  const ticks = ticksPerSample(manifest);
+  const points = [];
+  for (let start = 0; start + POINT_BYTES <= content.length; start += POINT_BYTES) {
+    points.push({
+      x: content.readInt32LE(start) / ticks,
+      y: content.readInt32LE(start + 4) / ticks,
+      height: content.readFloatLE(start + 8),
+    });
+  }
+  return points;
 }

@@ -1,3 +1,6 @@
+// Checks docs/format.md against the product: the second decoder must read the fixtures, and what
+// the command packs now.
+
 import assert from 'node:assert/strict';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -7,64 +10,92 @@ import { ROOT, scratch, terrabit } from '../support/command.js';
 import { decode } from './decoder.js';
 import { DIAGONALS, drawnError } from './drawn-error.js';
 import { checksum } from './files.js';
-import { errorInMetres } from './outline.js';
+import { COARSEST, errorInMetres, finestSent } from './header.js';
 import { metres } from './pyramid.js';
-import { asc, TERRAINS } from './terrains.js';
+import { TERRAINS, toEsriAscii } from './terrains.js';
 
 const fixture = (name) => join(ROOT, 'tests/fixtures/1', name);
 const reader = (folder) => (path) => readFileSync(join(folder, path));
 
+const JPEG_START = 0xffd8;
+const JPEG_END = 0xffd9;
+const JPEG_FRAME_MARKERS = [0xffc0, 0xffc1, 0xffc2];
+
+/** Checks that every decoded sample is exactly `expectedAt(x, y)`, which is NaN for nodata. */
 function assertGrid({ manifest, grid }, width, height, expectedAt) {
   assert.deepEqual([manifest.width, manifest.height], [width, height]);
-  grid.forEach((actual, i) => {
-    const [x, y] = [i % width, Math.floor(i / width)];
+  for (const [index, actual] of grid.entries()) {
+    const x = index % width;
+    const y = Math.floor(index / width);
     const expected = expectedAt(x, y);
     if (!Object.is(actual, expected)) assert.fail(`(${x}, ${y}) is ${actual}, not ${expected}`);
-  });
+  }
   assert.equal(grid.filter(Number.isNaN).length, manifest.nodata_count);
 }
 
 /** The width and height in a JPEG's frame header. */
 function jpegSize(jpeg) {
-  assert.deepEqual([jpeg.readUInt16BE(0), jpeg.readUInt16BE(jpeg.length - 2)], [0xffd8, 0xffd9]);
-  let at = 2;
-  while (![0xffc0, 0xffc1, 0xffc2].includes(jpeg.readUInt16BE(at)))
-    at += 2 + jpeg.readUInt16BE(at + 2);
-  return [jpeg.readUInt16BE(at + 7), jpeg.readUInt16BE(at + 5)];
+  assert.deepEqual(
+    [jpeg.readUInt16BE(0), jpeg.readUInt16BE(jpeg.length - 2)],
+    [JPEG_START, JPEG_END],
+  );
+  // Each segment is a marker of two bytes, and then its length.
+  let segment = 2;
+  while (!JPEG_FRAME_MARKERS.includes(jpeg.readUInt16BE(segment))) {
+    segment += 2 + jpeg.readUInt16BE(segment + 2);
+  }
+  return [jpeg.readUInt16BE(segment + 7), jpeg.readUInt16BE(segment + 5)];
+}
+
+/** Checks one block's bounds, for one kind of diagonals, against the errors that it really has. */
+function assertBounds(terrain, tile, block, diagonals) {
+  const { step, min, max, nodata_count: nodataCount } = terrain.manifest;
+  // The packer measures in singles.
+  const rounding = Math.max(-min, max) * 2 ** -21;
+
+  // A bound also covers the finer relative levels, so `worst` is the largest error so far.
+  let worst = 0;
+  for (let level = finestSent(tile); level <= COARSEST; level++) {
+    const bound = errorInMetres(block[diagonals][level], step);
+    const error = drawnError(terrain, tile, block, level, DIAGONALS[diagonals]);
+    const message =
+      `${tile.name}, block ${block.corner}, ${diagonals}, relative level ${level}: ` +
+      `${bound} m for an error of ${error} m`;
+    assert.ok(bound >= error - rounding, message);
+
+    // The page does not promise tight bounds. They are tightest at level 0 with no holes, so an
+    // upper limit there catches error codes that are read as too large.
+    worst = Math.max(worst, error);
+    if (tile.level === 0 && nodataCount === 0) {
+      assert.ok(bound <= 1.5 * worst + step + rounding, message);
+    }
+  }
 }
 
 function assertBlockErrors(terrain) {
-  const { step, min, max, nodata_count: holes } = terrain.manifest;
-  // The packer measures in singles.
-  const slack = Math.max(-min, max) * 2 ** -21;
   for (const tile of terrain.tiles) {
     for (const block of tile.blocks) {
-      for (const [kind, rises] of Object.entries(DIAGONALS)) {
-        let worst = 0;
-        for (let k = tile.level === 0 ? 3 : 4; k >= 0; k--) {
-          const bound = errorInMetres(block[kind][k], step);
-          const error = drawnError(terrain, tile, block, k, rises);
-          const where = `${tile.name}, block ${block.corner}, ${kind} ${k}: ${bound} m for an error of ${error} m`;
-          assert.ok(bound >= error - slack, where);
-          // The page promises no tightness. This catches a misread scale, where bounds are at their closest.
-          worst = Math.max(worst, error);
-          if (tile.level === 0 && holes === 0)
-            assert.ok(bound <= 1.5 * worst + step + slack, where);
-        }
-      }
+      for (const diagonals of Object.keys(DIAGONALS)) assertBounds(terrain, tile, block, diagonals);
     }
   }
+}
+
+/** The formula that the grid fixtures were packed from. */
+function fixtureHeight(x, y) {
+  const isHole = x >= 40 && x < 50 && y > 12;
+  if (isHole) return NaN;
+  return Math.floor((x * x + 5 * x * y) / 50) + ((x * y) % 3) - 20;
 }
 
 for (const name of ['level', 'error', 'textured']) {
   test(`the ${name} fixture is its formula`, () => {
     const terrain = decode(reader(fixture(name)));
-    assertGrid(terrain, 140, 21, (x, y) =>
-      x >= 40 && x < 50 && y > 12 ? NaN : Math.floor((x * x + 5 * x * y) / 50) + ((x * y) % 3) - 20,
-    );
-    if (name !== 'textured') return;
-    for (const { jpeg, cells } of terrain.tiles)
-      assert.deepEqual(jpegSize(jpeg), [2 * cells[0] + 1, 2 * cells[1] + 1]);
+    assertGrid(terrain, 140, 21, fixtureHeight);
+    if (name === 'textured') {
+      for (const { jpeg, cells } of terrain.tiles) {
+        assert.deepEqual(jpegSize(jpeg), [2 * cells[0] + 1, 2 * cells[1] + 1]);
+      }
+    }
   });
 }
 
@@ -82,10 +113,9 @@ test('the points fixture has its forty heights, on its grid', () => {
   assert.equal(grid.filter(Number.isNaN).length, manifest.nodata_count);
 
   // The sample nearest to a point on the hull may be outside it. The ground rises 1 m in 2.5.
+  const nearestSample = ({ x, y }) => grid[Math.round(y) * width + Math.round(x)];
   const gaps = points
-    .map((point) =>
-      Math.abs(grid[Math.round(point.y) * width + Math.round(point.x)] - point.height),
-    )
+    .map((point) => Math.abs(nearestSample(point) - point.height))
     .filter((gap) => !Number.isNaN(gap));
   assert.ok(gaps.length >= 20 && Math.max(...gaps) < manifest.spacing[0] / 2.5, `${gaps}`);
 });
@@ -94,7 +124,7 @@ for (const source of TERRAINS) {
   const { name, width, height, step, samples, absent } = source;
   const folder = scratch();
   const input = join(folder, 'source.asc');
-  writeFileSync(input, asc(source));
+  writeFileSync(input, toEsriAscii(source));
 
   for (const order of ['level', 'error']) {
     test(`${name}, ${width}x${height}, in the ${order} order`, () => {
@@ -125,6 +155,11 @@ function decodeDamaged(name, damagedPath, damage) {
   });
 }
 
+function flipMiddleBit(bytes) {
+  bytes[bytes.length >> 1] ^= 4;
+}
+
+/** The paths of all of a fixture's files but its manifest. */
 function pathsOf(name) {
   const { id } = JSON.parse(reader(fixture(name))('terrain.json'));
   return readdirSync(join(fixture(name), id)).map((file) => `${id}/${file}`);
@@ -133,20 +168,16 @@ function pathsOf(name) {
 test('a flipped bit in any file is refused', () => {
   for (const name of ['level', 'error', 'textured', 'points']) {
     for (const path of pathsOf(name)) {
-      assert.throws(
-        () => decodeDamaged(name, path, (bytes) => (bytes[bytes.length >> 1] ^= 4)),
-        /CRC/,
-        path,
-      );
+      assert.throws(() => decodeDamaged(name, path, flipMiddleBit), /CRC/, path);
     }
   }
 });
 
-test('a flipped bit under a matching CRC is refused by the code', () => {
+test('a flipped bit under a matching CRC is refused by the entropy decoder', () => {
   for (const name of ['level', 'error']) {
     const [path] = pathsOf(name).sort();
     const damage = (bytes) => {
-      bytes[bytes.length >> 1] ^= 4;
+      flipMiddleBit(bytes);
       bytes.writeUInt32LE(checksum(path, bytes.subarray(0, -4)), bytes.length - 4);
     };
     assert.throws(() => decodeDamaged(name, path, damage), /does not end/);
