@@ -1,16 +1,32 @@
 //! What the algorithms that select single vertices share.
+//!
+//! Each of them decides which triangles of a binary tree to split, and presents that as a
+//! [`VertexTree`]: a [`GridTree`] over a grid's bitree, or a [`NetworkTree`] over a QuadTIN
+//! network. One walk turns either into a triangle strip, and a [`Morph`] lets its vertices come and
+//! go gradually.
+//!
+//! The algorithms on a grid choose by each triangle's error, which the stream does not carry. They
+//! copy the tiles that have arrived into an [`ArrivedSurface`], and measure [`TriangleErrors`]
+//! against that. [`PerFrameMesh`] is the simplest of them: it starts afresh in every frame.
 
-mod field;
+mod arrived_surface;
+mod grid_tree;
 mod morph;
 mod network_tree;
-mod refinement;
+mod per_frame_mesh;
+mod triangle_errors;
+mod vertex_tree;
 mod walk;
 
-pub use field::ArrivedSurface;
+pub use arrived_surface::ArrivedSurface;
+pub use grid_tree::GridTree;
 pub use morph::Morph;
-pub use network_tree::{NetworkTree, root_pixels};
-pub use refinement::Refinement;
-pub use walk::{GridTree, State, VertexTree, draw_tree, draw_triangles};
+pub use network_tree::{NetworkTree, root_thinning_pixels};
+pub use per_frame_mesh::PerFrameMesh;
+pub use triangle_errors::TriangleErrors;
+pub use vertex_tree::{TriangleState, VertexTree};
+pub use walk::{MeshStrip, Subtree, draw_subtrees, draw_tree};
 
-/// They keep 11 bytes for every sample of the terrain.
+/// The side, in samples, of the largest square terrain that these algorithms take. On a grid they
+/// keep 11 bytes for every sample: 4 for its height, 6 for errors and 1 for flags.
 pub const MAX_SIDE: u64 = 4097;

@@ -2,18 +2,27 @@
 
 use glam::DVec3;
 
-use super::{State, VertexTree};
+use super::{TriangleState, VertexTree};
 use crate::lod::{Vertex, View};
 use crate::quadtin::{CORNERS, NONE, Network, NetworkTriangle};
 
-/// A selection from a network.
-pub struct NetworkTree<'a, S, C> {
+/// Log2 of the ticks along the side of the square that the roots cover.
+const LOG2_TICKS_ACROSS: u16 = 30;
+
+/// A selection from a network, given as functions that the walk can inline.
+pub struct NetworkTree<'a, IsSelected, IsCulled> {
     pub network: &'a Network,
-    pub is_selected: S,
-    pub is_culled: C,
+    /// Says whether a vertex is in the mesh. It is not asked about the roots' corners.
+    pub is_selected: IsSelected,
+    /// Says whether a triangle that can be split is out of view.
+    pub is_culled: IsCulled,
 }
 
-impl<S: Fn(u32) -> bool, C: Fn(&NetworkTriangle) -> bool> VertexTree for NetworkTree<'_, S, C> {
+impl<IsSelected, IsCulled> VertexTree for NetworkTree<'_, IsSelected, IsCulled>
+where
+    IsSelected: Fn(u32) -> bool,
+    IsCulled: Fn(&NetworkTriangle) -> bool,
+{
     type Triangle = NetworkTriangle;
     type Vertex = u32;
 
@@ -21,9 +30,11 @@ impl<S: Fn(u32) -> bool, C: Fn(&NetworkTriangle) -> bool> VertexTree for Network
         self.network.roots()
     }
 
-    /// As a grid of the same size has, so that a colour means the same size of triangle.
-    fn depth(&self) -> u16 {
-        2 * (30 - (self.network.ticks_per_sample as u32).ilog2() as u16)
+    /// A network has no finest level. This is the half level of a grid of the same size, so that
+    /// colouring by level gives triangles of one size the same colour in both.
+    fn root_half_level(&self) -> u16 {
+        let log2_ticks_per_sample = (self.network.ticks_per_sample as u32).ilog2() as u16;
+        2 * (LOG2_TICKS_ACROSS - log2_ticks_per_sample)
     }
 
     fn ticks_per_sample(&self) -> f64 {
@@ -31,41 +42,41 @@ impl<S: Fn(u32) -> bool, C: Fn(&NetworkTriangle) -> bool> VertexTree for Network
     }
 
     #[inline]
-    fn corners(&self, face: &NetworkTriangle) -> [u32; 3] {
-        face.corners
+    fn corners(&self, triangle: &NetworkTriangle) -> [u32; 3] {
+        triangle.corners
     }
 
     #[inline]
-    fn middle(&self, face: &NetworkTriangle) -> Option<(u32, State)> {
-        (face.middle != NONE).then(|| {
-            (
-                face.middle,
-                State {
-                    is_split: (self.is_selected)(face.middle),
-                    is_culled: (self.is_culled)(face),
-                },
-            )
-        })
+    fn middle(&self, triangle: &NetworkTriangle) -> Option<(u32, TriangleState)> {
+        if triangle.middle == NONE {
+            return None;
+        }
+        let state = TriangleState {
+            is_split: (self.is_selected)(triangle.middle),
+            is_culled: (self.is_culled)(triangle),
+        };
+        Some((triangle.middle, state))
     }
 
     #[inline]
-    fn halves(&self, face: &NetworkTriangle) -> [Option<NetworkTriangle>; 2] {
-        self.network.halves(face).map(Some)
+    fn halves(&self, triangle: &NetworkTriangle) -> [Option<NetworkTriangle>; 2] {
+        self.network.halves(triangle).map(Some)
     }
 
     #[inline]
     fn position(&self, vertex: u32) -> Option<DVec3> {
+        let is_in_mesh = vertex < CORNERS || (self.is_selected)(vertex);
+        if !is_in_mesh {
+            return None;
+        }
         let point = self.network.node(vertex).point;
-        (vertex < CORNERS || (self.is_selected)(vertex)).then(|| {
-            (point.at().as_dvec2() / self.network.ticks_per_sample).extend(point.height.into())
-        })
+        let place = point.at().as_dvec2() / self.network.ticks_per_sample;
+        Some(place.extend(point.height.into()))
     }
 
     fn parents(&self, vertex: u32) -> [Option<u32>; 2] {
-        self.network
-            .node(vertex)
-            .apexes
-            .map(|apex| (CORNERS..NONE).contains(&apex).then_some(apex))
+        let apexes = self.network.node(vertex).apexes;
+        apexes.map(|apex| (apex >= CORNERS && apex != NONE).then_some(apex))
     }
 
     fn kind(&self, vertex: u32) -> u16 {
@@ -77,10 +88,12 @@ impl<S: Fn(u32) -> bool, C: Fn(&NetworkTriangle) -> bool> VertexTree for Network
     }
 }
 
-/// The pixels that thinning has cost in a network that is only its two root triangles.
-pub fn root_pixels(network: &Network, view: &View) -> f64 {
-    view.error_projection_if_visible(network.bounds_of(0..CORNERS, network.root_thinning_error))
-        .map_or(0.0, |projection| {
-            projection.pixels(network.root_thinning_error)
-        })
+/// The error in pixels that thinning has left in a network that is only its two root triangles.
+pub fn root_thinning_pixels(network: &Network, view: &View) -> f64 {
+    let metres = network.root_thinning_error;
+    let bounds = network.bounds_of(0..CORNERS, metres);
+    match view.error_projection_if_visible(bounds) {
+        Some(projection) => projection.pixels(metres),
+        None => 0.0,
+    }
 }

@@ -1,31 +1,35 @@
-//! HyperBlock-QuadTIN.
+//! HyperBlock-QuadTIN: Lario, Pajarola and Tirado, 2003, section 4.
 //!
-//! Lario, Pajarola and Tirado, 2003, section 4. The network is cut into blocks, each with its own depth and level
-//! errors, and a frame selects a level and a border case for each instead of selecting vertices.
+//! The network is cut into blocks at one depth of its quadtree, the *hyper-level*. Each block can
+//! be drawn at several *refinements*, and knows its error at each. A frame then selects a
+//! refinement and a border case for each block, instead of selecting vertices, and draws a ready
+//! strip for it.
 //!
-//! The paper makes all 16 strips of every level in advance, which takes some fifty times the network's memory.
-//! Here a strip is made when it is first drawn, and stays in the GPU's buffer from then on.
+//! `block` says what a block is, `cut` makes the blocks, `stages` selects for a view, and `strips`
+//! draws the result. `cost` and `hyper_level` choose where to cut.
 
+mod block;
 mod cost;
 mod cut;
-mod stages;
-
 #[cfg(feature = "build")]
-pub use cost::cheapest_hyper_level;
-pub use cost::modelled_cost;
+mod hyper_level;
+mod stages;
+mod strips;
 
-use std::ops::Range;
+pub use cost::modelled_cost;
+#[cfg(feature = "build")]
+pub use hyper_level::cheapest_hyper_level;
+
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
 use super::{Algorithm, Create, hyper_block};
-use crate::lod::vertices::{MAX_SIDE, Morph, VertexTree, draw_tree, draw_triangles};
-use crate::lod::vertices::{NetworkTree, root_pixels};
-use crate::lod::{Context, DrawList, Frame, Select, Transition};
+use crate::lod::vertices::{MAX_SIDE, Morph, NetworkTree, draw_tree, root_thinning_pixels};
+use crate::lod::{Context, DrawList, Frame, Select, Transition, View};
 use crate::quadtin::{NONE, Network, NetworkTriangle};
-use cut::{Cut, Owner};
-use stages::{Choice, Selection};
+use block::TinChoice;
+use cut::Cut;
+use stages::TinSelection;
+use strips::TinStrips;
 
 pub const ALGORITHM: Algorithm = Algorithm {
     title: "Hyper-block TIN",
@@ -40,162 +44,102 @@ pub const ALGORITHM: Algorithm = Algorithm {
     )
 };
 
-/// Past this, the kept strips are made afresh.
-const MOST_KEPT_BYTES: usize = 96 << 20;
-const DEEPEST_CUT: u32 = 12;
+/// A hyper-level that is deeper than this is taken as this.
+const MAX_HYPER_LEVEL: u32 = 12;
 
-pub struct HyperBlockTin {
+struct HyperBlockTin {
     network: Arc<Network>,
     cut: Cut,
-    selection: Selection,
-    /// Each strip's place among the kept indices, and its triangles.
-    strips: FxHashMap<(u32, Choice), (Range<u32>, u32)>,
+    selection: TinSelection,
+    strips: TinStrips,
     morph: Morph<u32>,
 }
 
-impl HyperBlockTin {
-    pub fn new(network: Arc<Network>) -> Self {
-        let (selection, strips, morph) = Default::default();
-        Self {
-            cut: Cut::new(&network, network.hyper_level),
-            network,
-            selection,
-            strips,
-            morph,
-        }
-    }
-
-    /// Whether a block that has made `choice` has a vertex that it owns.
-    fn has(&self, vertex: u32, owner: Owner, choice: Choice) -> bool {
-        let (depth, level) = (
-            u32::from(self.network.node(vertex).depth) - 2 * self.cut.hyper_level,
-            u32::from(choice.level),
-        );
-        depth <= 2 * level || depth == 2 * level + 1 && choice.borders >> owner.border & 1 == 1
-    }
-
-    /// Whether a vertex is in the mesh when each block has made the choice that `choice_of` gives.
-    fn is_selected(&self, vertex: u32, choice_of: impl Fn(u32) -> Option<Choice>) -> bool {
-        let owned = |&owner: &Owner| {
-            owner.block != NONE
-                && choice_of(owner.block).is_some_and(|choice| self.has(vertex, owner, choice))
-        };
-        u32::from(self.network.node(vertex).depth) < 2 * self.cut.hyper_level
-            || self.cut.owners[vertex as usize].iter().any(owned)
-    }
-
-    fn chosen(&self, block: u32) -> Option<Choice> {
-        self.selection.choices[block as usize]
-    }
-
-    fn draw_blocks(&mut self, draws: &mut DrawList) {
-        if self.strips.is_empty() || draws.kept.bytes() > MOST_KEPT_BYTES {
-            self.strips.clear();
-            draws.discard_kept();
-        }
-        for &block in &self.selection.visible {
-            let Some(choice) = self.chosen(block) else {
-                continue;
-            };
-            if !self.strips.contains_key(&(block, choice)) {
-                let is_selected =
-                    |vertex| self.is_selected(vertex, |owner| (owner == block).then_some(choice));
-                let tree = NetworkTree {
-                    network: &self.network,
-                    is_selected,
-                    is_culled: |_: &NetworkTriangle| false,
-                };
-                let roots = self.cut.blocks[block as usize].roots.iter().map(
-                    |&(face, anticlockwise, depth)| {
-                        (face, anticlockwise, tree.depth().saturating_sub(depth))
-                    },
-                );
-                let strip = draw_triangles(&tree, roots, &mut draws.kept);
-                self.strips.insert((block, choice), strip);
-            }
-            let (indices, triangles) = self.strips[&(block, choice)].clone();
-            draws.push_mesh(
-                true,
-                indices,
-                triangles,
-                block << 4 | u32::from(choice.borders),
-            );
-        }
-    }
-}
-
 impl Select for HyperBlockTin {
-    fn select(
-        &mut self,
-        Context {
-            view,
-            settings,
-            tolerance,
-            transition,
-            ..
-        }: Context,
-        frame: &mut Frame,
-    ) {
-        let hyper_level = settings
-            .hyper_level
-            .unwrap_or(self.network.hyper_level)
-            .min(DEEPEST_CUT);
-        if hyper_level != self.cut.hyper_level {
-            (self.cut, self.selection, self.strips) = (
-                Cut::new(&self.network, hyper_level),
-                Selection::default(),
-                FxHashMap::default(),
-            );
+    fn select(&mut self, context: Context, frame: &mut Frame) {
+        self.cut_at(context.settings.hyper_level);
+        self.selection
+            .update(&self.cut, context.view, context.tolerance);
+
+        match context.transition {
+            Transition::Morph(_) => self.draw_morphing(context.transition, frame),
+            Transition::Jump => {
+                self.morph = Morph::default();
+                self.draw_kept_strips(&mut frame.draws);
+            }
+            Transition::Trial => self.draw_kept_strips(&mut frame.draws),
         }
-        self.selection.update(&self.cut, view, tolerance);
-        let mut morph = std::mem::take(&mut self.morph);
-        if let Transition::Morph(_) = transition {
-            // Moving vertices would spoil the kept strips, so the same mesh is walked afresh.
-            let is_selected = |vertex| {
-                self.is_selected(vertex, |block| {
-                    self.chosen(block).or(Some(Choice {
-                        level: 0,
-                        borders: 0,
-                    }))
-                })
-            };
-            let is_culled = |face: &NetworkTriangle| {
-                let node = self.network.node(face.middle);
-                let owner = self.cut.owners[face.middle as usize]
-                    [usize::from(node.apexes[0] != face.corners[1])];
-                owner.block != NONE && self.chosen(owner.block).is_none()
-            };
-            draw_tree(
-                &NetworkTree {
-                    network: &self.network,
-                    is_selected,
-                    is_culled,
-                },
-                &mut morph,
-                transition,
-                frame,
-            );
-        } else {
-            self.draw_blocks(&mut frame.draws);
-        }
-        if transition != Transition::Jump {
-            self.morph = morph;
-        }
-        let blocks = self
-            .selection
-            .doubtful
-            .iter()
-            .map(|&block| &self.cut.blocks[block as usize]);
-        let thinning = blocks
-            .map(|block| view.error_projection(block.bounds).pixels(block.floor))
-            .fold(root_pixels(&self.network, view), f64::max);
-        frame.is_limited_by_thinning = thinning > tolerance;
+
+        let thinning_pixels = self.thinning_pixels(context.view);
+        frame.is_limited_by_thinning = thinning_pixels > context.tolerance;
         frame.pixel_error = if frame.is_moving {
             f64::INFINITY
         } else {
-            thinning.max(tolerance)
+            thinning_pixels.max(context.tolerance)
         };
     }
 
+    /// The network holds all its own heights, so it needs no tiles.
     fn request(&mut self, _: Context, _: &mut Frame) {}
+}
+
+impl HyperBlockTin {
+    fn new(network: Arc<Network>) -> Self {
+        Self {
+            cut: Cut::new(&network, network.hyper_level),
+            network,
+            selection: TinSelection::default(),
+            strips: TinStrips::default(),
+            morph: Morph::default(),
+        }
+    }
+
+    /// Cuts the network again if another hyper-level is asked for. `None` asks for the cheapest.
+    fn cut_at(&mut self, hyper_level: Option<u32>) {
+        let hyper_level = hyper_level
+            .unwrap_or(self.network.hyper_level)
+            .min(MAX_HYPER_LEVEL);
+        if hyper_level != self.cut.hyper_level {
+            self.cut = Cut::new(&self.network, hyper_level);
+            self.selection = TinSelection::default();
+            self.strips = TinStrips::default();
+        }
+    }
+
+    fn draw_kept_strips(&mut self, draws: &mut DrawList) {
+        self.strips
+            .draw(&self.network, &self.cut, &self.selection, draws);
+    }
+
+    /// Draws the selected mesh vertex by vertex, as moving vertices would spoil the kept strips.
+    fn draw_morphing(&mut self, transition: Transition, frame: &mut Frame) {
+        let network: &Network = &self.network;
+        let cut = &self.cut;
+        let selection = &self.selection;
+
+        // A culled block counts as being at its coarsest.
+        let choice_of = |block| Some(selection.choice(block).unwrap_or(TinChoice::COARSEST));
+        let is_culled = |triangle: &NetworkTriangle| {
+            let block = cut.owner(network, triangle).block;
+            block != NONE && selection.choice(block).is_none()
+        };
+        let tree = NetworkTree {
+            network,
+            is_selected: |vertex| cut.has_vertex(network, vertex, choice_of),
+            is_culled,
+        };
+        draw_tree(&tree, &mut self.morph, transition, frame);
+    }
+
+    /// The largest error, in pixels, that thinning has left in view, or less if that is within the
+    /// tolerance.
+    fn thinning_pixels(&self, view: &View) -> f64 {
+        let mut pixels = root_thinning_pixels(&self.network, view);
+        for &index in &self.selection.too_thin {
+            let block = self.cut.block(index);
+            let projection = view.error_projection(block.bounds);
+            pixels = pixels.max(projection.pixels(block.thinning_error));
+        }
+        pixels
+    }
 }

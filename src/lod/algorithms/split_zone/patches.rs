@@ -1,113 +1,67 @@
-//! Incremental strips, and culling from the last frame's nodes (sections 3.2 and 7).
+//! Incremental strips, and culling that starts from the last frame's results (sections 3.2 and 7).
 //!
-//! The mesh is kept as patches, each a triangle of the hierarchy with one strip for all under it. A frame rebuilds
-//! only the strips in which a node has changed, and tests the patches it already has against the frustum.
-
-use std::ops::Range;
+//! The mesh is drawn as *patches*, which cover the terrain without overlapping. Each is a triangle
+//! of the bitree, with one kept strip for all that is under it. A frame rebuilds only the strips in
+//! which a diamond has changed, and tests the patches that it already has against the frustum.
+//!
+//! A patch that has grown too many triangles gives way to its halves. Two halves give way to their
+//! parent when its diamond merges.
 
 use glam::IVec2;
 use rustc_hash::FxHashMap;
 
-use super::nodes::PersistentMesh;
-use crate::hierarchy::bitree::{Diamond, Triangle};
-use crate::lod::vertices::{GridTree, State, VertexTree, draw_triangles};
-use crate::lod::{DrawList, View};
+use super::diamonds;
+use super::persistent_mesh::PersistentMesh;
+use crate::hierarchy::bitree::{Bitree, Diamond, Triangle};
+use crate::lod::vertices::{MeshStrip, Subtree, draw_subtrees};
+use crate::lod::{DrawList, Geometry, View};
 use crate::view::{Bounds, Overlap};
 
-/// A patch is halved once it has this many triangles, or more in a mesh that would need too many draws.
-const LEAST_PATCH: u32 = 64;
-const MOST_DRAWS: u32 = 400;
+/// A patch that is wholly in view may have this many triangles, however small the mesh is.
+const MIN_TRIANGLE_LIMIT: u32 = 64;
+
+/// A large mesh has larger patches, so that it takes about this many draws.
+const TARGET_DRAWS: u32 = 400;
+
+/// Rebuilt strips leave their old vertices in the kept geometry. It is emptied once it has this
+/// many vertices for each triangle drawn, and [`SPARE_VERTICES`] more.
+const MAX_VERTICES_PER_TRIANGLE: usize = 8;
+const SPARE_VERTICES: usize = 50_000;
+
+/// How many different labels patches have.
+const LABELS: u32 = 4096;
 
 struct Patch {
     triangle: Triangle,
+    /// The box around all under it, or `None` if that must be found again.
     bounds: Option<Bounds>,
-    /// Its place among the kept indices, and its triangles; `None` if it must be rebuilt.
-    strip: Option<(Range<u32>, u32)>,
+    /// Its strip in the kept geometry, or `None` if that must be built before it is drawn.
+    strip: Option<MeshStrip>,
 }
 
 #[derive(Default)]
 pub struct Patches {
-    /// By the sum of their corners, which no two triangles share.
+    /// By the [`key`] of their triangles.
     patches: FxHashMap<IVec2, Patch>,
-    /// Drawn in the last frame.
-    triangles: u32,
-}
-
-fn key(triangle: &Triangle) -> IVec2 {
-    triangle.entry + triangle.apex + triangle.exit
-}
-
-/// The nodes as a tree to draw, without the triangles that are `culled`.
-pub fn tree(
-    nodes: &PersistentMesh,
-    culled: impl Fn(&Triangle) -> bool,
-) -> impl VertexTree<Triangle = Triangle, Vertex = IVec2> {
-    let state = move |triangle: &Triangle| State {
-        is_split: nodes.is_split(triangle.middle()),
-        is_culled: culled(triangle),
-    };
-    GridTree {
-        grid: &nodes.field.grid,
-        tree: nodes.field.tree,
-        state,
-        is_real: |vertex| nodes.is_split(vertex),
-        is_used: None::<fn(IVec2) -> bool>,
-    }
+    /// How many triangles the last frame drew.
+    drawn_triangles: u32,
 }
 
 impl Patches {
+    /// Drops all patches, for a mesh that starts over.
     pub fn clear(&mut self) {
         self.patches.clear();
     }
 
-    /// After new data: every box and strip is out of date.
+    /// Drops every box and strip, for new data has made them out of date.
     pub fn invalidate(&mut self) {
-        self.patches
-            .values_mut()
-            .for_each(|patch| (patch.bounds, patch.strip) = (None, None));
-    }
-
-    fn insert(&mut self, triangle: Triangle) {
-        self.patches.insert(
-            key(&triangle),
-            Patch {
-                triangle,
-                bounds: None,
-                strip: None,
-            },
-        );
-    }
-
-    /// Marks the patches that hold a changed node. Those whose own triangle has gone give way to its parent.
-    fn note_changes(&mut self, nodes: &mut PersistentMesh) {
-        let tree = nodes.field.tree;
-        if self.patches.is_empty() {
-            nodes.changed.clear();
-            tree.roots().into_iter().for_each(|root| self.insert(root));
-        }
-        for vertex in std::mem::take(&mut nodes.changed) {
-            for triangle in nodes.triangles(vertex) {
-                let mut above = std::iter::successors(Some(triangle), |triangle| {
-                    (!tree.is_corner(triangle.apex)).then(|| triangle.parent())
-                });
-                if let Some(holder) =
-                    above.find(|triangle| self.patches.contains_key(&key(triangle)))
-                {
-                    self.patches
-                        .entry(key(&holder))
-                        .and_modify(|patch| patch.strip = None);
-                } else {
-                    // PersistentMesh merge from the bottom up, so by now its halves are patches.
-                    triangle
-                        .children()
-                        .iter()
-                        .for_each(|half| _ = self.patches.remove(&key(half)));
-                    self.insert(triangle);
-                }
-            }
+        for patch in self.patches.values_mut() {
+            patch.bounds = None;
+            patch.strip = None;
         }
     }
 
+    /// Whether a triangle is a patch that is known to be out of view.
     pub fn is_culled(&self, triangle: &Triangle, view: &View) -> bool {
         self.patches
             .get(&key(triangle))
@@ -115,114 +69,195 @@ impl Patches {
             .is_some_and(|bounds| view.overlap(bounds) == Overlap::Outside)
     }
 
-    /// Draws the patches in view.
-    pub fn draw(&mut self, nodes: &mut PersistentMesh, view: &View, draws: &mut DrawList) {
-        self.note_changes(nodes);
-        // Rebuilt strips leave their old selves behind, until those are most of the buffer.
-        if draws.kept.vertices.len() > 8 * self.triangles as usize + 50_000 {
-            draws.discard_kept();
-            self.patches
-                .values_mut()
-                .for_each(|patch| patch.strip = None);
+    /// Brings the patches up to date with the mesh, and draws those in view.
+    pub fn draw(&mut self, mesh: &mut PersistentMesh, view: &View, draws: &mut DrawList) {
+        self.note_changes(mesh);
+        self.discard_strips_if_wasteful(draws);
+        let unbuilt = self.draw_built(mesh, view, draws);
+        self.build_and_draw(unbuilt, mesh, view, draws);
+        self.drawn_triangles = draws.triangle_count() as u32;
+    }
+
+    /// Drops the strips of the patches in which a diamond has split or merged.
+    fn note_changes(&mut self, mesh: &mut PersistentMesh) {
+        let bitree = mesh.bitree();
+        let changed = mesh.take_changed();
+
+        // A new mesh starts as its two roots, which have no strips to drop.
+        if self.patches.is_empty() {
+            for root in bitree.roots() {
+                self.insert_unbuilt(root);
+            }
+            return;
         }
+
+        for centre in changed {
+            for triangle in diamonds::triangles(bitree, centre) {
+                if self.drop_strip_holding(triangle, bitree) {
+                    continue;
+                }
+                // No patch holds the triangle, so it has merged over smaller patches. Diamonds
+                // merge from the bottom up, so by now those are its two halves.
+                for half in &triangle.children() {
+                    self.patches.remove(&key(half));
+                }
+                self.insert_unbuilt(triangle);
+            }
+        }
+    }
+
+    /// Drops the strip of the patch that is a triangle or one of its ancestors. Returns whether
+    /// there is such a patch.
+    fn drop_strip_holding(&mut self, mut triangle: Triangle, bitree: Bitree) -> bool {
+        loop {
+            if let Some(patch) = self.patches.get_mut(&key(&triangle)) {
+                patch.strip = None;
+                return true;
+            }
+            let is_root = bitree.is_corner(triangle.apex);
+            if is_root {
+                return false;
+            }
+            triangle = triangle.parent();
+        }
+    }
+
+    fn insert_unbuilt(&mut self, triangle: Triangle) {
+        let patch = Patch {
+            triangle,
+            bounds: None,
+            strip: None,
+        };
+        self.patches.insert(key(&triangle), patch);
+    }
+
+    /// Empties the kept geometry once most of it is strips that are no longer drawn.
+    fn discard_strips_if_wasteful(&mut self, draws: &mut DrawList) {
+        let limit = MAX_VERTICES_PER_TRIANGLE * self.drawn_triangles as usize + SPARE_VERTICES;
+        if draws.kept.vertices.len() > limit {
+            draws.discard_kept();
+            for patch in self.patches.values_mut() {
+                patch.strip = None;
+            }
+        }
+    }
+
+    /// Draws the patches in view that have strips. Returns the triangles of those that have none.
+    fn draw_built(
+        &mut self,
+        mesh: &mut PersistentMesh,
+        view: &View,
+        draws: &mut DrawList,
+    ) -> Vec<Triangle> {
         let mut unbuilt = Vec::new();
         for patch in self.patches.values_mut() {
             let bounds = *patch
                 .bounds
-                .get_or_insert_with(|| nodes.zone_of(&patch.triangle).bounds);
+                .get_or_insert_with(|| mesh.triangle_zone(&patch.triangle).bounds);
+            if view.overlap(bounds) == Overlap::Outside {
+                continue;
+            }
             match &patch.strip {
-                _ if view.overlap(bounds) == Overlap::Outside => {}
-                Some((indices, triangles)) => draws.push_mesh(
-                    true,
-                    indices.clone(),
-                    *triangles,
-                    (indices.start % 4096) << 4,
-                ),
+                Some(strip) => draw_strip(strip, draws),
                 None => unbuilt.push(patch.triangle),
             }
         }
-        let most = LEAST_PATCH.max(self.triangles / MOST_DRAWS * 2);
-        while let Some(triangle) = unbuilt.pop() {
-            self.build(triangle, most, nodes, view, draws, &mut unbuilt);
-        }
-        self.triangles = draws.triangle_count() as u32;
+        unbuilt
     }
 
-    /// Builds and draws a patch's strip or, if it would be too long, replaces the patch by its halves.
-    fn build(
+    /// Builds and draws the strips of some patches. One whose strip would be too long is replaced
+    /// by its halves.
+    fn build_and_draw(
         &mut self,
-        triangle: Triangle,
-        most: u32,
-        nodes: &mut PersistentMesh,
+        mut unbuilt: Vec<Triangle>,
+        mesh: &mut PersistentMesh,
         view: &View,
         draws: &mut DrawList,
-        unbuilt: &mut Vec<Triangle>,
     ) {
-        let (bounds, bitree) = (nodes.zone_of(&triangle).bounds, nodes.field.tree);
-        let overlap = view.overlap(bounds);
-        // Across the frustum's edge smaller patches pay, as they draw less that is not seen.
-        let most = if overlap == Overlap::Partly {
-            most / 2
-        } else {
-            most
-        };
-        if overlap != Overlap::Outside && leaves(nodes, triangle, most) > most {
-            self.patches.remove(&key(&triangle));
-            return unbuilt.extend(
-                triangle
-                    .children()
-                    .into_iter()
-                    .filter(|half| bitree.has(half)),
-            );
-        }
-        let half_level = if triangle.is_finest() {
-            0
-        } else {
-            Diamond::at(triangle.middle()).half_level() as u16 + 1
-        };
-        let anticlockwise = (triangle.apex - triangle.entry)
-            .as_i64vec2()
-            .perp_dot((triangle.exit - triangle.entry).as_i64vec2())
-            > 0;
-        let strip = (overlap != Overlap::Outside).then(|| {
-            draw_triangles(
-                &tree(nodes, |_| false),
-                [(triangle, anticlockwise, half_level)],
-                &mut draws.kept,
-            )
-        });
-        strip.iter().for_each(|(indices, triangles)| {
-            draws.push_mesh(
-                true,
-                indices.clone(),
-                *triangles,
-                (indices.start % 4096) << 4,
-            )
-        });
-        self.patches.insert(
-            key(&triangle),
-            Patch {
+        // A patch has about half the triangles that it may have.
+        let limit = MIN_TRIANGLE_LIMIT.max(self.drawn_triangles / TARGET_DRAWS * 2);
+
+        while let Some(triangle) = unbuilt.pop() {
+            let bounds = mesh.triangle_zone(&triangle).bounds;
+            let overlap = view.overlap(bounds);
+            let mut patch = Patch {
                 triangle,
                 bounds: Some(bounds),
-                strip,
-            },
-        );
+                strip: None,
+            };
+
+            if overlap != Overlap::Outside {
+                if is_too_large(mesh, triangle, overlap, limit) {
+                    self.patches.remove(&key(&triangle));
+                    let halves = triangle.children().into_iter();
+                    unbuilt.extend(halves.filter(|half| mesh.bitree().has(half)));
+                    continue;
+                }
+                let strip = build_strip(mesh, triangle, &mut draws.kept);
+                draw_strip(&strip, draws);
+                patch.strip = Some(strip);
+            }
+            self.patches.insert(key(&triangle), patch);
+        }
     }
 }
 
-/// The leaves under a triangle, counted no further than is needed to tell that they are more than `most`.
-fn leaves(nodes: &PersistentMesh, triangle: Triangle, most: u32) -> u32 {
-    if !nodes.field.tree.has(&triangle) {
-        0
-    } else if triangle.is_finest() || !nodes.is_split(triangle.middle()) {
-        1
+/// The sum of a triangle's corners, which no two triangles of the bitree share.
+fn key(triangle: &Triangle) -> IVec2 {
+    triangle.entry + triangle.apex + triangle.exit
+}
+
+/// Whether a patch in view should be halved. `limit` is the most triangles for one wholly in view.
+fn is_too_large(mesh: &PersistentMesh, triangle: Triangle, overlap: Overlap, limit: u32) -> bool {
+    // Across the frustum's edge smaller patches pay, as they draw less that is not seen.
+    let limit = if overlap == Overlap::Partly {
+        limit / 2
     } else {
-        let [first, second] = triangle.children();
-        let count = leaves(nodes, first, most);
-        if count > most {
-            count
-        } else {
-            count + leaves(nodes, second, most - count)
-        }
+        limit
+    };
+    count_leaves(mesh, triangle, limit) > limit
+}
+
+/// The mesh's triangles under one of the bitree's. Counting stops once they are more than `limit`.
+fn count_leaves(mesh: &PersistentMesh, triangle: Triangle, limit: u32) -> u32 {
+    if !mesh.bitree().has(&triangle) {
+        return 0;
     }
+    if triangle.is_finest() || !mesh.is_split(triangle.middle()) {
+        return 1;
+    }
+
+    let [first, second] = triangle.children();
+    let count = count_leaves(mesh, first, limit);
+    if count > limit {
+        return count;
+    }
+    count + count_leaves(mesh, second, limit - count)
+}
+
+/// Adds a strip of all that is under a triangle to the kept geometry.
+fn build_strip(mesh: &PersistentMesh, triangle: Triangle, kept: &mut Geometry) -> MeshStrip {
+    // `Diamond::half_level` is that of the triangle's halves.
+    let half_level = if triangle.is_finest() {
+        0
+    } else {
+        Diamond::at(triangle.middle()).half_level() as u16 + 1
+    };
+    let to_apex = (triangle.apex - triangle.entry).as_i64vec2();
+    let to_exit = (triangle.exit - triangle.entry).as_i64vec2();
+    let subtree = Subtree {
+        triangle,
+        is_anticlockwise: to_apex.perp_dot(to_exit) > 0,
+        half_level,
+    };
+
+    // The strip is kept for later views too, so nothing in it is culled.
+    draw_subtrees(&mesh.as_tree(|_| false), [subtree], kept)
+}
+
+fn draw_strip(strip: &MeshStrip, draws: &mut DrawList) {
+    // The label picks the patch's colour when blocks are shown. It comes from the strip's place, so
+    // a patch changes colour when it is rebuilt. Its low four bits, the border case, stay zero.
+    let label = (strip.indices.start % LABELS) << 4;
+    draws.push_mesh(true, strip.indices.clone(), strip.triangles, label);
 }

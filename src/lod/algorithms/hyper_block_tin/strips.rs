@@ -1,0 +1,78 @@
+//! The strips of a network's blocks (section 4.2).
+//!
+//! The paper makes all 16 strips of every refinement in advance, which takes some fifty times the
+//! network's memory. Here a strip is made when it is first drawn, and stays in the GPU's buffer
+//! from then on.
+
+use rustc_hash::FxHashMap;
+
+use super::block::TinChoice;
+use super::cut::Cut;
+use super::stages::TinSelection;
+use crate::lod::vertices::{MeshStrip, NetworkTree, Subtree, VertexTree, draw_subtrees};
+use crate::lod::{DrawList, Geometry};
+use crate::quadtin::{Network, NetworkTriangle};
+
+/// Once the kept geometry is larger than this, all strips are dropped and made again as needed.
+const MAX_KEPT_BYTES: usize = 96 << 20;
+
+/// One way of drawing one block.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct ChosenBlock {
+    block: u32,
+    choice: TinChoice,
+}
+
+/// The strips that have been made for one cut, and are in the draw list's kept geometry.
+#[derive(Default)]
+pub struct TinStrips {
+    strips: FxHashMap<ChosenBlock, MeshStrip>,
+}
+
+impl TinStrips {
+    /// Draws the visible blocks of a selection, making any strips that are missing.
+    pub fn draw(
+        &mut self,
+        network: &Network,
+        cut: &Cut,
+        selection: &TinSelection,
+        draws: &mut DrawList,
+    ) {
+        // If no strip is known, whatever is kept was made for another cut.
+        if self.strips.is_empty() || draws.kept.bytes() > MAX_KEPT_BYTES {
+            self.strips.clear();
+            draws.discard_kept();
+        }
+
+        for &block in &selection.visible {
+            let Some(choice) = selection.choice(block) else {
+                continue;
+            };
+            let chosen = ChosenBlock { block, choice };
+            let strip = self
+                .strips
+                .entry(chosen)
+                .or_insert_with(|| make_strip(network, cut, chosen, &mut draws.kept));
+
+            let label = (block << 4) | u32::from(choice.borders);
+            draws.push_mesh(true, strip.indices.clone(), strip.triangles, label);
+        }
+    }
+}
+
+fn make_strip(network: &Network, cut: &Cut, chosen: ChosenBlock, kept: &mut Geometry) -> MeshStrip {
+    // The strip must serve whatever the neighbours choose, so only this block has a say.
+    let choice_of = |block| (block == chosen.block).then_some(chosen.choice);
+    let tree = NetworkTree {
+        network,
+        is_selected: |vertex| cut.has_vertex(network, vertex, choice_of),
+        is_culled: |_: &NetworkTriangle| false,
+    };
+
+    let subtrees = cut.block(chosen.block).roots.iter().map(|root| Subtree {
+        triangle: root.triangle,
+        is_anticlockwise: root.is_anticlockwise,
+        half_level: tree.root_half_level().saturating_sub(root.depth),
+    });
+    draw_subtrees(&tree, subtrees, kept)
+}
