@@ -1,7 +1,23 @@
-//! Esri ASCII grids.
+//! Esri ASCII grids: a header of `key value` lines, and then the values, in rows from the north.
+//!
+//! ```text
+//! ncols         3
+//! nrows         2
+//! xllcorner     500000
+//! yllcorner     4100000
+//! cellsize      30
+//! NODATA_value  -9999
+//! 12.5 13.0 -9999
+//! 11.0 12.5 14.0
+//! ```
+//!
+//! A line of values need not be a row: only their number counts. Files that have been through a
+//! spreadsheet are read too, with their commas, semicolons, quotes and decimal commas.
 
-use super::header::Header;
-use super::text::{self, Decimal};
+use glam::UVec2;
+
+use super::esri_header::{EsriHeader, HeaderEntry, Placement};
+use super::text::{self, Decimal, END_OF_FILE, TextLine};
 use super::{Content, Format, ImportError, Input, Raster, refuse};
 
 pub const FORMAT: Format = Format {
@@ -10,7 +26,12 @@ pub const FORMAT: Format = Format {
     read,
 };
 
-const KEYS: [&str; 13] = [
+/// A file is recognised by `ncols` within this many lines.
+const LINES_TO_RECOGNISE: usize = 30;
+/// The header ends within this many lines.
+const MAX_HEADER_LINES: usize = 40;
+
+const HEADER_KEYS: [&str; 13] = [
     "ncols",
     "nrows",
     "xllcorner",
@@ -26,74 +47,100 @@ const KEYS: [&str; 13] = [
     "nodata",
 ];
 
-fn is_header(line: &str) -> bool {
-    Header::entry(line).is_some_and(|(key, _)| KEYS.contains(&key.as_str()))
-}
-
 fn recognises(input: Input) -> bool {
-    text::opening(input.file.bytes).is_some_and(|text| {
-        Header::of(text::lines(&text).take(30).map(|line| line.1))
-            .word("ncols")
-            .is_some()
-    })
+    let Some(opening) = text::opening(input.file.bytes) else {
+        return false;
+    };
+    let lines = text::lines(&opening).take(LINES_TO_RECOGNISE);
+    let header = EsriHeader::parse(lines.map(|line| line.text));
+    header.value("ncols").is_some()
 }
 
 fn read(input: Input) -> Result<Content, ImportError> {
     let text = text::decode(input.file.bytes);
-    let top = text::lines(&text)
-        .take(40)
-        .enumerate()
-        .filter(|(_, line)| is_header(line.1))
-        .last()
-        .map_or(0, |(index, _)| index + 1);
-    let header = Header::of(
-        text::lines(&text)
-            .take(top)
-            .map(|line| line.1)
-            .filter(|line| is_header(line)),
-    );
-    let (size, body) = (
-        header.size()?,
-        text::lines(&text)
-            .skip(top)
-            .filter(|line| !line.1.starts_with('#')),
-    );
-    let expected = size.element_product() as usize;
 
-    // Commas are decimal if the count comes out right without parting at them.
-    let fields = |commas_part: bool| {
-        let is_gap = move |c: char| {
-            c.is_ascii_whitespace() || ";\"\x1a".contains(c) || commas_part && c == ','
-        };
-        body.clone().flat_map(move |(number, line)| {
-            line.split(is_gap)
-                .filter(|field| !["", ","].contains(field))
-                .map(move |field| (number, field))
-        })
-    };
-    let has_decimal_commas = body.clone().any(|line| line.1.contains(','))
-        && fields(false).count() == expected
-        && !fields(false).any(|field| field.1.ends_with(','));
-    let mut values = Vec::new();
-    for (line, field) in fields(!has_decimal_commas) {
-        let Some(value) = text::number(
-            field,
-            if has_decimal_commas {
-                Decimal::Comma
-            } else {
-                Decimal::Point
-            },
-        ) else {
-            refuse!("line {line}: \"{field:.40}\" is not a number");
-        };
-        if values.len() == expected {
-            refuse!(
-                "line {line}: there are more values than the header's {} by {}",
-                size.x,
-                size.y
-            );
+    // The header runs to the last line with a known key. Other lines in it are passed over.
+    let mut header_lines = Vec::new();
+    let mut body_start = 0;
+    for (index, line) in text::lines(&text).take(MAX_HEADER_LINES).enumerate() {
+        if has_header_key(line.text) {
+            header_lines.push(line.text);
+            body_start = index + 1;
         }
-        values.push(value as f32);
+    }
+    let header = EsriHeader::parse(header_lines);
+    let size = header.size()?;
+
+    let body = text::lines(&text)
+        .skip(body_start)
+        .filter(|line| !line.text.starts_with('#'));
+    let decimal = decimal_mark(body.clone(), size);
+    let values = read_values(body, decimal, size)?;
+
+    let mut raster = Raster::from_text(size, values);
+    raster.nodata = header.number("nodata_value")?.or(header.number("nodata")?);
+    if let Some(Placement { origin, cell }) = header.placement()? {
+        raster.place(origin, cell, input);
+    }
+    Ok(Content::Grid(raster))
+}
+
+fn has_header_key(line: &str) -> bool {
+    HeaderEntry::parse(line).is_some_and(|entry| HEADER_KEYS.contains(&entry.key.as_str()))
+}
+
+/// The values on a line. A comma separates them, unless it is the decimal mark.
+fn fields(line: &str, decimal: Decimal) -> impl Iterator<Item = &str> {
+    let is_separator = move |character: char| match character {
+        ';' | '"' | END_OF_FILE => true,
+        ',' => decimal == Decimal::Point,
+        _ => character.is_ascii_whitespace(),
+    };
+    line.split(is_separator)
+        .filter(|&field| !field.is_empty() && field != ",")
+}
+
+/// Commas are decimal marks if the number of values comes out right without splitting at them, and
+/// no value ends in one.
+fn decimal_mark<'a>(body: impl Iterator<Item = TextLine<'a>> + Clone, size: UVec2) -> Decimal {
+    let unsplit = || {
+        body.clone()
+            .flat_map(|line| fields(line.text, Decimal::Comma))
+    };
+    let has_decimal_commas = body.clone().any(|line| line.text.contains(','))
+        && unsplit().count() == size.element_product() as usize
+        && !unsplit().any(|field| field.ends_with(','));
+    if has_decimal_commas {
+        Decimal::Comma
+    } else {
+        Decimal::Point
+    }
+}
+
+/// Reads exactly the values of a grid of `size`.
+fn read_values<'a>(
+    body: impl Iterator<Item = TextLine<'a>>,
+    decimal: Decimal,
+    size: UVec2,
+) -> Result<Vec<f32>, ImportError> {
+    let expected = size.element_product() as usize;
+    // No room is reserved, because the header may claim far more than the file holds.
+    let mut values = Vec::new();
+    for line in body {
+        for field in fields(line.text, decimal) {
+            let Some(value) = text::number(field, decimal) else {
+                refuse!("line {}: \"{field:.40}\" is not a number", line.number);
+            };
+            if values.len() == expected {
+                refuse!(
+                    "line {}: there are more values than the header's {} by {}",
+                    line.number,
+                    size.x,
+                    size.y
+                );
+            }
+            values.push(value as f32);
+        }
     }
     if values.len() < expected {
         refuse!(
@@ -102,10 +149,5 @@ fn read(input: Input) -> Result<Content, ImportError> {
             size.y
         );
     }
-    let mut raster = Raster::from_text(size, values);
-    raster.nodata = header.number("nodata_value")?.or(header.number("nodata")?);
-    header
-        .esri_place()?
-        .inspect(|&[origin, cell]| raster.place(origin, cell, input));
-    Ok(Content::Grid(raster))
+    Ok(values)
 }

@@ -1,8 +1,12 @@
-//! SRTM `.hgt`: one degree square of big-endian 16-bit metres. The name is its only header.
+//! SRTM `.hgt`: a square of one degree, as big-endian 16-bit metres in rows from the north.
+//!
+//! There is no header. The file's length gives its size, and its name gives the south-west sample:
+//! `N36W113.hgt` runs from 36° to 37° north and from 113° to 112° west. The outer samples lie on
+//! those lines, so neighbouring tiles share them.
 
 use glam::UVec2;
 
-use super::{Content, Format, ImportError, Input, Raster};
+use super::{Content, Format, ImportError, Input, Raster, refuse};
 use crate::terrain::{GeoKeys, Georeference, checked_size};
 
 pub const FORMAT: Format = Format {
@@ -11,68 +15,87 @@ pub const FORMAT: Format = Format {
     read,
 };
 
-fn recognises(Input { file, .. }: Input) -> bool {
-    file.name.to_lowercase().ends_with(".hgt")
-        || corner(file.base_name()).is_some()
-            && [1201, 3601]
-                .iter()
-                .any(|side| file.bytes.len() == 2 * side * side)
-}
+/// The samples along a side, at three seconds of arc and at one.
+const USUAL_SIDES: [usize; 2] = [1201, 3601];
+/// Some one-second tiles above 50 degrees have half as many columns.
+const NARROW_TILE: UVec2 = UVec2::new(1801, 3601);
+const VOID: i16 = i16::MIN;
 
-/// The south-west corner in a name that holds something like `N36W113`.
-fn corner(name: &str) -> Option<[f64; 2]> {
-    let degrees = |text: &[u8], signs: &[u8; 2], limit: f64| {
-        let sign = [1.0, -1.0][signs
-            .iter()
-            .position(|sign| sign.eq_ignore_ascii_case(&text[0]))?];
-        let value = text[1..].iter().try_fold(0, |value, &digit| {
-            Some(value * 10 + char::from(digit).to_digit(10)?)
-        })?;
-        Some(sign * f64::from(value)).filter(|degrees| (-limit..limit).contains(degrees))
-    };
-    name.as_bytes().windows(7).find_map(|text| {
-        Some([
-            degrees(&text[3..], b"EW", 180.0)?,
-            degrees(&text[..3], b"NS", 90.0)?,
-        ])
-    })
+/// Without the extension, a tile is known by a corner in its name together with a usual length.
+fn recognises(Input { file, .. }: Input) -> bool {
+    let has_usual_length = USUAL_SIDES
+        .iter()
+        .any(|side| file.bytes.len() == 2 * side * side);
+    file.name.to_lowercase().ends_with(".hgt")
+        || (has_usual_length && corner_in(file.base_name()).is_some())
 }
 
 fn read(Input { file, options, .. }: Input) -> Result<Content, ImportError> {
-    let samples = file.bytes.len() as u64 / 2;
-    // Some one-second tiles above 50 degrees have half as many columns.
-    let usual = if samples == 1801 * 3601 {
-        UVec2::new(1801, 3601)
-    } else {
-        UVec2::splat(samples.isqrt() as u32)
-    };
-    let [width, height] = options.size.unwrap_or(usual).to_array().map(u64::from);
-    let size = checked_size(width, height)?;
-    if file.bytes.len() as u64 != 2 * width * height {
-        let length = file.bytes.len();
-        return Err(ImportError::Invalid(format!(
-            "{length} bytes are not a {width} by {height} grid of 16-bit heights; it may be cut short, or need --size"
-        )));
+    let length = file.bytes.len() as u64;
+    let size = options.size.unwrap_or(size_of_tile(length / 2));
+    let width = u64::from(size.x);
+    let height = u64::from(size.y);
+    checked_size(width, height)?;
+    if length != 2 * width * height {
+        refuse!(
+            "{length} bytes are not a {width} by {height} grid of 16-bit heights; \
+             it may be cut short, or need --size"
+        );
     }
-    let values = file
-        .bytes
-        .as_chunks()
-        .0
+
+    let (samples, _) = file.bytes.as_chunks();
+    let values = samples
         .iter()
-        .map(|&bytes| i16::from_be_bytes(bytes).into())
+        .map(|&sample| i16::from_be_bytes(sample).into())
         .collect();
     let mut raster = Raster::new(size, values, true);
-    raster.nodata = Some(i16::MIN.into());
-    let cell = (size - 1).as_dvec2().recip().into();
-    raster.georeference = corner(file.base_name()).map(|origin| Georeference {
-        origin,
-        cell,
-        keys: GeoKeys::wgs84(),
-    });
-    if raster.georeference.is_none() && options.spacing.is_none() {
-        return Err(ImportError::Invalid(
-            "the name does not say where this tile lies; name it like N36W113.hgt, or give --spacing".into(),
-        ));
+    raster.nodata = Some(VOID.into());
+
+    if let Some(origin) = corner_in(file.base_name()) {
+        raster.georeference = Some(Georeference {
+            origin,
+            cell: (size - 1).as_dvec2().recip().into(),
+            keys: GeoKeys::wgs84(),
+        });
+    } else if options.spacing.is_none() {
+        refuse!(
+            "the name does not say where this tile lies; \
+             name it like N36W113.hgt, or give --spacing"
+        );
     }
     Ok(Content::Grid(raster))
+}
+
+/// The size that a tile of so many samples would have.
+fn size_of_tile(samples: u64) -> UVec2 {
+    if samples == u64::from(NARROW_TILE.element_product()) {
+        NARROW_TILE
+    } else {
+        UVec2::splat(samples.isqrt() as u32)
+    }
+}
+
+/// The longitude and latitude in a name that has something like `N36W113` anywhere in it.
+fn corner_in(name: &str) -> Option<[f64; 2]> {
+    name.as_bytes().windows("N36W113".len()).find_map(|text| {
+        let (latitude, longitude) = text.split_at("N36".len());
+        let latitude = degrees(latitude, b'N', b'S', 90.0)?;
+        let longitude = degrees(longitude, b'E', b'W', 180.0)?;
+        Some([longitude, latitude])
+    })
+}
+
+/// Reads the letter of a hemisphere and then digits, as an angle within `-limit..limit`.
+fn degrees(text: &[u8], positive: u8, negative: u8, limit: f64) -> Option<f64> {
+    let (letter, digits) = text.split_first()?;
+    let mut magnitude = 0;
+    for &digit in digits {
+        magnitude = magnitude * 10 + char::from(digit).to_digit(10)?;
+    }
+    let angle = match letter.to_ascii_uppercase() {
+        letter if letter == positive => f64::from(magnitude),
+        letter if letter == negative => -f64::from(magnitude),
+        _ => return None,
+    };
+    (-limit..limit).contains(&angle).then_some(angle)
 }

@@ -1,77 +1,45 @@
 //! A grid as a file stores it, and the one place where that becomes metres.
+//!
+//! A reader makes a [`Raster`] and records what its file says. It converts nothing. Afterwards,
+//! `mosaic::join` calls [`Raster::convert_to_metres`] on each file's raster, merges them if there
+//! are several, and calls [`Raster::into_terrain`].
 
 use glam::{DVec2, UVec2};
 
+use super::guess::{DEGREES_NOTE, LowestValues, looks_like_degrees};
 use super::{ImportError, Imported, Input, Options, wkt};
 use crate::terrain::{GeoKeys, Georeference, Quantisation, Terrain};
 
-/// Values that files use for missing data, whether or not they say so.
-const SENTINELS: [f32; 7] = [
-    -32768.0, -32767.0, -32766.0, -9999.0, -99999.0, -999_999.0, -999.0,
-];
-
+/// A grid of stored values, with what its file says about them.
 pub struct Raster {
+    /// The number of columns and rows.
     pub size: UVec2,
-    /// As stored, rows north to south.
+    /// The values, row by row from north to south, and from west to east within a row. A reader may
+    /// put NaN where it knows that there is no data.
     pub values: Vec<f32>,
+    /// Whether the stored values are whole numbers. If so, the terrain keeps the file's own step,
+    /// and can be packed without loss.
     pub is_whole: bool,
+    /// The stored value that the file names as its mark for missing data.
     pub nodata: Option<f64>,
-    /// Metres are `value * scale + offset`.
+    /// Metres in one stored unit: a height is `value * scale + offset` metres.
     pub scale: f64,
+    /// The height of a stored zero, in metres.
     pub offset: f64,
+    /// Where the grid lies, which also gives its spacing. Without it, the spacing is the user's, or
+    /// else 1 m.
     pub georeference: Option<Georeference>,
+    /// The file's copyright line, or nothing.
     pub credit: String,
+    /// Messages for the user: what had to be assumed, and which option says otherwise.
     pub notes: Vec<String>,
 }
 
-/// Whether coordinates that come with no system can only be longitude and latitude. `step` is between samples.
-pub fn looks_like_degrees(low: DVec2, high: DVec2, step: f64) -> bool {
-    let is_on_globe = low
-        .abs()
-        .max(high.abs())
-        .cmple(DVec2::new(360.0, 90.0) + step)
-        .all();
-    // A laboratory scan starts at its own origin.
-    is_on_globe
-        && (step < 0.1 && low.abs().max_element() > 2.0 * step
-            || step <= 2.0 && low.x < -179.0 && high.x > 179.0)
-}
-
-pub const DEGREES_NOTE: &str = "the file names no coordinate system and its numbers look like degrees; if they are not, set --spacing";
-
-/// The lowest value and the next, to tell an untagged sentinel from ground.
-#[derive(Clone, Copy)]
-pub struct Lowest([f32; 2]);
-
-impl Lowest {
-    pub const NONE: Self = Self([f32::INFINITY; 2]);
-
-    pub fn with(self, values: &[f32]) -> Self {
-        Self(
-            values
-                .iter()
-                .fold(self.0, |[first, second], &value| match value {
-                    _ if value < first => [value, first],
-                    _ if value > first && value < second => [first, value],
-                    _ => [first, second],
-                }),
-        )
-    }
-
-    /// A usual sentinel that lies far below all the other values is no ground.
-    pub fn sentinel(&self, notes: &mut Vec<String>) -> Option<f32> {
-        let [first, second] = self.0;
-        let is_sentinel = first < -1e30 || SENTINELS.contains(&first) && second > first / 2.0;
-        notes.extend(is_sentinel.then(|| {
-            format!("took {first:?} as nodata, though the file does not say so; --nodata names another value")
-        }));
-        is_sentinel.then_some(first)
-    }
-}
-
+// What a reader calls.
 impl Raster {
+    /// A grid whose values are metres, and of which nothing else is known yet. `values` has
+    /// `size.x * size.y` entries, with rows from north to south.
     pub fn new(size: UVec2, values: Vec<f32>, is_whole: bool) -> Self {
-        let (credit, notes) = Default::default();
         Self {
             size,
             values,
@@ -80,12 +48,12 @@ impl Raster {
             scale: 1.0,
             offset: 0.0,
             georeference: None,
-            credit,
-            notes,
+            credit: String::new(),
+            notes: Vec::new(),
         }
     }
 
-    /// For text, which does not say whether it holds whole numbers.
+    /// As [`Self::new`], for a text format, which does not say whether it holds whole numbers.
     pub fn from_text(size: UVec2, values: Vec<f32>) -> Self {
         let is_whole = values
             .iter()
@@ -93,178 +61,135 @@ impl Raster {
         Self::new(size, values, is_whole)
     }
 
-    /// Places a grid whose coordinate system, if it has one, is in a `.prj` file. `origin` is the centre of the
-    /// south-west sample.
+    /// As [`Self::place_in`], for a format whose coordinate system, if it has one, is in a `.prj`
+    /// sidecar. A unit of height in the sidecar is multiplied into [`Self::scale`].
     pub fn place(&mut self, origin: DVec2, cell: DVec2, input: Input) {
-        let keys = input
-            .sidecar("prj")
-            .and_then(|text| wkt::keys(&text))
-            .unwrap_or_default();
+        let keys = wkt::sidecar_keys(input).unwrap_or_default();
         self.scale *= keys.vertical_unit().unwrap_or(1.0);
         self.place_in(origin, cell, keys, input.options);
     }
 
+    /// Places the grid in the coordinate system `keys`. `origin` is the centre of the south-west
+    /// sample and `cell` the distance between samples, both in that system's units.
     pub fn place_in(&mut self, origin: DVec2, cell: DVec2, mut keys: GeoKeys, options: &Options) {
-        let far = origin + cell * (self.size - 1).as_dvec2();
-        if !keys.is_known()
-            && options.spacing.is_none()
-            && looks_like_degrees(origin, far, cell.max_element())
-        {
+        let north_east = origin + cell * (self.size - 1).as_dvec2();
+        let is_unit_unknown = !keys.is_known() && options.spacing.is_none();
+        if is_unit_unknown && looks_like_degrees(origin, north_east, cell.max_element()) {
             self.notes.push(DEGREES_NOTE.into());
             keys = GeoKeys::wgs84();
         }
-        self.notes.extend(
-            keys.unit_note()
-                .filter(|_| options.z_scale.is_none())
-                .map(String::from),
-        );
-        self.georeference = far.is_finite().then(|| Georeference {
+
+        if options.z_scale.is_none()
+            && let Some(note) = keys.unit_note()
+        {
+            self.notes.push(note.into());
+        }
+
+        self.georeference = north_east.is_finite().then(|| Georeference {
             origin: origin.into(),
             cell: cell.into(),
             keys: keys.with_heights_in_metres(),
         });
     }
 
+    /// Swaps north and south, as a reader must if its file's rows run from the south.
     pub fn reverse_rows(&mut self) {
         let mut rows = self.values.chunks_exact_mut(self.size.x as usize);
         while let (Some(first), Some(last)) = (rows.next(), rows.next_back()) {
             first.swap_with_slice(last);
         }
     }
+}
 
-    /// Turns the values that the file or the user names, and infinities, into NaN.
-    pub fn mark_named(&self, values: &mut [f32], options: &Options) {
-        let named = [self.nodata, options.nodata]
-            .map(|nodata| nodata.map_or(f32::NAN, |value| value as f32));
-        values.iter_mut().for_each(|value| {
-            *value = if value.is_infinite() || named.contains(value) {
-                f32::NAN
-            } else {
-                *value
-            }
-        });
-    }
-
-    /// Takes the user's scale and offset.
-    pub fn override_units(&mut self, options: &Options) {
-        (self.scale, self.offset) = (
-            options.z_scale.unwrap_or(self.scale),
-            options.z_offset.unwrap_or(self.offset),
-        );
-    }
-
-    pub fn to_metres(&self, values: &mut [f32], sentinel: Option<f32>) {
-        let metres = |value: f32| {
-            if Some(value) == sentinel {
-                f32::NAN
-            } else {
-                (f64::from(value) * self.scale + self.offset) as f32
-            }
-        };
-        values.iter_mut().for_each(|value| *value = metres(*value));
-    }
-
-    /// Makes `values` metres, with NaN for nodata.
-    pub fn normalise(&mut self, options: &Options) {
+// What happens once the reader has returned. Some steps take the values as an argument, because
+// `TiffRows` applies them to a row at a time.
+impl Raster {
+    /// Turns [`Self::values`] into metres, with NaN for nodata. The scale and the offset are kept,
+    /// because they give the [`Self::quantisation`].
+    pub fn convert_to_metres(&mut self, options: &Options) {
         let mut values = std::mem::take(&mut self.values);
         self.override_units(options);
-        self.mark_named(&mut values, options);
-        let sentinel = options
-            .nodata
-            .is_none()
-            .then(|| Lowest::NONE.with(&values).sentinel(&mut self.notes))
-            .flatten();
-        self.to_metres(&mut values, sentinel);
+        self.mark_nodata(&mut values, options);
+        let sentinel = match options.nodata {
+            Some(_) => None,
+            None => LowestValues::of(&values).sentinel(&mut self.notes),
+        };
+        self.scale_to_metres(&mut values, sentinel);
         self.values = values;
     }
 
-    pub fn quantisation(&self) -> Option<Quantisation> {
-        (self.is_whole && self.scale != 0.0).then_some(Quantisation {
-            step: self.scale.abs(),
-            offset: self.offset,
-        })
-    }
-
-    /// The spacing in metres. One that the user has corrected would contradict the file's coordinates, so those go.
-    pub fn settle_spacing(&mut self, options: &Options) -> DVec2 {
-        let stated = self
-            .georeference
-            .as_ref()
-            .map(|place| place.spacing(self.size));
-        let spacing = options.spacing.or(stated).unwrap_or_else(|| {
-            self.notes.push(
-                "the file gives no spacing, so samples are taken as 1 m apart; set it with --spacing".into(),
-            );
-            DVec2::ONE
-        });
-        self.georeference = self.georeference.take().filter(|_| stated == Some(spacing));
-        spacing
-    }
-
-    /// After [`Self::normalise`].
+    /// Makes the terrain, whose rows run from the south. The values must be metres already.
     pub fn into_terrain(mut self, options: &Options) -> Result<Imported, ImportError> {
         self.reverse_rows();
-        let (spacing, quantisation) = (self.settle_spacing(options), self.quantisation());
+        let spacing = self.resolve_spacing(options);
+        let quantisation = self.quantisation();
+
         let mut terrain = Terrain::new(self.size, spacing, self.values)?;
-        (terrain.quantisation, terrain.georeference, terrain.credit) = (
-            quantisation.or(terrain.quantisation),
-            self.georeference,
-            self.credit,
-        );
+        terrain.quantisation = quantisation.or(terrain.quantisation);
+        terrain.georeference = self.georeference;
+        terrain.credit = self.credit;
         Ok(Imported {
             terrain,
             notes: self.notes,
         })
     }
-}
 
-/// How binary samples are stored.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct SampleType {
-    pub kind: Kind,
-    pub bytes: usize,
-    pub is_big_endian: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
-    Unsigned,
-    Signed,
-    Float,
-}
-
-impl SampleType {
-    pub fn is_supported(&self) -> bool {
-        [2, 4, 8].contains(&self.bytes) || self.bytes == 1 && self.kind != Kind::Float
+    /// Replaces the file's scale and offset with the user's, where there are any.
+    pub fn override_units(&mut self, options: &Options) {
+        self.scale = options.z_scale.unwrap_or(self.scale);
+        self.offset = options.z_offset.unwrap_or(self.offset);
     }
 
-    /// `bytes` are one sample's.
-    #[inline]
-    pub fn bits(&self, bytes: &[u8]) -> u64 {
-        let push = |bits: u64, byte: &u8| bits << 8 | u64::from(*byte);
-        if self.is_big_endian {
-            bytes.iter().fold(0, push)
-        } else {
-            bytes.iter().rev().fold(0, push)
+    /// Turns infinities, and the values that the file or the user names as nodata, into NaN.
+    pub fn mark_nodata(&self, values: &mut [f32], options: &Options) {
+        // NaN equals nothing, so it stands in for a mark that is not given. Every value is written
+        // back, changed or not, so that the loop vectorises.
+        let file_mark = self.nodata.map_or(f32::NAN, |mark| mark as f32);
+        let user_mark = options.nodata.map_or(f32::NAN, |mark| mark as f32);
+        for value in values {
+            let is_missing = value.is_infinite() || *value == file_mark || *value == user_mark;
+            *value = if is_missing { f32::NAN } else { *value };
         }
     }
 
-    /// Bits above the sample's own are ignored.
-    #[inline]
-    pub fn value(&self, bits: u64) -> f32 {
-        let unused = 64 - 8 * self.bytes as u32;
-        match (self.kind, self.bytes) {
-            (Kind::Unsigned, _) => (bits << unused >> unused) as f32,
-            (Kind::Signed, _) => ((bits << unused) as i64 >> unused) as f32,
-            (Kind::Float, 2) => half::f16::from_bits(bits as u16).into(),
-            (Kind::Float, 4) => f32::from_bits(bits as u32),
-            (Kind::Float, _) => f64::from_bits(bits) as f32,
+    /// Applies the scale and the offset. `sentinel` is a further stored value that becomes NaN.
+    pub fn scale_to_metres(&self, values: &mut [f32], sentinel: Option<f32>) {
+        for value in values {
+            *value = if Some(*value) == sentinel {
+                f32::NAN
+            } else {
+                (f64::from(*value) * self.scale + self.offset) as f32
+            };
         }
     }
 
-    pub fn read<'a>(&'a self, bytes: &'a [u8]) -> impl Iterator<Item = f32> + 'a {
-        bytes
-            .chunks_exact(self.bytes)
-            .map(|sample| self.value(self.bits(sample)))
+    /// The file's own step of height, if it stores whole numbers.
+    pub fn quantisation(&self) -> Option<Quantisation> {
+        if !self.is_whole || self.scale == 0.0 {
+            return None;
+        }
+        Some(Quantisation {
+            step: self.scale.abs(),
+            offset: self.offset,
+        })
+    }
+
+    /// Returns the spacing in metres: the user's, or else the file's, or else 1 m. If the user has
+    /// corrected the file, its coordinates would contradict the spacing, so they are dropped.
+    pub fn resolve_spacing(&mut self, options: &Options) -> DVec2 {
+        let stated = self
+            .georeference
+            .as_ref()
+            .map(|georeference| georeference.spacing(self.size));
+        let Some(spacing) = options.spacing.or(stated) else {
+            let note = "the file gives no spacing, so samples are taken as 1 m apart; \
+                        set it with --spacing";
+            self.notes.push(note.into());
+            return DVec2::ONE;
+        };
+        if stated != Some(spacing) {
+            self.georeference = None;
+        }
+        spacing
     }
 }

@@ -1,6 +1,22 @@
 //! A grid of heights with holes, and where it lies on the Earth.
+//!
+//! Every importer makes a [`Terrain`], and everything else starts from one. Its samples are
+//! addressed by column and row from the south-west, and a cell by its south-west sample:
+//!
+//! ```text
+//!  north
+//!    2  o---o---o   x        o  a sample with data
+//!       | # | # |            x  nodata
+//!    1  o---o---o---o        #  ground: a cell with data at all four corners
+//!       | # | # | # |
+//!    0  o---o---o---o
+//!       0   1   2   3  east
+//! ```
+//!
+//! A terrain that comes from a point set has a grid too, and keeps the points beside it.
 
 pub(crate) mod epsg_feet;
+mod geokeys;
 mod georeference;
 mod info;
 mod points;
@@ -9,7 +25,8 @@ pub(crate) mod scatter;
 pub mod synthetic;
 mod texture;
 
-pub use georeference::{GeoKeys, Georeference};
+pub use geokeys::GeoKeys;
+pub use georeference::Georeference;
 pub use info::{HeightStats, TerrainInfo};
 pub use points::{Point, ticks_per_sample, to_ticks};
 pub use texture::Texture;
@@ -24,6 +41,7 @@ pub const MAX_SAMPLES: u64 = 1 << 29;
 /// No height lies further from zero than this, in metres.
 pub const MAX_HEIGHT: f32 = 1.0e7;
 
+/// Why some heights or points do not make a terrain.
 #[derive(Debug, thiserror::Error)]
 pub enum TerrainError {
     #[error("the grid is {0} by {1} samples; a surface needs at least 2 by 2")]
@@ -44,18 +62,22 @@ pub enum TerrainError {
     HeightOutOfRange(f32),
 }
 
-/// Heights as whole numbers: `offset + step * n` metres.
+/// Heights as whole units of one step: `offset + step * units` metres.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Quantisation {
+    /// Metres in one unit.
     pub step: f64,
+    /// The height of zero units, in metres.
     pub offset: f64,
 }
 
 impl Quantisation {
+    /// The whole number of units that is nearest to a height.
     pub fn units(&self, metres: f32) -> i32 {
         ((f64::from(metres) - self.offset) / self.step).round() as i32
     }
 
+    /// The height that a number of units stands for.
     pub fn metres(&self, units: i32) -> f32 {
         (f64::from(units) * self.step + self.offset) as f32
     }
@@ -74,14 +96,147 @@ pub struct Terrain {
     points: Option<Vec<Point>>,
     /// The source's own step, if it stored whole numbers or all its heights are whole metres.
     pub quantisation: Option<Quantisation>,
+    /// Where the grid lies on the Earth, if its source says.
     pub georeference: Option<Georeference>,
+    /// The source's copyright line, or nothing.
     pub credit: String,
+}
+
+impl Terrain {
+    /// `size` is in samples, and `spacing` in metres between them. `heights` are in metres, row by
+    /// row from the south, with NaN for nodata.
+    pub fn new(size: UVec2, spacing: DVec2, heights: Vec<f32>) -> Result<Self, TerrainError> {
+        let expected = size.as_u64vec2().element_product() as usize;
+        if heights.len() != expected {
+            return Err(TerrainError::WrongLength {
+                expected,
+                found: heights.len(),
+            });
+        }
+
+        let mut stats = HeightStats::default();
+        stats.add(&heights);
+        let info = TerrainInfo::new(size, spacing, &stats)?;
+        Ok(Self {
+            size,
+            spacing,
+            heights,
+            range: info.range,
+            nodata_count: info.nodata_count,
+            points: None,
+            quantisation: info.quantisation,
+            georeference: info.georeference,
+            credit: info.credit,
+        })
+    }
+
+    /// A copy of everything but the heights and the points.
+    pub fn info(&self) -> TerrainInfo {
+        TerrainInfo {
+            size: self.size,
+            spacing: self.spacing,
+            range: self.range,
+            nodata_count: self.nodata_count,
+            quantisation: self.quantisation,
+            georeference: self.georeference.clone(),
+            credit: self.credit.clone(),
+        }
+    }
+
+    /// The number of columns and rows of samples.
+    pub fn size(&self) -> UVec2 {
+        self.size
+    }
+
+    /// Metres between samples, east and north.
+    pub fn spacing(&self) -> DVec2 {
+        self.spacing
+    }
+
+    /// All the samples, row by row from the south.
+    pub fn heights(&self) -> &[f32] {
+        &self.heights
+    }
+
+    /// The lowest and the highest height, among the samples and any scattered points.
+    pub fn range(&self) -> [f32; 2] {
+        self.range
+    }
+
+    /// The number of samples without data.
+    pub fn nodata_count(&self) -> u64 {
+        self.nodata_count
+    }
+
+    /// The scattered points that the grid was sampled from, if it was.
+    pub fn points(&self) -> Option<&[Point]> {
+        self.points.as_deref()
+    }
+
+    /// Attaches the scattered points. The range widens to hold them, since a peak or a pit can lie
+    /// between samples.
+    pub(crate) fn set_points(&mut self, points: Vec<Point>) {
+        for point in &points {
+            let [low, high] = self.range;
+            self.range = [low.min(point.height), high.max(point.height)];
+        }
+        self.points = Some(points);
+    }
+
+    /// Row `y` from the south, to be changed. The range and the nodata count are not brought up to
+    /// date, so this is only for a terrain that serves as a working surface.
+    pub(crate) fn row_mut(&mut self, y: u32) -> &mut [f32] {
+        &mut self.heights[y as usize * self.size.x as usize..][..self.size.x as usize]
+    }
+
+    /// Row `y` from the south, from west to east.
+    pub fn row(&self, y: u32) -> &[f32] {
+        &self.heights[y as usize * self.size.x as usize..][..self.size.x as usize]
+    }
+
+    /// A sample's height in metres, or NaN for nodata.
+    pub fn height(&self, sample: UVec2) -> f32 {
+        self.row(sample.y)[sample.x as usize]
+    }
+
+    /// Whether the cell whose south-west corner is `cell` has data at all four corners.
+    pub fn is_ground(&self, cell: UVec2) -> bool {
+        [UVec2::ZERO, UVec2::X, UVec2::Y, UVec2::ONE]
+            .iter()
+            .all(|&corner| !self.height(cell + corner).is_nan())
+    }
+
+    /// The part of `size` samples whose south-west sample is `origin`. It is `None` if that does
+    /// not lie within the grid, and an error if it is no terrain, as when it is all nodata.
+    pub fn crop(&self, origin: UVec2, size: UVec2) -> Option<Result<Self, TerrainError>> {
+        let end = origin.saturating_add(size);
+        if end.cmpgt(self.size).any() {
+            return None;
+        }
+        Some(self.copy_part(origin, size))
+    }
+
+    fn copy_part(&self, origin: UVec2, size: UVec2) -> Result<Self, TerrainError> {
+        let mut heights = Vec::new();
+        for y in origin.y..origin.y + size.y {
+            heights.extend_from_slice(&self.row(y)[origin.x as usize..][..size.x as usize]);
+        }
+
+        let mut part = Self::new(size, self.spacing, heights)?;
+        part.quantisation = self.quantisation;
+        if let Some(georeference) = &self.georeference {
+            part.georeference = Some(georeference.starting_at(origin));
+        }
+        part.credit = self.credit.clone();
+        Ok(part)
+    }
 }
 
 /// Every point from the origin to `last` inclusive, row by row.
 #[inline]
 pub fn points_within(last: UVec2) -> impl Iterator<Item = UVec2> {
-    // One flat loop, which stays fast in a bundle that is optimised for size.
+    // This is one flat loop, because nested iterators are slow in a bundle that is optimised for
+    // size.
     let mut next = UVec2::ZERO;
     (0..(last.x as usize + 1) * (last.y as usize + 1)).map(move |_| {
         let point = next;
@@ -94,7 +249,8 @@ pub fn points_within(last: UVec2) -> impl Iterator<Item = UVec2> {
     })
 }
 
-/// Checks a size before anything is allocated for it.
+/// Checks that a terrain can have so many columns and rows. Call it before allocating for a size
+/// that a file claims. The product of the two sides that it returns fits in a `u32`.
 pub fn checked_size(width: u64, height: u64) -> Result<UVec2, TerrainError> {
     if width < 2 || height < 2 {
         Err(TerrainError::TooSmall(width, height))
@@ -105,140 +261,12 @@ pub fn checked_size(width: u64, height: u64) -> Result<UVec2, TerrainError> {
     }
 }
 
+/// Checks that samples are between a micrometre and 10,000 km apart.
 pub(crate) fn checked_spacing(spacing: DVec2) -> Result<DVec2, TerrainError> {
-    let plausible = spacing
-        .to_array()
-        .iter()
-        .all(|metres| (1e-6..=1e7).contains(metres));
-    if plausible {
+    let plausible_metres = 1e-6..=1e7;
+    if plausible_metres.contains(&spacing.x) && plausible_metres.contains(&spacing.y) {
         Ok(spacing)
     } else {
         Err(TerrainError::BadSpacing(spacing.x, spacing.y))
-    }
-}
-
-impl Terrain {
-    /// `size` is in samples and `spacing` in metres between them.
-    pub fn new(size: UVec2, spacing: DVec2, heights: Vec<f32>) -> Result<Self, TerrainError> {
-        let (expected, mut survey) = (
-            size.as_u64vec2().element_product() as usize,
-            HeightStats::default(),
-        );
-        if heights.len() != expected {
-            return Err(TerrainError::WrongLength {
-                expected,
-                found: heights.len(),
-            });
-        }
-        survey.add(&heights);
-        let TerrainInfo {
-            range,
-            nodata_count,
-            quantisation,
-            georeference,
-            credit,
-            ..
-        } = TerrainInfo::new(size, spacing, &survey)?;
-        Ok(Self {
-            size,
-            spacing,
-            heights,
-            range,
-            nodata_count,
-            points: None,
-            quantisation,
-            georeference,
-            credit,
-        })
-    }
-
-    pub fn info(&self) -> TerrainInfo {
-        let Self {
-            size,
-            spacing,
-            range,
-            nodata_count,
-            quantisation,
-            ..
-        } = *self;
-        TerrainInfo {
-            size,
-            spacing,
-            range,
-            nodata_count,
-            quantisation,
-            georeference: self.georeference.clone(),
-            credit: self.credit.clone(),
-        }
-    }
-
-    pub fn size(&self) -> UVec2 {
-        self.size
-    }
-
-    pub fn spacing(&self) -> DVec2 {
-        self.spacing
-    }
-
-    pub fn heights(&self) -> &[f32] {
-        &self.heights
-    }
-
-    /// The lowest and highest sample.
-    pub fn range(&self) -> [f32; 2] {
-        self.range
-    }
-
-    pub fn nodata_count(&self) -> u64 {
-        self.nodata_count
-    }
-
-    /// The scattered points that the grid was sampled from, if it was.
-    pub fn points(&self) -> Option<&[Point]> {
-        self.points.as_deref()
-    }
-
-    pub(crate) fn set_points(&mut self, points: Vec<Point>) {
-        self.range = points.iter().fold(self.range, |[low, high], point| {
-            [low.min(point.height), high.max(point.height)]
-        });
-        self.points = Some(points);
-    }
-
-    /// For a working surface: the range and the nodata count stay as they were.
-    pub(crate) fn row_mut(&mut self, y: u32) -> &mut [f32] {
-        &mut self.heights[y as usize * self.size.x as usize..][..self.size.x as usize]
-    }
-
-    pub fn row(&self, y: u32) -> &[f32] {
-        &self.heights[y as usize * self.size.x as usize..][..self.size.x as usize]
-    }
-
-    pub fn height(&self, sample: UVec2) -> f32 {
-        self.row(sample.y)[sample.x as usize]
-    }
-
-    /// Whether the cell whose south-west corner is `cell` has data at all four corners.
-    pub fn is_ground(&self, cell: UVec2) -> bool {
-        [UVec2::ZERO, UVec2::X, UVec2::Y, UVec2::ONE]
-            .iter()
-            .all(|&step| !self.height(cell + step).is_nan())
-    }
-
-    /// The part of `size` samples whose south-west sample is `origin`, if it lies within the grid.
-    pub fn crop(&self, origin: UVec2, size: UVec2) -> Option<Result<Self, TerrainError>> {
-        origin.saturating_add(size).cmple(self.size).all().then(|| {
-            let rows = origin.y..origin.y + size.y;
-            let heights = rows.flat_map(|y| &self.row(y)[origin.x as usize..][..size.x as usize]);
-            Ok(Self {
-                quantisation: self.quantisation,
-                georeference: self
-                    .georeference
-                    .as_ref()
-                    .map(|place| place.starting_at(origin)),
-                credit: self.credit.clone(),
-                ..Self::new(size, self.spacing, heights.copied().collect())?
-            })
-        })
     }
 }

@@ -1,141 +1,68 @@
-//! Tables of x, y and z. Those whose points lie on a lattice are grids.
+//! Tables of x, y and z as text: XYZ, CSV, and the point lists of surveyors.
+//!
+//! ```text
+//! Survey of the north field          any title or comments
+//! Easting;Northing;Height (ft)       a heading, which may be missing
+//! 500010,5;4100020,0;812,25          a line for each point
+//! ```
+//!
+//! There is no standard, so `table.rs` works out from the first lines how the file is written.
+//! Points that lie in even rows and columns become a grid, and any others a point set.
 
+mod columns;
+mod fields;
+mod grid;
 mod table;
 
-use glam::{DVec2, DVec3};
+use glam::DVec3;
 
-use super::raster::{DEGREES_NOTE, looks_like_degrees};
-use super::{Cloud, Content, Format, ImportError, Input, Raster, refuse, text, wkt};
-use crate::terrain::{GeoKeys, checked_size};
-use table::Table;
+use super::guess::{DEGREES_NOTE, looks_like_degrees};
+use super::text::{self, Decimal};
+use super::{Cloud, Content, Format, ImportError, Input, wkt};
+use crate::terrain::GeoKeys;
+use grid::PointGrid;
+use table::TableLayout;
 
 pub const FORMAT: Format = Format {
     name: "XYZ and CSV",
-    recognises: |input| {
-        text::opening(input.file.bytes).is_some_and(|text| table::separator(&text).is_some())
-    },
+    recognises,
     read,
 };
 
 /// What spreadsheets and scripts write for no value.
 const BLANKS: [&str; 8] = ["", "-", "na", "n/a", "#n/a", "null", "none", "nodata"];
+/// Once there are this many notes, further lines are passed over without one.
+const MAX_NOTES: usize = 5;
+/// Points that are this many times as high as they are wide are steeper than any cliff, so their x
+/// and y cannot be in metres.
+const MAX_STEEPNESS: f64 = 10.0;
 
-fn read_points(text: &str, table: &mut Table) -> Result<Vec<DVec3>, ImportError> {
-    let mut points = Vec::new();
-    for (number, line) in text::lines(text)
-        .filter(|&(number, line)| number >= table.first_line && !table::is_comment(line))
-    {
-        let fields = table::fields(line, table.separator);
-        let values = table.columns.map(|column| {
-            let field = fields.get(column)?;
-            text::number(field, table.decimal).or(BLANKS
-                .iter()
-                .any(|blank| blank.eq_ignore_ascii_case(field))
-                .then_some(f64::NAN))
-        });
-        if let [Some(x), Some(y), Some(z)] = values {
-            points.extend(Some(DVec3::new(x, y, z)).filter(|point| point.truncate().is_finite()));
-        } else if values.iter().flatten().all(|value| value.is_nan())
-            && !fields
-                .iter()
-                .any(|field| text::number(field, table.decimal).is_some())
-        {
-            // A footer, or the heading again.
-            table.notes.extend(
-                (table.notes.len() < 5)
-                    .then(|| format!("passed over line {number}, which has no numbers")),
-            );
-        } else {
-            let column = table.columns[values.iter().position(Option::is_none).unwrap_or(0)];
-            match fields.get(column) {
-                Some(field) => {
-                    refuse!(
-                        "line {number}, column {}: \"{field:.40}\" is not a number",
-                        column + 1
-                    )
-                }
-                None => refuse!(
-                    "line {number} has no column {}; the file may be cut short",
-                    column + 1
-                ),
-            }
-        }
-    }
-    Ok(points)
-}
-
-/// The first coordinate, the step and the count, if the points' coordinates on an axis are evenly spaced.
-fn lattice(points: &[DVec3], axis: usize) -> Option<(f64, f64, u64)> {
-    let mut values: Vec<f64> = points.iter().map(|point| point[axis]).collect();
-    values.sort_unstable_by(f64::total_cmp);
-    values.dedup();
-    let mut gaps: Vec<f64> = values.windows(2).map(|pair| pair[1] - pair[0]).collect();
-    gaps.sort_unstable_by(f64::total_cmp);
-    // Counted gap by gap, so that coordinates rounded in print do not add up to a miscount.
-    let usual = *gaps.get(gaps.len().saturating_sub(1) / 2)?;
-    let cells: f64 = gaps.iter().map(|gap| (gap / usual).round()).sum();
-    let step = (values[values.len() - 1] - values[0]) / cells;
-    let is_on_it = |value: &f64| ((value - values[0]) / step + 0.05).fract() < 0.1;
-    values
-        .iter()
-        .all(is_on_it)
-        .then_some((values[0], step, cells as u64 + 1))
-}
-
-/// The grid that the points are, with its origin and cell, if they fill half of it.
-fn as_grid(points: &[DVec3]) -> Option<(Raster, DVec2, DVec2)> {
-    let ((west, dx, width), (south, dy, height)) = (lattice(points, 0)?, lattice(points, 1)?);
-    let size = checked_size(width, height)
-        .ok()
-        .filter(|size| size.element_product() as usize <= 2 * points.len() && points.len() > 8)?;
-    let (origin, cell, mut values) = (
-        DVec2::new(west, south),
-        DVec2::new(dx, dy),
-        vec![f32::NAN; size.element_product() as usize],
-    );
-    for point in points.iter().rev() {
-        let at = ((point.truncate() - origin) / cell)
-            .round()
-            .as_uvec2()
-            .min(size - 1);
-        values[((size.y - 1 - at.y) * size.x + at.x) as usize] = point.z as f32;
-    }
-    Some((Raster::from_text(size, values), origin, cell))
+fn recognises(input: Input) -> bool {
+    text::opening(input.file.bytes).is_some_and(|text| table::find_separator(&text).is_some())
 }
 
 fn read(input: Input) -> Result<Content, ImportError> {
     let text = text::decode(input.file.bytes);
-    let mut table = Table::find(&text, input.options.columns)?;
-    let points = read_points(&text, &mut table)?;
-    let stated = table.units[0]
-        .map(|unit| GeoKeys::projected(None, unit))
-        .or(table.is_in_degrees.then(GeoKeys::wgs84));
-    let mut keys = input
-        .sidecar("prj")
-        .and_then(|text| wkt::keys(&text))
-        .or(stated)
-        .unwrap_or_default();
-    let (scale, mut notes) = (
-        table.units[1].or(keys.vertical_unit()).unwrap_or(1.0),
-        table.notes,
-    );
-    if table.units[1].is_some() {
+    let mut notes = Vec::new();
+    let table = TableLayout::find(&text, input.options.columns, &mut notes)?;
+    let points = read_points(&text, &table, &mut notes)?;
+
+    // For x and y, a sidecar outranks the heading. For heights, the heading outranks the sidecar.
+    let mut keys = wkt::sidecar_keys(input).unwrap_or_else(|| heading_keys(&table));
+    let scale = table.height_unit.or(keys.vertical_unit()).unwrap_or(1.0);
+    if table.height_unit.is_some() {
         keys = keys.with_vertical_unit(scale);
     }
-    if let Some((mut raster, origin, cell)) = as_grid(&points) {
-        (raster.scale, raster.notes) = (scale, notes);
-        raster.place_in(origin, cell, keys, input.options);
+
+    if let Some(grid) = PointGrid::find(&points) {
+        let mut raster = grid.rasterise(&points);
+        raster.scale = scale;
+        raster.notes = notes;
+        raster.place_in(grid.origin, grid.cell, keys, input.options);
         return Ok(Content::Grid(raster));
     }
-    let [low, high] = [DVec3::min, DVec3::max]
-        .map(|pick| points.iter().copied().reduce(pick).unwrap_or_default());
-    // Ground that is steeper than any cliff cannot have its x and y in metres.
-    let is_too_steep = high.z - low.z > 10.0 * (high - low).truncate().max_element();
-    if !keys.is_known()
-        && input.options.spacing.is_none()
-        && is_too_steep
-        && looks_like_degrees(low.truncate(), high.truncate(), 0.0)
-    {
+
+    if !keys.is_known() && input.options.spacing.is_none() && must_be_degrees(&points) {
         notes.push(DEGREES_NOTE.into());
         keys = GeoKeys::wgs84();
     }
@@ -145,4 +72,87 @@ fn read(input: Input) -> Result<Content, ImportError> {
         scale,
         notes,
     }))
+}
+
+/// As much of a coordinate system as the heading gives.
+fn heading_keys(table: &TableLayout) -> GeoKeys {
+    match table.horizontal_unit {
+        Some(unit) => GeoKeys::projected(None, unit),
+        None if table.is_in_degrees => GeoKeys::wgs84(),
+        None => GeoKeys::default(),
+    }
+}
+
+/// Whether scattered points make sense only as longitude and latitude.
+fn must_be_degrees(points: &[DVec3]) -> bool {
+    let all = || points.iter().copied();
+    let low = all().reduce(DVec3::min).unwrap_or_default();
+    let high = all().reduce(DVec3::max).unwrap_or_default();
+    let extent = high - low;
+    let is_too_steep = extent.z > MAX_STEEPNESS * extent.truncate().max_element();
+    is_too_steep && looks_like_degrees(low.truncate(), high.truncate(), 0.0)
+}
+
+/// The table's points. One without an x or a y is dropped, and a missing height is NaN.
+fn read_points(
+    text: &str,
+    table: &TableLayout,
+    notes: &mut Vec<String>,
+) -> Result<Vec<DVec3>, ImportError> {
+    let mut points = Vec::new();
+    for line in text::lines(text) {
+        if line.number < table.first_line || fields::is_comment(line.text) {
+            continue;
+        }
+        let row = fields::split(line.text, table.separator);
+        match read_point(&row, table) {
+            Ok(point) => {
+                if point.truncate().is_finite() {
+                    points.push(point);
+                }
+            }
+            Err(column) => {
+                if has_a_number(&row, table.decimal) {
+                    return Err(unreadable_column(line.number, &row, column));
+                }
+                // A line without numbers is a footer, or the heading again.
+                if notes.len() < MAX_NOTES {
+                    let number = line.number;
+                    notes.push(format!("passed over line {number}, which has no numbers"));
+                }
+            }
+        }
+    }
+    Ok(points)
+}
+
+/// The point in a row of fields. The error is the first column, of x, y and z, that cannot be read.
+fn read_point(row: &[&str], table: &TableLayout) -> Result<DVec3, usize> {
+    let mut point = [0.0; 3];
+    for (coordinate, column) in point.iter_mut().zip(table.columns) {
+        let field = row.get(column).ok_or(column)?;
+        *coordinate = match text::number(field, table.decimal) {
+            Some(number) => number,
+            None if is_blank(field) => f64::NAN,
+            None => return Err(column),
+        };
+    }
+    Ok(point.into())
+}
+
+fn is_blank(field: &str) -> bool {
+    BLANKS.iter().any(|blank| blank.eq_ignore_ascii_case(field))
+}
+
+fn has_a_number(row: &[&str], decimal: Decimal) -> bool {
+    row.iter()
+        .any(|field| text::number(field, decimal).is_some())
+}
+
+fn unreadable_column(line: usize, row: &[&str], column: usize) -> ImportError {
+    let number = column + 1;
+    ImportError::Invalid(match row.get(column) {
+        Some(field) => format!("line {line}, column {number}: \"{field:.40}\" is not a number"),
+        None => format!("line {line} has no column {number}; the file may be cut short"),
+    })
 }

@@ -1,248 +1,157 @@
-//! Finding a table of numbers in text: its separator, its decimal mark, its heading and its columns.
+//! Works out how a table is written, from its first lines: its separator, its heading, its columns,
+//! its decimal mark and its units.
 
-use crate::import::text::{self, Decimal};
+use super::{columns, fields};
+use crate::import::text::{self, Decimal, TextLine};
 use crate::import::{ImportError, refuse};
 use crate::terrain::epsg_feet::{FOOT, US_SURVEY_FOOT};
 
 /// Enough lines to get past any title, and to see how the numbers are written.
-const SAMPLE_LINES: usize = 200;
+const LINES_TO_INSPECT: usize = 200;
 
-#[rustfmt::skip]
-const NAMES: [&[&str]; 3] = [
-    &["x", "e", "easting", "east", "eastings", "rechtswert", "lon", "long", "lng", "longitude"],
-    &["y", "n", "northing", "north", "northings", "hochwert", "lat", "latitude"],
-    &["z", "elevation", "elev", "el", "height", "h", "altitude", "alt", "level", "rl", "höhe", "hoehe"],
-];
+/// Of separators that do equally well, the later wins: a comma may also be a decimal mark, and a
+/// space may stand beside any other.
+const SEPARATORS: [char; 5] = [' ', ',', '|', '\t', ';'];
 
-/// A line's fields, without their quotes. A space stands for any run of white space.
-pub fn fields(line: &str, separator: char) -> Vec<&str> {
-    let mut is_quoted = false;
-    let parts = line.split(|c: char| {
-        is_quoted ^= c == '"';
-        !is_quoted
-            && if separator == ' ' {
-                c.is_ascii_whitespace()
-            } else {
-                c == separator
-            }
-    });
-    parts
-        .filter(|part| separator != ' ' || !part.is_empty())
-        .map(|part| part.trim_matches(|c: char| c.is_whitespace() || "\"'".contains(c)))
-        .collect()
-}
-
-pub fn is_comment(line: &str) -> bool {
-    ["#", "//", "%"]
-        .iter()
-        .any(|mark| line.trim_start().starts_with(mark))
-}
-
-pub struct Table {
+pub struct TableLayout {
+    /// A space stands for any run of white space.
     pub separator: char,
     pub decimal: Decimal,
     /// The number of the first line of data.
     pub first_line: usize,
-    /// Of x, y and z, from zero.
+    /// The columns of x, y and z, counted from zero.
     pub columns: [usize; 3],
-    /// Metres in the unit that the heading gives for x and y, and for z.
-    pub units: [Option<f64>; 2],
+    /// Metres in the unit that the heading gives for x, which y shares.
+    pub horizontal_unit: Option<f64>,
+    /// Metres in the unit that the heading gives for z.
+    pub height_unit: Option<f64>,
+    /// Whether the heading calls x a longitude.
     pub is_in_degrees: bool,
-    pub notes: Vec<String>,
 }
 
-fn is_number(field: &str) -> bool {
-    [Decimal::Point, Decimal::Comma]
-        .iter()
-        .any(|&decimal| text::number(field, decimal).is_some())
+impl TableLayout {
+    /// `chosen_columns` are the user's, counted from one. What is assumed is added to `notes`.
+    pub fn find(
+        text: &str,
+        chosen_columns: Option<[usize; 3]>,
+        notes: &mut Vec<String>,
+    ) -> Result<Self, ImportError> {
+        let Some(separator) = find_separator(text) else {
+            refuse!("there is no table with three numbers to a line");
+        };
+
+        // There is at least one line of data, or no separator would have been found.
+        let data_lines: Vec<TextLine> = first_lines(text)
+            .filter(|line| fields::is_data(line.text, separator))
+            .collect();
+        let first_line = data_lines[0].number;
+        let rows: Vec<Vec<&str>> = data_lines
+            .iter()
+            .map(|line| fields::split(line.text, separator))
+            .collect();
+        let heading = find_heading(text, first_line, separator);
+
+        let columns = match (chosen_columns, &heading) {
+            (Some(chosen), _) => chosen.map(|column| column.saturating_sub(1)),
+            (None, Some(heading)) => columns::by_name(heading, &rows[0])?,
+            (None, None) => columns::by_position(&rows, notes)?,
+        };
+
+        let titles = heading.unwrap_or_default();
+        let [x_title, _, z_title] = columns.map(|column| titles.get(column).copied().unwrap_or(""));
+        Ok(Self {
+            separator,
+            decimal: decimal_mark(&rows, columns, separator),
+            first_line,
+            columns,
+            horizontal_unit: unit_in(x_title),
+            height_unit: unit_in(z_title),
+            is_in_degrees: names_longitude(x_title),
+        })
+    }
 }
 
-fn is_data(line: &str, separator: char) -> bool {
-    !is_comment(line)
-        && fields(line, separator)
-            .into_iter()
-            .filter(|field| is_number(field))
-            .count()
-            >= 3
+fn first_lines(text: &str) -> impl Iterator<Item = TextLine<'_>> {
+    text::lines(text).take(LINES_TO_INSPECT)
 }
 
-/// The separator that makes data of the most lines, if that is at least half of those from the first on.
-pub fn separator(text: &str) -> Option<char> {
-    let lines = || {
-        text::lines(text)
-            .take(SAMPLE_LINES)
-            .map(|line| line.1)
-            .filter(|line| !is_comment(line))
+/// The separator that makes data of the most lines. There is none, and so no table, unless at least
+/// half of the lines are data from the first such line on.
+pub fn find_separator(text: &str) -> Option<char> {
+    let lines: Vec<&str> = first_lines(text)
+        .map(|line| line.text)
+        .filter(|line| !fields::is_comment(line))
+        .collect();
+    let count_data = |separator: char| {
+        let is_data = |line: &&&str| fields::is_data(line, separator);
+        lines.iter().filter(is_data).count()
     };
-    let count = |separator: &char| lines().filter(|line| is_data(line, *separator)).count();
-    // Of equals the last wins: a comma may be a decimal mark, and a space may stand beside anything.
-    let best = [' ', ',', '|', '\t', ';'].into_iter().max_by_key(count)?;
-    (count(&best) > 0
-        && 2 * count(&best) >= lines().skip_while(|line| !is_data(line, best)).count())
-    .then_some(best)
+    let best = SEPARATORS
+        .into_iter()
+        .max_by_key(|&separator| count_data(separator))?;
+
+    let title_lines = lines.iter().position(|line| fields::is_data(line, best))?;
+    let table_lines = lines.len() - title_lines;
+    (2 * count_data(best) >= table_lines).then_some(best)
 }
 
-/// A heading's words, in lower case.
-fn words(heading: &str) -> Vec<String> {
+/// The fields of the last line above the data that names axes. It may be written as a comment.
+fn find_heading(text: &str, first_line: usize, separator: char) -> Option<Vec<&str>> {
+    let mut heading = None;
+    for line in first_lines(text).take_while(|line| line.number < first_line) {
+        let uncommented = line.text.trim_start_matches(['#', '/', '%', ' ']);
+        let titles = fields::split(uncommented, separator);
+        if columns::is_heading(&titles) {
+            heading = Some(titles);
+        }
+    }
     heading
-        .to_lowercase()
-        .split(|c: char| !c.is_alphanumeric())
-        .filter(|word| !word.is_empty())
-        .map(String::from)
-        .collect()
 }
 
-fn unit_in(heading: &str) -> Option<f64> {
-    words(heading)
+/// The decimal mark with which all the numbers in `columns` can be read.
+fn decimal_mark(rows: &[Vec<&str>], columns: [usize; 3], separator: char) -> Decimal {
+    let numbers: Vec<&str> = rows
         .iter()
-        .rev()
-        .find_map(|word| match word.as_str() {
-            "ft" | "feet" | "foot" => Some(FOOT),
-            "usft" | "ftus" => Some(US_SURVEY_FOOT),
-            "mm" => Some(0.001),
-            "cm" => Some(0.01),
-            "km" => Some(1000.0),
-            _ => None,
-        })
+        .flat_map(|row| columns.iter().filter_map(|&column| row.get(column)))
+        .copied()
+        .filter(|field| fields::is_number(field))
+        .collect();
+    let fits = |decimal| {
+        let can_be_read = |field: &&str| text::number(field, decimal).is_some();
+        numbers.iter().all(can_be_read)
+    };
+    if !fits(Decimal::Comma) {
+        return Decimal::Point;
+    }
+    if !fits(Decimal::Point) {
+        return Decimal::Comma;
+    }
+
+    // Either mark would do. Then "1,234" has a fraction, unless commas also separate the fields.
+    let has_commas = numbers.iter().any(|field| field.contains(','));
+    if has_commas && separator != ',' {
+        Decimal::Comma
+    } else {
+        Decimal::Point
+    }
 }
 
-/// For each axis, the column whose heading is one of its names or, failing that, has one as a word.
-fn named_columns(headings: &[&str]) -> [Option<usize>; 3] {
-    let find = |names: &[&str], matches: fn(&[String], &str) -> bool| {
-        names.iter().find_map(|name| {
-            headings
-                .iter()
-                .position(|heading| matches(&words(heading), name))
-        })
-    };
-    NAMES.map(|names| {
-        find(names, |words, name| words == [name])
-            .or_else(|| {
-                find(names, |words, name| {
-                    words.first().is_some_and(|word| word == name)
-                })
-            })
-            .or_else(|| find(names, |words, name| words.iter().any(|word| word == name)))
+/// Metres in the last unit that a column's title names, as in `Height (ft)`. Metres themselves are
+/// not looked for.
+fn unit_in(title: &str) -> Option<f64> {
+    let words = fields::words(title);
+    words.iter().rev().find_map(|word| match word.as_str() {
+        "ft" | "feet" | "foot" => Some(FOOT),
+        "usft" | "ftus" => Some(US_SURVEY_FOOT),
+        "mm" => Some(0.001),
+        "cm" => Some(0.01),
+        "km" => Some(1000.0),
+        _ => None,
     })
 }
 
-impl Table {
-    pub fn find(text: &str, chosen: Option<[usize; 3]>) -> Result<Self, ImportError> {
-        let Some(separator) = separator(text) else {
-            refuse!("there is no table with three numbers to a line")
-        };
-        let sample = || text::lines(text).take(SAMPLE_LINES);
-        let first_line = sample()
-            .find(|line| is_data(line.1, separator))
-            .map_or(0, |line| line.0);
-        let rows: Vec<Vec<&str>> = sample()
-            .filter(|line| is_data(line.1, separator))
-            .map(|line| fields(line.1, separator))
-            .collect();
-        let above: Vec<_> = sample()
-            .take_while(|line| line.0 < first_line)
-            .map(|line| fields(line.1.trim_start_matches(['#', '/', '%', ' ']), separator))
-            .collect();
-        let heading = above
-            .iter()
-            .rev()
-            .find(|headings| named_columns(headings).iter().flatten().count() >= 2);
-
-        let mut notes = Vec::new();
-        let columns = match (chosen, heading) {
-            (Some(columns), _) => columns.map(|column| column.saturating_sub(1)),
-            (None, Some(headings)) => by_name(headings, &rows[0])?,
-            (None, None) => by_position(&rows, &mut notes)?,
-        };
-        let numbers = || {
-            rows.iter()
-                .flat_map(|row| columns.iter().filter_map(|&column| row.get(column)))
-                .filter(|field| is_number(field))
-        };
-        let fits = |decimal| numbers().all(|field| text::number(field, decimal).is_some());
-        // "1,234" is a fraction unless another number shows that the comma is not the decimal mark.
-        let decimal = if fits(Decimal::Comma)
-            && numbers().any(|field| field.contains(','))
-            && !(separator == ',' && fits(Decimal::Point))
-            || !fits(Decimal::Point) && fits(Decimal::Comma)
-        {
-            Decimal::Comma
-        } else {
-            Decimal::Point
-        };
-        let heading_of = |axis: usize| {
-            heading
-                .and_then(|headings| headings.get(columns[axis]).copied())
-                .unwrap_or_default()
-        };
-        let is_in_degrees = words(heading_of(0))
-            .iter()
-            .any(|word| word.starts_with("lon") || word == "lng");
-        Ok(Self {
-            separator,
-            decimal,
-            first_line,
-            columns,
-            units: [0, 2].map(|axis| unit_in(heading_of(axis))),
-            is_in_degrees,
-            notes,
-        })
-    }
-}
-
-/// An axis without a known name takes the one column of numbers that is left, if there is just one.
-fn by_name(headings: &[&str], row: &[&str]) -> Result<[usize; 3], ImportError> {
-    let named = named_columns(headings);
-    let spare: Vec<usize> = (0..row.len())
-        .filter(|&column| is_number(row[column]) && !named.contains(&Some(column)))
-        .collect();
-    match named.map(|column| column.or((spare.len() == 1).then(|| spare[0]))) {
-        [Some(x), Some(y), Some(z)] if x != y && y != z && x != z => Ok([x, y, z]),
-        _ => refuse!(
-            "the heading \"{:.80}\" does not say which columns are x, y and z; give their numbers with --columns",
-            headings.join(", ")
-        ),
-    }
-}
-
-/// Three numbers are x, y and z. After a point's name or number they are a surveyor's: northing, easting, height.
-fn by_position(rows: &[Vec<&str>], notes: &mut Vec<String>) -> Result<[usize; 3], ImportError> {
-    let is_numeric = |column: &usize| {
-        2 * rows
-            .iter()
-            .filter(|row| row.get(*column).is_some_and(|field| is_number(field)))
-            .count()
-            > rows.len()
-    };
-    let numeric: Vec<usize> = (0..rows[0].len()).filter(is_numeric).collect();
-    let first = rows[0]
+fn names_longitude(title: &str) -> bool {
+    fields::words(title)
         .iter()
-        .position(|field| !field.is_empty())
-        .unwrap_or(0);
-    let mut labels: Vec<&str> = rows
-        .iter()
-        .filter_map(|row| row.get(first).copied())
-        .collect();
-    let is_counted = labels.windows(2).filter(|pair| matches!([pair[0], pair[1]].map(str::parse::<u32>), [Ok(a), Ok(b)] if b == a.wrapping_add(1))).count() * 2 >= rows.len();
-    labels.sort_unstable();
-    let has_labels =
-        !numeric.contains(&first) || is_counted && labels.windows(2).all(|pair| pair[0] != pair[1]);
-    match numeric
-        .iter()
-        .copied()
-        .filter(|&column| column != first)
-        .collect::<Vec<_>>()[..]
-    {
-        [northing, easting, height, ..] if has_labels => {
-            notes.push("the file has no heading, so its columns are taken as point, northing, easting, height, in metres; --columns, --spacing and --z-scale say otherwise".into());
-            Ok([easting, northing, height])
-        }
-        [y, z, ref others @ ..] if numeric.contains(&first) => {
-            notes.extend((!others.is_empty()).then(|| "the file has no heading, so its first three columns are taken as x, y and z; --columns names others".into()));
-            Ok([first, y, z])
-        }
-        _ => refuse!(
-            "the lines do not have their numbers in the same columns; name those of x, y and z with --columns"
-        ),
-    }
+        .any(|word| word.starts_with("lon") || word == "lng")
 }
