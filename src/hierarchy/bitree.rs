@@ -1,17 +1,35 @@
-//! The bitree's triangles and diamonds, by arithmetic on coordinates.
+//! The bitree's triangles and diamonds, found by arithmetic on coordinates. Nothing is stored.
 //!
-//! The tree spans the smallest square of 2^k cells that holds the grid. A vertex past the grid's edge stands for
-//! the nearest sample on it. Every triangle has a side parallel to an axis, so none is flipped by that, and a
-//! mesh covers exactly the grid without being any finer along the edge.
+//! The tree spans the smallest square of 2^k cells that holds the grid. A vertex past the grid's
+//! edge stands for the nearest sample on it. Every triangle has a side parallel to an axis, so
+//! moving such vertices flips none, and a mesh covers exactly the grid without being any finer
+//! along the edge.
+//!
+//! Here a *vertex* is a position in the tree's square (`IVec2`), and a *sample* is a position on
+//! the grid (`UVec2`).
 
 use glam::{IVec2, UVec2};
 
 use crate::terrain::Terrain;
 
-/// A right triangle. The tree's order runs through it from `entry` to `exit`, the ends of its hypotenuse.
+/// A right triangle of the tree.
+///
+/// A walk through the tree comes in at one end of the hypotenuse and leaves at the other. Visiting
+/// the children in order does the same, so each triangle of the walk touches the next, which is
+/// what makes long strips. Each split mirrors the winding.
+///
+/// ```text
+///             apex
+///             /|\
+///            / | \
+///           /0 | 1\      0 and 1 are its children
+///          /   |   \
+///     entry--middle--exit
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Triangle {
     pub entry: IVec2,
+    /// The corner with the right angle.
     pub apex: IVec2,
     pub exit: IVec2,
 }
@@ -22,56 +40,72 @@ impl Triangle {
         [self.entry, self.apex, self.exit]
     }
 
-    /// The point that splits it.
+    /// The middle of the hypotenuse, which is the vertex that splits the triangle.
     #[inline]
     pub fn middle(&self) -> IVec2 {
         (self.entry + self.exit) >> 1
     }
 
-    /// Whether it is half a cell, and so cannot be split.
+    /// Whether it is half a cell. Its middle is then between samples, so it cannot be split.
     #[inline]
     pub fn is_finest(&self) -> bool {
-        (self.entry.x + self.exit.x) & 1 != 0
+        ((self.entry.x + self.exit.x) & 1) != 0
     }
 
+    /// Its two halves, the one at the entry first.
     #[inline]
     pub fn children(&self) -> [Self; 2] {
-        let Self { entry, apex, exit } = *self;
-        [
-            Self {
-                entry,
-                apex: self.middle(),
-                exit: apex,
-            },
-            Self {
-                entry: apex,
-                apex: self.middle(),
-                exit,
-            },
-        ]
+        let middle = self.middle();
+        let first = Self {
+            entry: self.entry,
+            apex: middle,
+            exit: self.apex,
+        };
+        let second = Self {
+            entry: self.apex,
+            apex: middle,
+            exit: self.exit,
+        };
+        [first, second]
     }
 
-    /// Which of its diamond's two triangles this is.
+    /// Which of its [`Diamond`]'s two triangles this is: 1 if it lies north of the hypotenuse, or
+    /// east of one that runs north.
     #[inline]
     pub fn side(&self) -> usize {
-        let towards = self.apex - self.middle();
-        usize::from(towards.y > 0 || (towards.y == 0 && towards.x > 0))
+        let to_apex = self.apex - self.middle();
+        usize::from(to_apex.y > 0 || (to_apex.y == 0 && to_apex.x > 0))
     }
 
-    /// The triangle that this one is half of. The two roots have none.
+    /// The triangle that this one is half of. It must not be one of the two roots.
     #[inline]
     pub fn parent(&self) -> Self {
+        // The parent was split at this triangle's apex, so it is a side of the diamond there.
         let diamond = Diamond::at(self.apex);
-        diamond.triangle(usize::from(
-            (self.middle() - self.apex)
-                .as_i64vec2()
-                .dot(diamond.across.as_i64vec2())
-                > 0,
-        ))
+        let to_middle = (self.middle() - self.apex).as_i64vec2();
+        let is_on_side_1 = to_middle.dot(diamond.across.as_i64vec2()) > 0;
+        diamond.triangle(usize::from(is_on_side_1))
     }
 }
 
-/// The two triangles that share a hypotenuse, known by its midpoint.
+/// The two triangles that share a hypotenuse, known by the vertex that splits both.
+///
+/// Splitting only one of them would leave a T-junction at the centre, so the diamond is the unit
+/// that a closed mesh is refined by. There are two shapes, which alternate down the tree:
+///
+/// ```text
+///     The centre of a square              The middle of a square's edge
+///
+///     +across        +along                       +across
+///         +-----------+                              +
+///         | side 1  / |                            /   \
+///         |       /   |                          / side 1\
+///         |     C     |                  -along +----C----+ +along
+///         |   /       |                          \ side 0/
+///         | /  side 0 |                            \   /
+///         +-----------+                              +
+///     -along        -across                       -across
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Diamond {
     pub centre: IVec2,
@@ -85,53 +119,62 @@ impl Diamond {
     /// `centre` is any vertex but the tree's four corners.
     #[inline]
     pub fn at(centre: IVec2) -> Self {
+        // The lowest bit of either coordinate is the stride of the coarsest level with the vertex.
         let bits = centre.x | centre.y;
-        let reach = bits & bits.wrapping_neg();
-        let (along, across) = match (centre.x & reach != 0, centre.y & reach != 0) {
-            (true, false) => (IVec2::X, IVec2::Y),
-            (false, _) => (IVec2::Y, IVec2::X),
-            _ if (centre.x ^ centre.y) & (reach << 1) == 0 => (IVec2::ONE, IVec2::new(-1, 1)),
-            _ => (IVec2::new(-1, 1), IVec2::ONE),
+        let stride = bits & bits.wrapping_neg();
+        let is_odd_column = (centre.x & stride) != 0;
+        let is_odd_row = (centre.y & stride) != 0;
+
+        // The diagonals of squares alternate like the colours of a chessboard.
+        let (along, across) = if !is_odd_column {
+            (IVec2::Y, IVec2::X)
+        } else if !is_odd_row {
+            (IVec2::X, IVec2::Y)
+        } else if ((centre.x ^ centre.y) & (stride << 1)) == 0 {
+            (IVec2::ONE, IVec2::new(-1, 1))
+        } else {
+            (IVec2::new(-1, 1), IVec2::ONE)
         };
         Self {
             centre,
-            along: along * reach,
-            across: across * reach,
+            along: along * stride,
+            across: across * stride,
         }
     }
 
+    /// The ends of the hypotenuse.
     #[inline]
     pub fn ends(&self) -> [IVec2; 2] {
         [self.centre - self.along, self.centre + self.along]
     }
 
+    /// The triangle on `side` 0 or 1. Its entry and exit may be the reverse of the tree's order.
     #[inline]
     pub fn triangle(&self, side: usize) -> Triangle {
         let [entry, exit] = self.ends();
-        Triangle {
-            entry,
-            apex: if side == 1 {
-                self.centre + self.across
-            } else {
-                self.centre - self.across
-            },
-            exit,
-        }
+        let apex = if side == 1 {
+            self.centre + self.across
+        } else {
+            self.centre - self.across
+        };
+        Triangle { entry, apex, exit }
     }
 
-    /// Levels of the bitree above the finest diamonds.
+    /// The half level of the four triangles that splitting it makes: 0 for the smallest diamonds.
     #[inline]
     pub fn half_level(&self) -> usize {
-        2 * (self.centre.x | self.centre.y).trailing_zeros() as usize
-            + usize::from(self.along.x != 0 && self.along.y != 0)
+        let level = (self.centre.x | self.centre.y).trailing_zeros() as usize;
+        let is_square = self.along.x != 0 && self.along.y != 0;
+        2 * level + usize::from(is_square)
     }
 }
 
 /// The bitree over one grid.
 #[derive(Clone, Copy, Debug)]
 pub struct Bitree {
+    /// The north-east sample.
     last: IVec2,
-    /// Cells along the square's side.
+    /// Cells along the side of the tree's square.
     span: i32,
 }
 
@@ -147,20 +190,19 @@ impl Bitree {
 
     /// The south-east half and the north-west half, in the tree's order. Both run anticlockwise.
     pub fn roots(&self) -> [Triangle; 2] {
-        let [a, b, c, d] =
-            [IVec2::ZERO, IVec2::X, IVec2::ONE, IVec2::Y].map(|corner| corner * self.span);
-        [
-            Triangle {
-                entry: a,
-                apex: b,
-                exit: c,
-            },
-            Triangle {
-                entry: c,
-                apex: d,
-                exit: a,
-            },
-        ]
+        let south_west = IVec2::ZERO;
+        let north_east = IVec2::splat(self.span);
+        let south_east_half = Triangle {
+            entry: south_west,
+            apex: IVec2::new(self.span, 0),
+            exit: north_east,
+        };
+        let north_west_half = Triangle {
+            entry: north_east,
+            apex: IVec2::new(0, self.span),
+            exit: south_west,
+        };
+        [south_east_half, north_west_half]
     }
 
     /// The north-east sample.
@@ -168,75 +210,84 @@ impl Bitree {
         self.last
     }
 
-    /// One more than the greatest [`Diamond::half_level`].
+    /// How many half levels of diamonds there are, which is also the roots' half level.
     pub fn half_levels(&self) -> usize {
         2 * self.span.ilog2() as usize
     }
 
+    /// Whether a vertex is one of the four corners of the tree's square.
     #[inline]
     pub fn is_corner(&self, vertex: IVec2) -> bool {
-        (vertex.x | vertex.y) & (self.span - 1) == 0
+        ((vertex.x | vertex.y) & (self.span - 1)) == 0
     }
 
-    /// Whether any of the triangle is left on the grid.
+    /// Whether the triangle's bounding box covers any cell of the grid. Others are never visited.
     #[inline]
     pub fn has(&self, triangle: &Triangle) -> bool {
         let low = triangle.entry.min(triangle.apex).min(triangle.exit);
         low.x >= 0 && low.y >= 0 && low.x < self.last.x && low.y < self.last.y
     }
 
-    /// Whether a vertex is a sample as it stands.
+    /// Whether a vertex is a sample without being moved.
     #[inline]
     pub fn is_on_grid(&self, vertex: IVec2) -> bool {
         vertex.x <= self.last.x && vertex.y <= self.last.y
     }
 
+    /// The sample that a vertex stands for.
     #[inline]
     pub fn sample(&self, vertex: IVec2) -> UVec2 {
         vertex.min(self.last).as_uvec2()
     }
 
-    /// A vertex's own height. A terrain that is drawn without holes may still leave some heights out, and those
-    /// are fictitious.
+    /// The height of a vertex's sample.
+    ///
+    /// A viewer's grid of arrived heights counts no nodata, because the shader cuts its holes, but
+    /// it has NaN inside them. Such a vertex is fictitious.
     #[inline]
     pub(crate) fn height(&self, terrain: &Terrain, vertex: IVec2) -> f64 {
         let height = terrain.heights()[self.offset(vertex.min(self.last)) as usize];
         if height.is_nan() && terrain.nodata_count() == 0 {
-            self.filler(terrain, vertex)
+            self.fictitious_height(terrain, vertex)
         } else {
             height.into()
         }
     }
 
     #[cold]
-    fn filler(&self, terrain: &Terrain, vertex: IVec2) -> f64 {
-        let ends = Diamond::at(self.vertex(self.sample(vertex))).ends();
-        (self.height(terrain, ends[0]) + self.height(terrain, ends[1])) / 2.0
+    fn fictitious_height(&self, terrain: &Terrain, vertex: IVec2) -> f64 {
+        let [start, end] = Diamond::at(self.vertex(self.sample(vertex))).ends();
+        (self.height(terrain, start) + self.height(terrain, end)) / 2.0
     }
 
-    /// The coarsest vertex that stands for `sample`.
+    /// The coarsest vertex that stands for `sample`. Only the last row and column have several.
     pub fn vertex(&self, sample: UVec2) -> IVec2 {
-        let (sample, span) = (sample.as_ivec2(), IVec2::splat(self.span));
-        let far = IVec2::select(sample.cmpeq(self.last), span, sample);
-        let reach = 1 << (far.x | far.y | self.span).trailing_zeros();
-        (sample + (reach - 1)) & -reach
+        let sample = sample.as_ivec2();
+        // The last row and column are on every level, as the far sides of the tree's square are.
+        let stretched = IVec2::select(sample.cmpeq(self.last), IVec2::splat(self.span), sample);
+        let stride = 1 << (stretched.x | stretched.y | self.span).trailing_zeros();
+        // Round up to a multiple of the stride.
+        (sample + (stride - 1)) & -stride
     }
 
-    /// Whether all of a diamond is on the grid as it stands, so that its vertices are at fixed offsets.
+    /// Whether no vertex of a diamond is off the grid, so that [`Self::offset`] finds them all.
     #[inline]
     pub fn holds(&self, diamond: &Diamond) -> bool {
-        let reach = diamond.along.y.max(diamond.along.x);
-        diamond.centre.min_element() >= reach && self.is_on_grid(diamond.centre + reach)
+        let stride = diamond.along.y.max(diamond.along.x);
+        diamond.centre.min_element() >= stride && self.is_on_grid(diamond.centre + stride)
     }
 
-    /// Past the grid's edge the tree has one column, and one row, for each power of two.
+    /// How many columns, and how many rows, past the grid's edge can hold vertices. Each has a
+    /// different lowest bit.
     fn margin(&self) -> usize {
         self.span.ilog2() as usize + 1
     }
 
     /// The length of an array that [`Self::index`] addresses.
     pub fn slots(&self) -> usize {
-        (self.last.x as usize + 1 + self.margin()) * (self.last.y as usize + 1 + self.margin())
+        let columns = self.last.x as usize + 1 + self.margin();
+        let rows = self.last.y as usize + 1 + self.margin();
+        columns * rows
     }
 
     /// How much [`Self::index`] grows with a step that stays on the grid.
@@ -245,8 +296,10 @@ impl Bitree {
         step.y as isize * (self.last.x as isize + 1) + step.x as isize
     }
 
-    /// A slot for each corner and midpoint of the triangles that the tree [`has`](Self::has). A sample's is its
-    /// place among the terrain's heights.
+    /// A slot for each corner and middle of the triangles that the tree [`has`](Self::has).
+    ///
+    /// The samples come first, in the order of the terrain's heights. Then come the rows north of
+    /// the grid, and last the columns east of it.
     #[inline]
     pub fn index(&self, vertex: IVec2) -> usize {
         if self.is_on_grid(vertex) {
@@ -258,19 +311,18 @@ impl Bitree {
 
     #[cold]
     fn index_off_grid(&self, vertex: IVec2) -> usize {
-        let [width, height] = (self.last + 1).to_array().map(|side| side as usize);
-        let [column, row] = vertex
-            .to_array()
-            .map(|along| along.trailing_zeros() as usize);
-        let y = if vertex.y <= self.last.y {
+        let width = self.last.x as usize + 1;
+        let height = self.last.y as usize + 1;
+        let row = if vertex.y <= self.last.y {
             vertex.y as usize
         } else {
-            height + row
+            height + vertex.y.trailing_zeros() as usize
         };
         if vertex.x <= self.last.x {
-            y * width + vertex.x as usize
+            row * width + vertex.x as usize
         } else {
-            (height + self.margin()) * (width + column) + y
+            let column = width + vertex.x.trailing_zeros() as usize;
+            column * (height + self.margin()) + row
         }
     }
 }

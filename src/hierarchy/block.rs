@@ -1,63 +1,96 @@
-//! The triangulations of a hyper-block (HyperBlock-QuadTIN, section 4.1) on the regular grid.
+//! The triangulations of a block on the regular grid (HyperBlock-QuadTIN, section 4.1).
 //!
-//! Level `l` has `2 << l` cells a side. Each of a level's 16 border cases adds the next
-//! level's vertices along some of the four borders, halving the triangles that rest on them.
+//! A block is drawn at one of five *relative levels*: 0 uses all of its 32 by 32 cells, and each
+//! further one halves that, down to 2 by 2. Where a neighbour is one level finer, the block takes
+//! the neighbour's extra vertices on that border, so the two share whole edges and no crack opens.
+//! Any of the four borders may need that, which makes 16 *border cases*:
+//!
+//! ```text
+//!     borders = 0          EAST             SOUTH | EAST
+//!
+//!     +-----+-----+    +-----+-----+    +-----+-----+
+//!     |     |     |    |     |     o    |     |     o
+//!     +-----+-----+    +-----+-----+    +-----+-----+
+//!     |     |     |    |     |     o    |     |     o      o: an extra vertex
+//!     +-----+-----+    +-----+-----+    +--o--+--o--+
+//! ```
+//!
+//! A [`Shape`] names one triangulation. It does not depend on where the block is or how large, so
+//! all blocks share the same strips over the same *canonical vertices*, whose positions run from 0
+//! to [`BLOCK_SPAN`].
 
 use glam::UVec2;
 
-use super::points_within;
 use super::strip::StripBuilder;
+use super::{CELL_CORNERS, points_within};
 
-/// Cells along a block's side at its finest level.
+/// Cells along a block's side at relative level 0.
 pub const BLOCK_CELLS: u32 = 32;
+/// How many relative levels a block can be drawn at.
 pub const BLOCK_LEVELS: usize = BLOCK_CELLS.ilog2() as usize;
+/// The coarsest of them.
 pub const MAX_RELATIVE_LEVEL: u32 = BLOCK_LEVELS as u32 - 1;
 pub const BORDER_CASES: u32 = 16;
-/// Vertices are placed in halves of the finest cell, as a border of the finest level is halved too.
+/// A block's side in canonical positions. They count half cells, because a border gains vertices
+/// even at relative level 0.
 pub const BLOCK_SPAN: u32 = 2 * BLOCK_CELLS;
 
+// A border case is a set of these bits. Arrays by border are in the same order.
 pub const SOUTH: u32 = 1;
 pub const EAST: u32 = 2;
 pub const NORTH: u32 = 4;
 pub const WEST: u32 = 8;
 
-/// For each level, coarsest first: the furthest that a sample lies from that level or any finer one, in any
-/// border case, in metres. It never rises with the level, so raising a level is always safe.
+/// A block's error in metres at each relative level, finest first: the furthest that a sample lies
+/// from that level or any finer one, in any border case. So a finer level never has a larger error,
+/// and making a block finer to suit its neighbour is always safe.
 pub type LevelErrors = [f32; BLOCK_LEVELS];
 
 /// How cells are cut in two.
+///
+/// ```text
+///     Alternating      Uniform
+///      +---+---+      +---+---+
+///      | \ | / |      | / | / |
+///      +---+---+      +---+---+
+///      | / | \ |      | / | / |
+///      +---+---+      +---+---+
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Diagonals {
     /// As the bitree cuts them.
     Alternating,
-    /// All from south-west to north-east, as tiled blocks and the triangle ordering have them.
+    /// As the papers on tiled blocks and on triangle ordering cut them.
     Uniform,
 }
 
 const SIDE_POINTS: u32 = BLOCK_CELLS + 1;
-/// The canonical vertices, which every block shares: the finest level's, then the middles of its border edges.
-pub const BLOCK_VERTICES: u32 = SIDE_POINTS * SIDE_POINTS + 4 * BLOCK_CELLS;
+const GRID_VERTICES: u32 = SIDE_POINTS * SIDE_POINTS;
+/// How many canonical vertices there are. First come the corners of the block's cells, row by row.
+/// Then come the middles of the cells' edges along the south, north, west and east borders.
+pub const BLOCK_VERTICES: u32 = GRID_VERTICES + 4 * BLOCK_CELLS;
 
+/// The index of the canonical vertex at `position`.
 pub fn vertex_index(position: UVec2) -> u32 {
-    let middles =
-        |side: u32, along: u32| SIDE_POINTS * SIDE_POINTS + side * BLOCK_CELLS + along / 2;
+    let on_border = |border: u32, along: u32| GRID_VERTICES + border * BLOCK_CELLS + along / 2;
     match (position % 2).to_array() {
         [0, 0] => position.y / 2 * SIDE_POINTS + position.x / 2,
-        [1, _] => middles(position.y / BLOCK_SPAN, position.x),
-        _ => middles(2 + position.x / BLOCK_SPAN, position.y),
+        [1, _] => on_border(position.y / BLOCK_SPAN, position.x),
+        _ => on_border(2 + position.x / BLOCK_SPAN, position.y),
     }
 }
 
-/// In `0..=BLOCK_SPAN`.
+/// The position of a canonical vertex: the inverse of [`vertex_index`].
 pub fn vertex_position(index: u32) -> UVec2 {
-    let Some(middle) = index.checked_sub(SIDE_POINTS * SIDE_POINTS) else {
+    let Some(among_middles) = index.checked_sub(GRID_VERTICES) else {
         return UVec2::new(index % SIDE_POINTS, index / SIDE_POINTS) * 2;
     };
-    let (side, along) = (middle / BLOCK_CELLS, middle % BLOCK_CELLS * 2 + 1);
-    if side < 2 {
-        UVec2::new(along, side * BLOCK_SPAN)
+    let border = among_middles / BLOCK_CELLS;
+    let along = among_middles % BLOCK_CELLS * 2 + 1;
+    if border < 2 {
+        UVec2::new(along, border * BLOCK_SPAN)
     } else {
-        UVec2::new((side - 2) * BLOCK_SPAN, along)
+        UVec2::new((border - 2) * BLOCK_SPAN, along)
     }
 }
 
@@ -66,13 +99,13 @@ pub fn vertex_position(index: u32) -> UVec2 {
 pub struct Shape {
     pub diagonals: Diagonals,
     pub relative_level: u32,
-    /// The borders that have the next level's vertices.
+    /// The border case: the borders that have the vertices of the next finer level.
     pub borders: u32,
 }
 
 impl Shape {
-    /// A cell's side, in `0..=BLOCK_SPAN`.
-    pub fn cell(&self) -> u32 {
+    /// A cell's side, in canonical positions.
+    pub fn cell_size(&self) -> u32 {
         2 << self.relative_level
     }
 
@@ -80,92 +113,114 @@ impl Shape {
         BLOCK_CELLS >> self.relative_level
     }
 
-    /// Anticlockwise triangles in `0..=BLOCK_SPAN`, in an order that makes a short strip.
+    /// Anticlockwise triangles in canonical positions, in an order that makes a short strip.
     pub fn triangles(&self) -> Vec<[UVec2; 3]> {
-        let mut basic = Vec::new();
-        if self.diagonals == Diagonals::Alternating {
-            // Each split mirrors the winding, and the depth is even.
-            let [south_west, south_east, north_east, north_west] =
-                [UVec2::ZERO, UVec2::X, UVec2::ONE, UVec2::Y].map(|corner| corner * BLOCK_SPAN);
-            sierpinski(
-                [south_west, south_east, north_east],
-                2 * self.cells_per_side().ilog2(),
-                &mut basic,
-            );
-            sierpinski(
-                [north_east, north_west, south_west],
-                2 * self.cells_per_side().ilog2(),
-                &mut basic,
-            );
-        } else {
-            basic.extend(
-                points_within(UVec2::splat(self.cells_per_side() - 1))
-                    .flat_map(|cell| self.uniform_halves(cell)),
-            );
-        }
         let mut triangles = Vec::new();
-        for triangle in basic {
+        for triangle in self.unstitched_triangles() {
             self.stitch(triangle, &mut |_, _| false, &mut triangles);
         }
         triangles
     }
 
-    /// A cell's north-west and south-east triangles.
-    pub fn uniform_halves(&self, cell: UVec2) -> [[UVec2; 3]; 2] {
-        let [a, b, c, d] = [UVec2::ZERO, UVec2::X, UVec2::ONE, UVec2::Y]
-            .map(|corner| (cell + corner) * self.cell());
-        [[c, d, a], [a, b, c]]
+    /// Two triangles for each cell, as if no border had extra vertices.
+    fn unstitched_triangles(&self) -> Vec<[UVec2; 3]> {
+        let mut triangles = Vec::new();
+        match self.diagonals {
+            Diagonals::Alternating => {
+                let [south_west, south_east, north_west, north_east] =
+                    CELL_CORNERS.map(|corner| corner * BLOCK_SPAN);
+                // Each split mirrors the winding, so an even number leaves it anticlockwise.
+                let splits = 2 * self.cells_per_side().ilog2();
+                subdivide([south_west, south_east, north_east], splits, &mut triangles);
+                subdivide([north_east, north_west, south_west], splits, &mut triangles);
+            }
+            Diagonals::Uniform => {
+                for cell in points_within(UVec2::splat(self.cells_per_side() - 1)) {
+                    triangles.extend(self.uniform_halves(cell));
+                }
+            }
+        }
+        triangles
     }
 
-    /// Adds a triangle, as a fan if it rests on a border that has the next level's vertices. Its first two sides
-    /// are the ones that may. `swaps` is given each crease, and says whether the part on its left goes second.
+    /// A cell's north-west and south-east triangles. The right angle is each one's second corner.
+    pub fn uniform_halves(&self, cell: UVec2) -> [[UVec2; 3]; 2] {
+        let [south_west, south_east, north_west, north_east] =
+            CELL_CORNERS.map(|corner| (cell + corner) * self.cell_size());
+        [
+            [north_east, north_west, south_west],
+            [south_west, south_east, north_east],
+        ]
+    }
+
+    /// Adds half a cell to `out`, cut into a fan if it rests on a border that has extra vertices.
+    /// Its right angle is `b`, so only `ab` and `bc` can lie on a border.
+    ///
+    /// ```text
+    ///     On no such border        On one          On two, in a corner
+    ///
+    ///                 c                   c                   c
+    ///               / |                 //|                 //|
+    ///             /   |               / / |               / / o
+    ///           /     |             /  /  |             /  / /|
+    ///         a-------b           a---o---b           a---o---b
+    /// ```
+    ///
+    /// Each new edge is a *crease*. The part on its left is added first, unless `swaps`, given the
+    /// crease's ends, says otherwise. That lets a painter put the further part first.
     pub fn stitch(
         &self,
         [a, b, c]: [UVec2; 3],
         swaps: &mut impl FnMut(UVec2, UVec2) -> bool,
         out: &mut Vec<[UVec2; 3]>,
     ) {
-        let is_halved = |from: UVec2, to: UVec2| {
-            let on = |border, axis: usize, line| {
-                self.borders & border != 0 && from[axis] == line && to[axis] == line
-            };
-            let is_extended = on(SOUTH, 1, 0)
-                || on(EAST, 0, BLOCK_SPAN)
-                || on(NORTH, 1, BLOCK_SPAN)
-                || on(WEST, 0, 0);
-            is_extended && from.manhattan_distance(to) == self.cell()
-        };
-        let (mut parts, crease) = if is_halved(a, b) {
-            ([[a, (a + b) / 2, c], [(a + b) / 2, b, c]], ((a + b) / 2, c))
-        } else if is_halved(b, c) {
-            ([[a, b, (b + c) / 2], [a, (b + c) / 2, c]], ((b + c) / 2, a))
+        let (mut parts, crease) = if self.has_extra_vertex(a, b) {
+            let extra = (a + b) / 2;
+            ([[a, extra, c], [extra, b, c]], [extra, c])
+        } else if self.has_extra_vertex(b, c) {
+            let extra = (b + c) / 2;
+            ([[a, b, extra], [a, extra, c]], [extra, a])
         } else {
-            return out.push([a, b, c]);
+            out.push([a, b, c]);
+            return;
         };
-        if swaps(crease.0, crease.1) {
+        if swaps(crease[0], crease[1]) {
             parts.reverse();
         }
-        parts
-            .into_iter()
-            .for_each(|part| self.stitch(part, swaps, out));
+        for part in parts {
+            self.stitch(part, swaps, out);
+        }
+    }
+
+    /// Whether an edge is a whole side of a cell, on one of the borders of this case.
+    fn has_extra_vertex(&self, from: UVec2, to: UVec2) -> bool {
+        let lies_on = |border: u32, axis: usize, line: u32| {
+            (self.borders & border) != 0 && from[axis] == line && to[axis] == line
+        };
+        let is_on_border = lies_on(SOUTH, 1, 0)
+            || lies_on(EAST, 0, BLOCK_SPAN)
+            || lies_on(NORTH, 1, BLOCK_SPAN)
+            || lies_on(WEST, 0, 0);
+        is_on_border && from.manhattan_distance(to) == self.cell_size()
     }
 }
 
-/// Walks a triangle's descendants from one end of its hypotenuse to the other.
-fn sierpinski([entry, apex, exit]: [UVec2; 3], depth: u32, path: &mut Vec<[UVec2; 3]>) {
-    if depth == 0 {
-        return path.push([entry, apex, exit]);
+/// Adds what `splits` rounds of splitting make of a triangle, in the bitree's order.
+fn subdivide([entry, apex, exit]: [UVec2; 3], splits: u32, out: &mut Vec<[UVec2; 3]>) {
+    if splits == 0 {
+        out.push([entry, apex, exit]);
+        return;
     }
     let middle = (entry + exit) / 2;
-    sierpinski([entry, middle, apex], depth - 1, path);
-    sierpinski([apex, middle, exit], depth - 1, path);
+    subdivide([entry, middle, apex], splits - 1, out);
+    subdivide([apex, middle, exit], splits - 1, out);
 }
 
 /// A block's triangles as a single strip of [`vertex_index`] values, in the same order.
 pub fn strip(triangles: &[[UVec2; 3]]) -> Vec<u32> {
     let mut strip = StripBuilder::default();
-    triangles
-        .iter()
-        .for_each(|triangle| strip.push(triangle.map(vertex_index)));
+    for triangle in triangles {
+        strip.push(triangle.map(vertex_index));
+    }
     strip.finish()
 }

@@ -1,8 +1,15 @@
-//! Addressing: which samples make up each level's lattice, and which tile holds them.
+//! Addressing: which samples each level keeps, and which tile holds them.
 //!
-//! Level 0 is the grid; level `l` keeps every `2^l`-th sample. A lattice point that would fall past the grid's
-//! last row or column is moved onto it, so every level covers exactly the grid's extent with real samples and
-//! only its last cells are narrower.
+//! Level 0 is the grid, and level `l` keeps every `2^l`-th sample as its *points*. A point that
+//! would fall past the grid's last row or column is moved onto it. So every level covers exactly
+//! the grid's extent with real samples, and only its last cells are narrower:
+//!
+//! ```text
+//!     sample     0  1  2  3  4  5  6  7  8  9
+//!     level 0    +--+--+--+--+--+--+--+--+--+
+//!     level 1    +-----+-----+-----+-----+--+
+//!     level 2    +-----------+-----------+--+
+//! ```
 
 use glam::{DVec2, UVec2};
 
@@ -13,6 +20,11 @@ pub const TILE_POINTS: u32 = TILE_CELLS + 1;
 /// The root is a quarter of a tile at most, so that the first picture needs few bytes.
 const ROOT_CELLS: u32 = TILE_CELLS / 2;
 
+/// The steps to the south-west, south-east, north-west and north-east corners of a cell. The
+/// quadrants of a tile or a block are numbered in the same order.
+pub const CELL_CORNERS: [UVec2; 4] = [UVec2::ZERO, UVec2::X, UVec2::Y, UVec2::ONE];
+
+/// The address of a tile.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct TileKey {
     pub level: u32,
@@ -21,6 +33,7 @@ pub struct TileKey {
 }
 
 impl TileKey {
+    /// The tile of the next coarser level that covers this one.
     pub fn parent(self) -> Self {
         Self {
             level: self.level + 1,
@@ -30,30 +43,34 @@ impl TileKey {
 
     /// The tile that refines a quadrant: 0 south-west, 1 south-east, 2 north-west, 3 north-east.
     pub fn child(self, quadrant: usize) -> Self {
-        let offset = UVec2::new(quadrant as u32 & 1, quadrant as u32 >> 1);
+        let step = UVec2::new(quadrant as u32 & 1, quadrant as u32 >> 1);
         Self {
             level: self.level - 1,
-            position: self.position * 2 + offset,
+            position: self.position * 2 + step,
         }
     }
 
     /// Which quadrant of its parent this tile refines.
     pub fn quadrant(self) -> usize {
-        (self.position.x % 2 + self.position.y % 2 * 2) as usize
+        let step = self.position % 2;
+        (step.x + 2 * step.y) as usize
     }
 
-    /// The south-west point, on this level's lattice.
+    /// The south-west point, counted in points of this level.
     pub fn origin(self) -> UVec2 {
         self.position * TILE_CELLS
     }
 
-    /// The point of the parent tile that `point` of this one coincides with, if it is its own [`anchor`].
+    /// The parent tile's point that is the same sample as `point`, which must be its own
+    /// [`anchor`].
     pub fn in_parent(self, point: UVec2) -> UVec2 {
-        self.position % 2 * (TILE_CELLS / 2) + (point + 1) / 2
+        let quadrant_origin = (self.position % 2) * (TILE_CELLS / 2);
+        // This rounds up for the last point of a level with an odd number of cells.
+        quadrant_origin + (point + 1) / 2
     }
 }
 
-/// The shape of the pyramid over a grid.
+/// The levels and tiles over a grid of some size.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Layout {
     last: UVec2,
@@ -64,13 +81,10 @@ impl Layout {
     /// `size` is in samples, at least 2 by 2.
     pub fn new(size: UVec2) -> Self {
         let last = size - 1;
+        let top_stride = last.max_element().div_ceil(ROOT_CELLS).next_power_of_two();
         Self {
             last,
-            top: last
-                .max_element()
-                .div_ceil(ROOT_CELLS)
-                .next_power_of_two()
-                .ilog2(),
+            top: top_stride.ilog2(),
         }
     }
 
@@ -84,6 +98,7 @@ impl Layout {
         self.top
     }
 
+    /// The top level's only tile.
     pub fn root(&self) -> TileKey {
         TileKey {
             level: self.top,
@@ -91,10 +106,12 @@ impl Layout {
         }
     }
 
+    /// How many cells a level has each way.
     pub fn cells(&self, level: u32) -> UVec2 {
         (self.last + ((1 << level) - 1)) >> level
     }
 
+    /// How many tiles a level has each way.
     pub fn tiles(&self, level: u32) -> UVec2 {
         (self.cells(level) + (TILE_CELLS - 1)) / TILE_CELLS
     }
@@ -103,68 +120,75 @@ impl Layout {
         key.level <= self.top && key.position.cmplt(self.tiles(key.level)).all()
     }
 
-    /// A tile's cells; fewer than [`TILE_CELLS`] at the grid's north and east edges.
+    /// A tile's cells each way: [`TILE_CELLS`], or fewer at the grid's north and east edges.
     pub fn tile_cells(&self, key: TileKey) -> UVec2 {
         (self.cells(key.level) - key.origin()).min(UVec2::splat(TILE_CELLS))
     }
 
-    /// The sample under a point of a level's lattice.
+    /// The sample under a point of a level.
     pub fn sample(&self, level: u32, point: UVec2) -> UVec2 {
         (point << level).min(self.last)
     }
 
     /// The ends of the hypotenuse that a sample splits; `None` for the grid's corners.
     pub fn hypotenuse(&self, sample: UVec2) -> Option<[UVec2; 2]> {
-        // The last row and column are on every lattice, as the first are.
+        // The last row and column are on every level, so they count as the first do.
         let bits = UVec2::select(sample.cmpeq(self.last), UVec2::ZERO, sample);
         let stride = 1u32.checked_shl((bits.x | bits.y).trailing_zeros())?;
-        let (low, high) = (
-            sample - (bits & stride),
-            (sample + (bits & stride)).min(self.last),
-        );
+        // Step to the next coarser level's points, along each axis where the sample is between two.
+        let step = bits & stride;
+        let low = sample - step;
+        let high = (sample + step).min(self.last);
         Some(diagonal(low / (2 * stride), low, high))
     }
 
-    /// The tile of `level` that a sample is read from: on a shared edge, the one to the north or east.
+    /// The tile of `level` that a sample is read from. On a shared edge that is the one to the
+    /// north or east.
     pub fn tile_at(&self, level: u32, sample: UVec2) -> TileKey {
+        let cell = sample.min(self.last - 1) >> level;
         TileKey {
             level,
-            position: (sample.min(self.last - 1) >> level) / TILE_CELLS,
+            position: cell / TILE_CELLS,
         }
     }
 }
 
-/// The point at or just south-west of `point` that the next coarser lattice has too, in a lattice of `cells`.
+/// The point at or just south-west of `point` that the next coarser level has too, in a level or a
+/// tile of so many `cells`. Those are the even points, and the last.
 pub fn anchor(point: UVec2, cells: UVec2) -> UVec2 {
     UVec2::select(point.cmpeq(cells), point, point & !1)
 }
 
-/// Whether the bitree cuts this cell of a lattice from south-west to north-east.
+/// Whether the bitree cuts this cell from south-west to north-east, and not the other way.
 pub fn rises_eastward(cell: UVec2) -> bool {
     cell.element_sum().is_multiple_of(2)
 }
 
-/// The height at `within` (0 to 1) a cell of two triangles, from its corners row by row.
+/// The height inside a cell of two triangles. `corners` are its heights in the order of
+/// [`CELL_CORNERS`], and `within` runs from 0 to 1 across it.
 #[inline]
 pub fn height_in_cell(mut corners: [f32; 4], mut within: DVec2, rises_eastward: bool) -> f32 {
+    // Mirror the cell if need be, so that its diagonal runs from the first corner to the last.
     if !rises_eastward {
-        (within.x, corners) = (
-            1.0 - within.x,
-            [corners[1], corners[0], corners[3], corners[2]],
-        );
+        within.x = 1.0 - within.x;
+        corners = [corners[1], corners[0], corners[3], corners[2]];
     }
-    let (far, near) = (within.max_element(), within.min_element());
+    let [start, south_east, north_west, end] = corners;
     let apex = if within.x > within.y {
-        corners[1]
+        south_east
     } else {
-        corners[2]
+        north_west
     };
-    (f64::from(corners[0]) * (1.0 - far)
-        + f64::from(apex) * (far - near)
-        + f64::from(corners[3]) * near) as f32
+    let larger = within.max_element();
+    let smaller = within.min_element();
+    let height = f64::from(start) * (1.0 - larger)
+        + f64::from(apex) * (larger - smaller)
+        + f64::from(end) * smaller;
+    height as f32
 }
 
-/// The ends of the cut through `cell`, whose corners are `low` and `high`. If they are in line, they are the ends.
+/// The ends of the bitree's cut through `cell`, whose south-west and north-east corners are `low`
+/// and `high`. If those are in one row or column, they are the ends.
 #[inline]
 pub fn diagonal(cell: UVec2, low: UVec2, high: UVec2) -> [UVec2; 2] {
     if rises_eastward(cell) {

@@ -1,18 +1,27 @@
-//! The right-triangle bitree, and the pyramid of lattices that is every second level of it.
+//! The one hierarchy that every part shares, seen in three ways.
+//!
+//! - The *bitree* ([`bitree`]) splits right triangles at the middles of their hypotenuses. The
+//!   meshers and the per-vertex algorithms select from it.
+//! - Two splits everywhere halve the spacing of the vertices, which gives the *levels* of a
+//!   [`Pyramid`]. [`Layout`] cuts each level into [`Tile`]s, which are what is streamed.
+//! - A tile holds 16 *blocks* ([`block`]), which the block algorithms draw whole from strips that
+//!   are made in advance.
 
 pub mod bitree;
 pub mod block;
 mod block_errors;
+mod coverage;
 mod layout;
-mod level;
+mod level_rows;
 mod pyramid;
-mod raster;
+pub mod raster;
 pub mod strip;
 mod tile;
 
 pub use crate::terrain::points_within;
 pub use layout::{
-    Layout, TILE_CELLS, TILE_POINTS, TileKey, anchor, diagonal, height_in_cell, rises_eastward,
+    CELL_CORNERS, Layout, TILE_CELLS, TILE_POINTS, TileKey, anchor, diagonal, height_in_cell,
+    rises_eastward,
 };
 pub use pyramid::Pyramid;
 pub use tile::{BLOCKS_PER_SIDE, Child, Layer, Tile, point_index};

@@ -1,6 +1,8 @@
-//! A terrain cut into tiles: every level's lattice with its holes filled, and its blocks' errors.
+//! A terrain cut into tiles: every level's heights with the holes filled, and its blocks' errors.
 //!
-//! The finest levels, which are nearly all of the data, can be held a band of rows at a time.
+//! The finest three levels are nearly all of the data. So that a terrain need not fit in memory,
+//! they are held one *band* of rows at a time, while the coarser levels, the *overview*, are held
+//! whole. A terrain that is in memory is simply one band.
 
 use std::borrow::Cow;
 use std::convert::Infallible;
@@ -10,41 +12,47 @@ use glam::UVec2;
 
 use super::block::Diagonals;
 use super::block_errors::BlockErrors;
-use super::level::{Level, mean};
-use super::raster::Rows;
+use super::coverage::Coverage;
+use super::level_rows::{LevelRows, mean};
+use super::raster::HeightRows;
 use super::{
     BLOCKS_PER_SIDE, Child, Layout, TILE_CELLS, Tile, TileKey, point_index, points_within,
 };
 use crate::terrain::{Quantisation, Terrain};
 
-/// The levels that are held by bands. Coarser blocks' vertices are all on the first level that is held whole.
+/// How many levels are held by bands. A block that reaches past a band has all the vertices that
+/// are measured for it on the overview.
 const BANDED_LEVELS: u32 = 3;
-/// The rows of cells in a band of a terrain that is not held whole.
+/// The rows of cells in a band: one row of the overview's finest tiles.
 const BAND_CELLS: u32 = TILE_CELLS << BANDED_LEVELS;
-/// The rows beyond a band that its filler depends on.
+/// The rows on each side of a band that its filler depends on.
 const HALO: u32 = 2 << BANDED_LEVELS;
 
 pub struct Pyramid {
     layout: Layout,
     quantisation: Option<Quantisation>,
-    levels: Vec<Level>,
+    /// From level 0 up. The banded ones hold the band that was last read.
+    levels: Vec<LevelRows>,
+    /// For each kind of [`Diagonals`].
     errors: [BlockErrors; 2],
-    /// For each level and tile, row by row.
-    contents: Vec<Vec<Child>>,
+    coverage: Coverage,
+    /// The rows of cells in a band.
     band_cells: u32,
 }
 
 impl Pyramid {
-    /// With a `quantisation`, heights are rounded to it; errors are measured against the unrounded samples.
+    /// With a `quantisation`, heights are rounded to its step. Errors are measured against the
+    /// samples before that rounding.
     pub fn new(terrain: &Terrain, quantisation: Option<Quantisation>) -> Self {
-        let Ok(pyramid) = Self::build(terrain.size(), quantisation, terrain.size().y, &mut |_| {
-            Ok::<_, Infallible>(terrain.heights().into())
-        });
+        let size = terrain.size();
+        let mut read_all = |_| Ok::<_, Infallible>(Cow::Borrowed(terrain.heights()));
+        let Ok(pyramid) = Self::build(size, quantisation, size.y, &mut read_all);
         pyramid
     }
 
-    /// For a terrain that does not fit in memory. `read` gives rows of heights; it goes through them twice.
-    /// Fine tiles are only there for the band that was last [loaded](Self::load).
+    /// For a terrain that does not fit in memory. `read` gives rows of heights, and is taken
+    /// through them twice. Fine tiles are only there for the band that was last
+    /// [loaded](Self::load).
     pub fn in_bands<'a, E>(
         size: UVec2,
         quantisation: Quantisation,
@@ -60,189 +68,179 @@ impl Pyramid {
         read: &mut impl FnMut(Range<u32>) -> Result<Cow<'a, [f32]>, E>,
     ) -> Result<Self, E> {
         let layout = Layout::new(size);
-        let errors = [Diagonals::Alternating, Diagonals::Uniform]
-            .map(|diagonals| BlockErrors::new(layout, diagonals));
-        let levels = (0..=layout.top()).map(|_| Level::default()).collect();
-        let mut this = Self {
+        let mut pyramid = Self {
             layout,
             quantisation,
-            levels,
-            errors,
-            contents: vec![Vec::new()],
+            levels: (0..=layout.top()).map(|_| LevelRows::default()).collect(),
+            errors: [Diagonals::Alternating, Diagonals::Uniform]
+                .map(|diagonals| BlockErrors::new(layout, diagonals)),
+            coverage: Coverage::new(layout),
             band_cells,
         };
+        // The filler comes down from the overview, and errors depend on the filler, so the
+        // overview must be complete before any band is measured.
+        pyramid.build_overview(read)?;
+        pyramid.measure_bands(read)?;
+        Ok(pyramid)
+    }
 
-        let (banded, mut overview) = (this.banded(), Vec::new());
-        for band in 0..this.bands() {
-            let (rows, wide) = (this.rows(band, 0), this.rows(band, HALO));
-            let coarse = this.hold(wide.start, &read(wide)?);
-            let width = coarse.cells.x as usize + 1;
-            let end = if rows.end == size.y {
+    /// The first pass through the rows.
+    fn build_overview<'a, E>(
+        &mut self,
+        read: &mut impl FnMut(Range<u32>) -> Result<Cow<'a, [f32]>, E>,
+    ) -> Result<(), E> {
+        let finest = self.overview_level();
+        let top = self.layout.top() as usize;
+
+        // Each band gives some rows of the overview's finest level.
+        let mut heights = Vec::new();
+        let mut next_row = 0;
+        for band in 0..self.bands() {
+            let rows = self.rows_of(band, HALO);
+            let coarse = self.hold_band(rows.start, &read(rows)?);
+            let end_row = if band + 1 == self.bands() {
                 coarse.rows.end
             } else {
-                (rows.end - 1) >> banded
+                ((band + 1) * self.band_cells) >> finest
             };
-            overview.extend(
-                &coarse.heights[overview.len() - coarse.rows.start as usize * width
-                    ..(end - coarse.rows.start) as usize * width],
-            );
+            heights.extend(coarse.heights_of(next_row..end_row));
+            next_row = end_row;
         }
-        this.complete_overview(Level::new(layout.cells(banded as u32), 0, overview));
+        self.levels[finest] = LevelRows::new(self.layout.cells(finest as u32), 0, heights);
 
-        for band in 0..this.bands() {
-            let (rows, wide) = (this.rows(band, 0), this.rows(band, HALO));
-            let (heights, width) = (read(wide.clone())?, size.x as usize);
-            this.hold_filled(wide.start, &heights);
-            this.measure(Rows {
+        // Go up to the root, fill what is still empty there, and bring the filler back down.
+        let round = self.rounding();
+        for level in finest..top {
+            self.levels[level + 1] = self.levels[level].coarsen(round);
+        }
+        let root = &mut self.levels[top].heights;
+        let filler = round(mean(root.iter().copied()));
+        for height in root.iter_mut().filter(|height| height.is_nan()) {
+            *height = filler;
+        }
+        self.fill_downwards(finest..top);
+        Ok(())
+    }
+
+    /// The second pass through the rows.
+    fn measure_bands<'a, E>(
+        &mut self,
+        read: &mut impl FnMut(Range<u32>) -> Result<Cow<'a, [f32]>, E>,
+    ) -> Result<(), E> {
+        let width = self.layout.last().x as usize + 1;
+        for band in 0..self.bands() {
+            let with_halo = self.rows_of(band, HALO);
+            let heights = read(with_halo.clone())?;
+            self.hold_filled_band(with_halo.start, &heights);
+
+            let rows = self.rows_of(band, 0);
+            let start = (rows.start - with_halo.start) as usize * width;
+            self.measure_band(HeightRows {
                 first: rows.start,
+                last: rows.end - 1,
                 width,
-                heights: &heights[(rows.start - wide.start) as usize * width..]
-                    [..rows.len() * width],
+                heights: &heights[start..start + rows.len() * width],
             });
         }
-        this.errors.iter_mut().for_each(BlockErrors::finish);
-        (1..=layout.top()).for_each(|level| this.classify_by_children(level));
-        Ok(this)
+        for errors in &mut self.errors {
+            errors.finish();
+        }
+        self.coverage.finish();
+        Ok(())
+    }
+
+    /// `source` is the band that is held, as it was read.
+    fn measure_band(&mut self, source: HeightRows) {
+        let overview_level = self.overview_level() as u32;
+        let band = &self.levels[0];
+        let overview = &self.levels[overview_level as usize];
+        let vertex_height = |sample: UVec2| {
+            if (source.first..=source.last).contains(&sample.y) {
+                band.heights[band.index(sample)]
+            } else {
+                // This rounds up for the grid's last row and column.
+                let point = (sample + ((1 << overview_level) - 1)) >> overview_level;
+                overview.heights[overview.index(point)]
+            }
+        };
+        for errors in &mut self.errors {
+            errors.measure(source, vertex_height);
+        }
+        self.coverage.add_rows(band, source.first, source.last);
     }
 
     pub fn layout(&self) -> Layout {
         self.layout
     }
 
-    fn banded(&self) -> usize {
+    /// The finest level that is held whole.
+    fn overview_level(&self) -> usize {
         BANDED_LEVELS.min(self.layout.top()) as usize
     }
 
+    /// How many bands there are.
     pub fn bands(&self) -> u32 {
         self.layout.last().y.div_ceil(self.band_cells)
     }
 
-    fn rows(&self, band: u32, halo: u32) -> Range<u32> {
-        (band * self.band_cells).saturating_sub(halo)
-            ..((band + 1) * self.band_cells + halo).min(self.layout.last().y) + 1
+    /// The rows of samples in a band, with `halo` more on each side. Neighbours share a row.
+    fn rows_of(&self, band: u32, halo: u32) -> Range<u32> {
+        let first = (band * self.band_cells).saturating_sub(halo);
+        let last = ((band + 1) * self.band_cells + halo).min(self.layout.last().y);
+        first..last + 1
     }
 
-    fn snap(&self) -> impl Fn(f32) -> f32 + Copy + use<> {
+    /// A function that rounds a height to the step, if there is one.
+    fn rounding(&self) -> impl Fn(f32) -> f32 + Copy + use<> {
         let quantisation = self.quantisation;
-        move |height| {
-            quantisation
-                .filter(|_| !height.is_nan())
-                .map_or(height, |quantisation| {
-                    quantisation.metres(quantisation.units(height))
-                })
+        move |height| match quantisation {
+            Some(steps) if !height.is_nan() => steps.metres(steps.units(height)),
+            _ => height,
         }
     }
 
-    /// Makes the banded levels from some rows, and returns what those give of the next level.
-    fn hold(&mut self, first_row: u32, heights: &[f32]) -> Level {
-        let banded = self.banded();
-        self.levels[..banded].fill_with(Level::default);
-        let mut level = Level::new(
-            self.layout.last(),
-            first_row,
-            heights.iter().copied().map(self.snap()).collect(),
-        );
-        for index in 0..banded {
-            let coarser = level.coarsen(self.snap());
-            self.levels[index] = std::mem::replace(&mut level, coarser);
+    /// Makes the banded levels from some rows, and returns what those give of the overview.
+    fn hold_band(&mut self, first_row: u32, heights: &[f32]) -> LevelRows {
+        let banded = self.overview_level();
+        // Free the last band first, so that two are never in memory at once.
+        self.levels[..banded].fill_with(LevelRows::default);
+
+        let rounded = heights.iter().copied().map(self.rounding()).collect();
+        let mut rows = LevelRows::new(self.layout.last(), first_row, rounded);
+        for level in 0..banded {
+            let coarser = rows.coarsen(self.rounding());
+            self.levels[level] = rows;
+            rows = coarser;
         }
-        level
+        rows
     }
 
-    fn hold_filled(&mut self, first_row: u32, heights: &[f32]) {
-        self.hold(first_row, heights);
-        self.fill(0..self.banded());
+    /// Makes the banded levels from some rows, with the filler that the overview gives them.
+    fn hold_filled_band(&mut self, first_row: u32, heights: &[f32]) {
+        self.hold_band(first_row, heights);
+        self.fill_downwards(0..self.overview_level());
     }
 
-    fn fill(&mut self, levels: Range<usize>) {
+    /// Fills the holes of each of `levels` from the level above it, coarsest first.
+    fn fill_downwards(&mut self, levels: Range<usize>) {
         for level in levels.rev() {
             let (finer, coarser) = self.levels.split_at_mut(level + 1);
             finer[level].fill_from(&coarser[0]);
         }
     }
 
-    fn complete_overview(&mut self, finest: Level) {
-        let (banded, top, snap) = (self.banded(), self.layout.top() as usize, self.snap());
-        self.levels[banded] = finest;
-        (banded..top).for_each(|finer| self.levels[finer + 1] = self.levels[finer].coarsen(snap));
-        let root = &mut self.levels[top].heights;
-        let filler = snap(mean(root.iter().copied()));
-        root.iter_mut()
-            .filter(|height| height.is_nan())
-            .for_each(|height| *height = filler);
-        self.fill(banded..top);
-    }
-
-    /// Takes a band's errors, and notes whether all, some or none of the samples under its finest tiles have data.
-    fn measure(&mut self, rows: Rows) {
-        let (layout, banded) = (self.layout, self.banded());
-        let (grid, overview) = (&self.levels[0], &self.levels[banded]);
-        let vertex_height = |sample: UVec2| match rows.range().contains(&sample.y) {
-            true => grid.heights[grid.index(sample)],
-            false => {
-                overview.heights[overview.index((sample + ((1 << banded) - 1)) >> banded as u32)]
-            }
-        };
-        self.errors
-            .iter_mut()
-            .for_each(|errors| errors.measure(rows, vertex_height));
-        for y in rows.first / TILE_CELLS..=(rows.range().end - 2) / TILE_CELLS {
-            for key in (0..layout.tiles(0).x).map(|x| TileKey {
-                level: 0,
-                position: UVec2::new(x, y),
-            }) {
-                let cells = layout.tile_cells(key);
-                let has = |value| {
-                    (0..=cells.y).any(|y| {
-                        grid.near_data[grid.index(key.origin() + UVec2::Y * y)..]
-                            [..=cells.x as usize]
-                            .contains(&value)
-                    })
-                };
-                self.contents[0].push(Child::with(has(true), has(false)));
-            }
-        }
-    }
-
-    fn classify_by_children(&mut self, level: u32) {
-        let content = |position| {
-            let children = || {
-                (0..4)
-                    .map(move |quadrant| TileKey { level, position }.child(quadrant))
-                    .filter(|&child| self.layout.contains(child))
-            };
-            Child::with(
-                children().any(|child| self.content(child) != Child::Absent),
-                children().any(|child| self.content(child) != Child::Solid),
-            )
-        };
-        self.contents.push(
-            points_within(self.layout.tiles(level) - 1)
-                .map(content)
-                .collect(),
-        );
-    }
-
-    fn content(&self, key: TileKey) -> Child {
-        let index = key.position.y * self.layout.tiles(key.level).x + key.position.x;
-        if self.layout.contains(key) {
-            self.contents[key.level as usize][index as usize]
-        } else {
-            Child::Absent
-        }
-    }
-
     /// Every tile with data, parents before their children.
     pub fn keys(&self) -> Vec<TileKey> {
-        let on_level = |level| {
-            points_within(self.layout.tiles(level) - 1)
-                .map(move |position| TileKey { level, position })
-        };
-        (0..=self.layout.top())
-            .rev()
-            .flat_map(on_level)
-            .filter(|&key| self.content(key) != Child::Absent)
-            .collect()
+        let mut keys = Vec::new();
+        for level in (0..=self.layout.top()).rev() {
+            for position in points_within(self.layout.tiles(level) - 1) {
+                let key = TileKey { level, position };
+                if self.coverage.of(key) != Child::Absent {
+                    keys.push(key);
+                }
+            }
+        }
+        keys
     }
 
     /// Holds another band, and returns the tiles with data that start in it.
@@ -251,36 +249,37 @@ impl Pyramid {
         band: u32,
         read: &mut impl FnMut(Range<u32>) -> Result<Cow<'a, [f32]>, E>,
     ) -> Result<Vec<TileKey>, E> {
-        let wide = self.rows(band, HALO);
+        // An only band is still held from building.
         if self.bands() > 1 {
-            self.hold_filled(wide.start, &read(wide)?);
+            let rows = self.rows_of(band, HALO);
+            self.hold_filled_band(rows.start, &read(rows)?);
         }
-        Ok(self
-            .keys()
-            .into_iter()
-            .filter(|key| (key.origin().y << key.level) / self.band_cells == band)
-            .collect())
+        let mut keys = self.keys();
+        keys.retain(|key| (key.origin().y << key.level) / self.band_cells == band);
+        Ok(keys)
     }
 
+    /// Copies one tile out. It must be on the overview, or in the band that is held.
     pub fn tile(&self, key: TileKey) -> Tile {
         let mut tile = Tile::blank(key, self.layout.tile_cells(key));
-        let (level, width) = (&self.levels[key.level as usize], tile.cells.x as usize + 1);
-        for row in (0..=tile.cells.y).map(|y| UVec2::new(0, y)) {
-            let (from, to) = (level.index(key.origin() + row), point_index(row));
+
+        let level = &self.levels[key.level as usize];
+        let width = tile.cells.x as usize + 1;
+        for y in 0..=tile.cells.y {
+            let from = level.index(key.origin() + UVec2::new(0, y));
+            let to = point_index(UVec2::new(0, y));
             tile.heights[to..][..width].copy_from_slice(&level.heights[from..][..width]);
             tile.near_data[to..][..width].copy_from_slice(&level.near_data[from..][..width]);
         }
-        for (errors, block) in tile
-            .errors
-            .iter_mut()
-            .zip(points_within(UVec2::splat(BLOCKS_PER_SIDE - 1)))
-        {
-            *errors = self.errors.each_ref().map(|errors| {
-                errors.grids[key.level as usize].get(key.position * BLOCKS_PER_SIDE + block)
-            });
+
+        let steps = points_within(UVec2::splat(BLOCKS_PER_SIDE - 1));
+        for (errors, step) in tile.errors.iter_mut().zip(steps) {
+            let block = key.position * BLOCKS_PER_SIDE + step;
+            *errors = self.errors.each_ref().map(|all| all.get(key.level, block));
         }
+
         if key.level > 0 {
-            tile.children = std::array::from_fn(|quadrant| self.content(key.child(quadrant)));
+            tile.children = std::array::from_fn(|quadrant| self.coverage.of(key.child(quadrant)));
         }
         tile
     }

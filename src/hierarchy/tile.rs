@@ -1,77 +1,76 @@
-//! One tile of the pyramid: a square of one level's lattice, with what a viewer must know before refining it.
+//! One tile of the pyramid: a square of one level's points, with what a viewer must know to decide
+//! whether it needs finer ones.
 
 use std::ops::Range;
 
 use glam::UVec2;
 
 use super::block::{BLOCK_CELLS, LevelErrors};
-use super::layout::diagonal;
-use super::{TILE_CELLS, TILE_POINTS, TileKey, anchor};
+use super::{CELL_CORNERS, TILE_CELLS, TILE_POINTS, TileKey, anchor, diagonal, points_within};
 
-/// Hyper-blocks along a tile's side.
+/// Blocks along a tile's side.
 pub const BLOCKS_PER_SIDE: u32 = TILE_CELLS / BLOCK_CELLS;
 
-/// What refines one quadrant of a tile.
+/// What a tile says of the finer tile under one of its quadrants.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Child {
-    /// Nothing: the quadrant is off the grid, all nodata or already at full resolution.
+    /// There is none: the quadrant is off the grid, all nodata or already at level 0.
     Absent,
+    /// Every sample under the quadrant has data.
     Solid,
-    /// The quadrant has nodata, whose outline finer tiles sharpen.
+    /// The quadrant has some nodata, whose outline finer tiles sharpen.
     Holed,
-}
-
-impl Child {
-    pub(super) fn with(data: bool, nodata: bool) -> Self {
-        match (data, nodata) {
-            (false, _) => Self::Absent,
-            (true, false) => Self::Solid,
-            (true, true) => Self::Holed,
-        }
-    }
 }
 
 /// How much of a tile the error order has sent so far.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Layer {
-    /// From one, for the coarsest.
+    /// Layers are numbered in the order that they are sent, from one.
     pub number: u8,
     /// No fictitious height is further than this many metres from the real one.
     pub tolerance: f32,
+    /// For each point, whether its own height has been sent.
     pub real: Vec<bool>,
 }
 
-/// Arrays have [`TILE_POINTS`] squared entries, addressed by [`point_index`], whatever `cells` is.
+/// A tile's content. Heights are in metres, except in the codec, where they are whole units.
+///
+/// The arrays by point have [`TILE_POINTS`] squared entries, addressed by [`point_index`], even in
+/// a tile that the grid's edge cuts short.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Tile<Height = f32> {
     pub key: TileKey,
+    /// How many cells it has each way.
     pub cells: UVec2,
     /// Points over nodata hold a filler, so that coarse triangles can span a hole's outline.
     pub heights: Vec<Height>,
-    /// Whether data lies less than one cell from each point; at level 0, whether the point has data.
-    /// A cell is drawn when this holds at its four corners, so a coarse hole is never too large.
+    /// Whether data lies less than one cell from each point; at level 0, whether the point has
+    /// data. A cell is drawn when this holds at its four corners, so a coarse tile never shows a
+    /// hole larger than it is.
     pub near_data: Vec<bool>,
-    /// Metres, for each block, row by row, and each kind of [`Diagonals`](super::block::Diagonals).
+    /// For each block, row by row, and each kind of [`Diagonals`](super::block::Diagonals).
     pub errors: [[LevelErrors; 2]; (BLOCKS_PER_SIDE * BLOCKS_PER_SIDE) as usize],
+    /// For each quadrant, as [`TileKey::child`] numbers them.
     pub children: [Child; 4],
-    /// `None` if every point is real.
+    /// `None` in the level order, where every point of a tile is real.
     pub layer: Option<Layer>,
 }
 
+/// Where a tile's point is in its arrays.
 #[inline]
 pub fn point_index(point: UVec2) -> usize {
     (point.y * TILE_POINTS + point.x) as usize
 }
 
 impl<Height: Copy + Default> Tile<Height> {
+    /// A tile with no data, no error and no children, to be filled in.
     pub fn blank(key: TileKey, cells: UVec2) -> Self {
         let points = (TILE_POINTS * TILE_POINTS) as usize;
-        let (heights, near_data) = (vec![Height::default(); points], vec![false; points]);
         Self {
             key,
             cells,
-            heights,
-            near_data,
+            heights: vec![Height::default(); points],
+            near_data: vec![false; points],
             errors: Default::default(),
             children: [Child::Absent; 4],
             layer: None,
@@ -100,47 +99,60 @@ impl<Height: Copy + Default> Tile<Height> {
 
     /// Whether the cell whose south-west corner is `cell` is drawn.
     pub fn is_ground(&self, cell: UVec2) -> bool {
-        [UVec2::ZERO, UVec2::X, UVec2::Y, UVec2::ONE]
+        CELL_CORNERS
             .iter()
             .all(|&step| self.near_data[point_index(cell + step)])
     }
 }
 
 impl Tile {
-    /// The height that `parent` implies for a point: its own if it has the point, else the mean of the ends of
-    /// the point's hypotenuse.
+    /// The height that `parent` implies for a point of this tile: the parent's own if it has the
+    /// point, or else the mean of the ends of the point's hypotenuse.
+    ///
+    /// ```text
+    ///     P--e--P      P: a point of the parent
+    ///     |   / |      e: the mean of the ends of its edge
+    ///     e  c  e      c: the mean of the ends of the cell's diagonal
+    ///     | /   |
+    ///     P--e--P
+    /// ```
     #[inline]
     pub fn fictitious(&self, point: UVec2, parent: &Self) -> f32 {
         let anchor = anchor(point, self.cells);
         let low = self.key.in_parent(anchor);
-        let [a, b] =
-            diagonal(low, low, low + (point - anchor)).map(|end| parent.heights[point_index(end)]);
-        a / 2.0 + b / 2.0
+        let high = low + (point - anchor);
+        let [start, end] = diagonal(low, low, high).map(|end| parent.heights[point_index(end)]);
+        start / 2.0 + end / 2.0
     }
 
-    /// The same, for every point: this tile's child `key` before anything of it has arrived.
+    /// This tile's child `key` as it is drawn before anything of it has arrived.
     pub fn fictitious_child(&self, key: TileKey, cells: UVec2) -> Self {
         let mut child = Self::blank(key, cells);
-        for point in super::points_within(cells) {
+        for point in points_within(cells) {
+            let in_parent = key.in_parent(anchor(point, cells));
             child.heights[point_index(point)] = child.fictitious(point, self);
-            child.near_data[point_index(point)] =
-                self.near_data[point_index(key.in_parent(anchor(point, cells)))];
+            child.near_data[point_index(point)] = self.near_data[point_index(in_parent)];
         }
         child
     }
 }
 
 impl<Height> Tile<Height> {
-    /// Each row's indices.
+    /// The range of [`point_index`] that each row takes, from the south.
     pub fn rows(&self) -> impl Iterator<Item = Range<usize>> + use<Height> {
         let cells = self.cells;
-        (0..cells.y + 1)
-            .map(move |y| point_index(UVec2::new(0, y))..point_index(UVec2::new(cells.x + 1, y)))
+        (0..cells.y + 1).map(move |y| {
+            let start = point_index(UVec2::new(0, y));
+            start..start + cells.x as usize + 1
+        })
     }
 
     /// Whether every point is near data.
     pub fn is_solid(&self) -> bool {
-        self.rows()
-            .all(|row| !bytemuck::cast_slice::<bool, u8>(&self.near_data[row]).contains(&0))
+        self.rows().all(|row| {
+            // A search for a byte is vectorised, where one for a `bool` is not.
+            let flags: &[u8] = bytemuck::cast_slice(&self.near_data[row]);
+            !flags.contains(&0)
+        })
     }
 }
