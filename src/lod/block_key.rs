@@ -1,22 +1,22 @@
-//! The quadtree of blocks that the block algorithms walk. A node's four children lie in one tile.
+//! The address of a block in the quadtree of blocks.
 
 use glam::UVec2;
 
 use crate::hierarchy::block::BLOCK_CELLS;
-use crate::hierarchy::{BLOCKS_PER_SIDE, TileKey};
+use crate::hierarchy::{BLOCKS_PER_SIDE, CELL_CORNERS, TileKey};
 use crate::stream::{BlockSummary, CachedTile, TileCache};
 use crate::view::Bounds;
 
-/// A square of [`BLOCK_CELLS`] cells of the lattice of level `scale`.
+/// A square of [`BLOCK_CELLS`] cells of one level. Its four children all lie in one tile.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct BlockKey {
     pub level: u32,
-    /// Counted in nodes of this scale from the south-west.
+    /// Counted in blocks of this level from the south-west.
     pub position: UVec2,
 }
 
 impl BlockKey {
-    /// The node whose children are the root tile's blocks. It has no data of its own.
+    /// Where walks start: its children are the root tile's blocks. It has no data of its own.
     pub fn above_root(cache: &TileCache) -> Self {
         Self {
             level: cache.layout().top() + 1,
@@ -24,15 +24,16 @@ impl BlockKey {
         }
     }
 
-    /// South-west, south-east, north-west, north-east.
+    /// The south-west, south-east, north-west and north-east quarters, one level finer.
     #[inline]
     pub fn children(self) -> [Self; 4] {
-        [UVec2::ZERO, UVec2::X, UVec2::Y, UVec2::ONE].map(|step| Self {
+        CELL_CORNERS.map(|step| Self {
             level: self.level - 1,
             position: self.position * 2 + step,
         })
     }
 
+    /// The tile that holds this block.
     pub fn tile(self) -> TileKey {
         TileKey {
             level: self.level,
@@ -40,18 +41,29 @@ impl BlockKey {
         }
     }
 
+    /// The tile that holds this block's children.
     pub fn children_tile(self) -> TileKey {
-        Self {
+        TileKey {
             level: self.level - 1,
-            position: self.position * 2,
+            position: self.position * 2 / BLOCKS_PER_SIDE,
         }
-        .tile()
     }
 
-    /// The node's summary in its own tile; `None` if it has no ground.
-    pub fn block(self, lattice: &CachedTile) -> Option<&BlockSummary> {
+    /// The tile whose file would make this block more exact: its children's. A block of level 0
+    /// has none, but in the error order its own tile may still lack its last layer.
+    #[inline]
+    pub fn refining_tile(self) -> TileKey {
+        if self.level > 0 {
+            self.children_tile()
+        } else {
+            self.tile()
+        }
+    }
+
+    /// This block's summary in its own `tile`; `None` if it has no ground.
+    pub fn block(self, tile: &CachedTile) -> Option<&BlockSummary> {
         let within = self.position % BLOCKS_PER_SIDE;
-        lattice.blocks()[(within.y * BLOCKS_PER_SIDE + within.x) as usize].as_ref()
+        tile.blocks()[(within.y * BLOCKS_PER_SIDE + within.x) as usize].as_ref()
     }
 
     /// The south-west sample.
@@ -59,22 +71,22 @@ impl BlockKey {
         (self.position * BLOCK_CELLS) << self.level
     }
 
+    /// Whether any of its cells is on the grid.
     pub fn is_on_grid(self, cache: &TileCache) -> bool {
-        (self.position * BLOCK_CELLS)
-            .cmplt(cache.layout().cells(self.level))
-            .all()
+        let first_cell = self.position * BLOCK_CELLS;
+        first_cell.cmplt(cache.layout().cells(self.level)).all()
     }
 
-    pub fn bounds(self, cache: &TileCache, block: &BlockSummary) -> Bounds {
-        let corner = |far: usize| {
-            let sample = cache
-                .layout()
-                .sample(self.level, (self.position + far as u32) * BLOCK_CELLS);
-            (sample.as_dvec2() * cache.spacing()).extend(block.range[far].into())
+    /// A box around all its samples, by its own `summary` or an ancestor's.
+    pub fn bounds(self, cache: &TileCache, summary: &BlockSummary) -> Bounds {
+        let corner = |block: UVec2, height: f32| {
+            let sample = cache.layout().sample(self.level, block * BLOCK_CELLS);
+            (sample.as_dvec2() * cache.spacing()).extend(height.into())
         };
+        let [lowest, highest] = summary.range;
         Bounds {
-            low: corner(0),
-            high: corner(1),
+            low: corner(self.position, lowest),
+            high: corner(self.position + 1, highest),
         }
     }
 }

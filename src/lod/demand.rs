@@ -1,142 +1,110 @@
-//! Which tiles a view needs, and in what order.
+//! Two reasons to fetch a tile that do not depend on which triangles are drawn. The block walk has
+//! its own, in `blocks/fetch.rs`.
 
 use glam::UVec2;
 
-use super::BlockKey;
-use super::View;
+use super::{BlockKey, Requests};
 use crate::hierarchy::{BLOCKS_PER_SIDE, Child, TileKey, points_within};
-use crate::stream::TileCache;
+use crate::stream::{CachedTile, TileCache};
+use crate::view::View;
 
-/// Lighting comes from the data, not the mesh, and looks soft once a cell is wider than this many pixels.
+/// Lighting comes from the data, not from the mesh, and looks soft once a cell is wider than this
+/// many pixels.
 const SHADING_CELL_PIXELS: f64 = 3.0;
 /// Finer data changes no slope visibly if it moves the ground by less than this share of a cell.
 const VISIBLE_SLOPE: f64 = 0.02;
 
-/// Tiles to fetch, each with the error in pixels that it would remove.
-#[derive(Clone, Debug, Default)]
-pub struct Requests(Vec<(TileKey, f64)>);
-
-impl Requests {
-    pub(super) fn clear(&mut self) {
-        self.0.clear();
-    }
-
-    pub(super) fn add(&mut self, key: TileKey, pixels: f64) {
-        self.0.push((key, pixels));
-    }
-
-    /// Asks for the next tile on the way to `key`, if any is missing.
-    pub(super) fn need(&mut self, cache: &TileCache, key: TileKey, pixels: f64) {
-        self.0
-            .extend(cache.next_missing(key).map(|key| (key, pixels)));
-    }
-
-    /// Leaves each tile once, with its largest error. All keys are `u32`, so that one sort is compiled for them.
-    pub(super) fn sort(&mut self) {
-        let urgency = |request: &(TileKey, f64)| !(request.1 as f32).to_bits();
-        self.0.sort_by_cached_key(urgency);
-        self.0.sort_by_cached_key(|(key, _)| {
-            !(key.level << 24 | key.position.y << 12 | key.position.x)
-        });
-        self.0.dedup_by_key(|request| request.0);
-        self.0.sort_by_cached_key(urgency);
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
-    }
-
-    /// The most visible error first.
-    pub fn keys(&self) -> impl Iterator<Item = TileKey> + '_ {
-        self.0.iter().map(|request| request.0)
-    }
-}
-
-/// Requests what the picture needs whatever the mesh is: slopes for the lighting, and the outlines of holes.
+/// Requests what the picture needs whatever the mesh is: slopes for the lighting, imagery, and the
+/// outlines of holes.
 pub fn for_shading(cache: &TileCache, view: &View, requests: &mut Requests) {
-    let mut keys = vec![cache.layout().root()];
-    while let Some(key) = keys.pop() {
-        let Some(lattice) = cache.arrived(key) else {
+    let mut to_visit = vec![cache.layout().root()];
+    while let Some(key) = to_visit.pop() {
+        let Some(parent) = cache.arrived(key) else {
             continue;
         };
-        let cell = cache.spacing().max_element() * f64::from(1 << key.level);
-        for child in lattice.tile.child_keys() {
-            let is_holed = lattice.tile.children[child.quadrant()] == Child::Holed;
-            let blur = |step| {
-                let node = BlockKey {
-                    level: key.level,
-                    position: child.position * (BLOCKS_PER_SIDE / 2) + step,
-                };
-                let block = node.block(lattice)?;
-                let relief = f64::from(block.residual()) * view.camera.exaggeration / cell;
-                // Imagery has two pixels to a cell, and should have one for each of the screen's.
-                let least = if is_holed {
-                    SHADING_CELL_PIXELS
-                } else if cache.is_textured() {
-                    SHADING_CELL_PIXELS / 2.0
-                } else {
-                    0.0
-                };
-                Some(
-                    cell * view.focal
-                        / view
-                            .error_projection_if_visible(node.bounds(cache, block))?
-                            .depth
-                        * (relief / VISIBLE_SLOPE).min(1.0).max(least)
-                        / SHADING_CELL_PIXELS,
-                )
-            };
-            let blur = points_within(UVec2::splat(BLOCKS_PER_SIDE / 2 - 1))
-                .filter_map(blur)
-                .fold(0.0, f64::max);
-            if blur > 1.0
-                && cache
-                    .arrived(child)
-                    .is_some_and(|lattice| lattice.has_its_file)
-            {
-                keys.push(child);
-            } else if blur > 1.0 {
+        for child in parent.tile.child_keys() {
+            let blur = blur_without(child, parent, cache, view);
+            if blur <= 1.0 {
+                continue;
+            }
+            if cache.arrived(child).is_some_and(|tile| tile.has_its_file) {
+                to_visit.push(child);
+            } else {
                 requests.add(child, blur);
             }
         }
     }
 }
 
-/// For algorithms that measure their error against the surface that has arrived: requests what brings that within
-/// half the tolerance of the samples, and returns the error in pixels that they can promise meanwhile.
+/// How blurred the ground under `child` looks when it is shaded from `parent`. Above 1, it shows.
+#[inline]
+fn blur_without(child: TileKey, parent: &CachedTile, cache: &TileCache, view: &View) -> f64 {
+    let level = parent.tile.key.level;
+    let cell_metres = cache.spacing().max_element() * f64::from(1 << level);
+
+    // Even on flat ground, a hole's outline should be sharp to a pixel. So should imagery, which
+    // has two pixels to a cell.
+    let least_weight = if parent.tile.children[child.quadrant()] == Child::Holed {
+        SHADING_CELL_PIXELS
+    } else if cache.is_textured() {
+        SHADING_CELL_PIXELS / 2.0
+    } else {
+        0.0
+    };
+
+    // The child lies under two by two of the parent's blocks.
+    const BLOCKS_OVER_CHILD: u32 = BLOCKS_PER_SIDE / 2;
+    let mut worst = 0.0f64;
+    for step in points_within(UVec2::splat(BLOCKS_OVER_CHILD - 1)) {
+        let key = BlockKey {
+            level,
+            position: child.position * BLOCKS_OVER_CHILD + step,
+        };
+        let Some(summary) = key.block(parent) else {
+            continue;
+        };
+        let Some(projection) = view.error_projection_if_visible(key.bounds(cache, summary)) else {
+            continue;
+        };
+        let cell_pixels = cell_metres * view.focal / projection.depth;
+        let missing_slope = f64::from(summary.residual()) * view.camera.exaggeration / cell_metres;
+        let weight = (missing_slope / VISIBLE_SLOPE).min(1.0).max(least_weight);
+        worst = worst.max(cell_pixels * weight / SHADING_CELL_PIXELS);
+    }
+    worst
+}
+
+/// For algorithms that measure their error against the surface that has arrived, and so split the
+/// tolerance in two: half for their mesh, and half for that surface's residual.
+///
+/// Requests what brings the residual within its half. Returns the error in pixels that they can
+/// promise meanwhile, which is never less than `tolerance`.
 pub fn for_half_the_error(
     cache: &TileCache,
     view: &View,
     tolerance: f64,
     requests: &mut Requests,
 ) -> f64 {
-    let (mut parents, mut reached) = (vec![BlockKey::above_root(cache)], tolerance);
+    let mut reached = tolerance;
+    let mut parents = vec![BlockKey::above_root(cache)];
     while let Some(parent) = parents.pop() {
-        let Some(lattice) = cache.arrived(parent.children_tile()) else {
+        let Some(tile) = cache.arrived(parent.children_tile()) else {
             continue;
         };
-        for node in parent.children() {
-            let Some(block) = node.block(lattice) else {
+        for key in parent.children() {
+            let Some(summary) = key.block(tile) else {
                 continue;
             };
-            let Some(projection) = view.error_projection_if_visible(node.bounds(cache, block))
-            else {
+            let bounds = key.bounds(cache, summary);
+            let Some(projection) = view.error_projection_if_visible(bounds) else {
                 continue;
             };
-            let half = projection.allowed_metres(tolerance) / 2.0;
-            if node.level > 0 && cache.arrived(node.children_tile()).is_some() {
-                parents.push(node);
-            } else if block.residual() > half {
-                let pixels = projection.pixels(half + block.residual());
-                requests.need(
-                    cache,
-                    if node.level > 0 {
-                        node.children_tile()
-                    } else {
-                        node.tile()
-                    },
-                    pixels,
-                );
+            let half_allowed = projection.allowed_metres(tolerance) / 2.0;
+            if key.level > 0 && cache.arrived(key.children_tile()).is_some() {
+                parents.push(key);
+            } else if summary.residual() > half_allowed {
+                let pixels = projection.pixels(half_allowed + summary.residual());
+                requests.need(cache, key.refining_tile(), pixels);
                 reached = reached.max(pixels);
             }
         }

@@ -1,4 +1,8 @@
-//! The one output of every algorithm: what the renderer draws and what `terrabit frame` writes.
+//! The one output of every algorithm: what the renderer draws, and what `terrabit frame` writes.
+//!
+//! A draw list is a row of [`Batch`]es, one for each draw call. A batch is a triangle strip, of one
+//! of two kinds. A *block* strip indexes the canonical vertices and is drawn once for each
+//! [`Instance`]. A *mesh* strip indexes [`Vertex`] values that the algorithm has made itself.
 
 use std::ops::Range;
 
@@ -7,14 +11,14 @@ use bytemuck::{Pod, Zeroable};
 use super::Instance;
 use crate::terrain::Point;
 
-/// A vertex of an algorithm's own mesh. Mirrored by `Vertex` in `shaders/terrain.wgsl`.
+/// A vertex of an algorithm's own mesh. `Vertex` in `shaders/terrain.wgsl` has the same layout.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
 pub struct Vertex {
     pub point: Point,
-    /// The bitree levels between its finest triangle and full resolution.
+    /// The half level of the finest triangle that uses it, for the colouring by levels.
     pub half_level: u16,
-    /// One of the constants below.
+    /// One of the constants below, for the colouring by points.
     pub kind: u16,
 }
 
@@ -28,16 +32,18 @@ impl Vertex {
 #[derive(Clone, Debug, Default)]
 pub struct Geometry {
     pub indices: Vec<u32>,
+    /// For [`VertexSource::Vertices`].
     pub vertices: Vec<Vertex>,
-    /// For [`VertexSource::SecondStream`]: a height, and that of the next coarser level.
+    /// For [`VertexSource::SecondStream`]: each vertex's height, and the height that it morphs to.
     pub heights: Vec<[f32; 2]>,
 }
 
 impl Geometry {
-    /// Appends a strip, and returns its place.
+    /// Appends a strip, and returns its place among the indices.
     pub(super) fn add_strip(&mut self, strip: &[u32]) -> Range<u32> {
+        let start = self.indices.len() as u32;
         self.indices.extend(strip);
-        (self.indices.len() - strip.len()) as u32..self.indices.len() as u32
+        start..self.indices.len() as u32
     }
 
     pub fn bytes(&self) -> usize {
@@ -56,47 +62,53 @@ impl Geometry {
 /// Where a strip's vertices come from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum VertexSource {
-    /// A block's canonical vertices, placed by each instance, with the tile cache's heights.
+    /// The canonical vertices of a block, placed by each instance. Their heights are read from the
+    /// GPU's copy of the tile cache.
     Texture,
-    /// The same, with the kept geometry's `heights` from this place on.
+    /// The same vertices, with the kept geometry's `heights` from this index on.
     SecondStream(u32),
-    /// The `vertices` beside its indices.
+    /// The `vertices` of the geometry that has the strip.
     Vertices,
 }
 
-/// One draw.
+/// One draw call.
 #[derive(Clone, Debug)]
 pub struct Batch {
-    /// Whether the indices are in the kept geometry or the fresh.
+    /// Whether the strip is in the kept geometry, and not in the fresh.
     pub is_kept: bool,
     pub indices: Range<u32>,
     pub source: VertexSource,
-    /// For [`VertexSource::Vertices`] just one, which is its label and has no place in the list of instances.
+    /// For a block strip, its instances in the list. A mesh strip has none there: it is drawn once,
+    /// and passes its label to the shader as the index of that one instance.
     pub instances: Range<u32>,
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct DrawList {
-    /// Stays from frame to frame and only grows, so that only its new end is uploaded, until `generation` changes.
+    /// Geometry that stays from frame to frame. It only grows, so only its new end is uploaded.
     pub kept: Geometry,
+    /// Rises when the kept geometry is discarded, which tells the renderer to upload it all again.
     pub generation: u32,
-    /// Made for this frame.
+    /// Geometry that was made for this frame.
     pub fresh: Geometry,
     pub instances: Vec<Instance>,
     pub batches: Vec<Batch>,
-    /// Whether the triangles come in an order that needs no depth test.
+    /// Whether the triangles come in a painter's order, and are drawn without the depth test.
     pub is_painted: bool,
-    /// Whether its own outline is the terrain's, so that the grid's holes must not be cut out of it.
+    /// Whether the mesh's own outline is the terrain's, so that the grid's holes must not be cut
+    /// out of it. That is so for a network over a point set.
     pub has_own_outline: bool,
     triangles: u64,
 }
 
 impl DrawList {
+    /// Empties the list for the next frame, but for its kept geometry.
     pub(super) fn clear(&mut self) {
         self.fresh.clear();
         self.instances.clear();
         self.batches.clear();
-        (self.is_painted, self.triangles) = (false, 0);
+        self.is_painted = false;
+        self.triangles = 0;
     }
 
     pub(super) fn discard_kept(&mut self) {
@@ -104,7 +116,7 @@ impl DrawList {
         self.generation += 1;
     }
 
-    /// Adds a block, to the last batch if that draws the same strip.
+    /// Adds a block. It joins the last batch if that draws the same strip.
     pub(super) fn push_block(
         &mut self,
         instance: Instance,
@@ -116,22 +128,25 @@ impl DrawList {
         let index = self.instances.len() as u32;
         self.instances.push(instance);
         self.triangles += u64::from(triangles);
-        match self.batches.last_mut() {
-            Some(last)
-                if (last.is_kept, &last.indices, last.source) == (is_kept, &indices, source) =>
-            {
-                last.instances.end += 1
-            }
-            _ => self.batches.push(Batch {
+
+        if let Some(last) = self.batches.last_mut()
+            && last.is_kept == is_kept
+            && last.indices == indices
+            && last.source == source
+        {
+            last.instances.end += 1;
+        } else {
+            self.batches.push(Batch {
                 is_kept,
                 indices,
                 source,
                 instances: index..index + 1,
-            }),
+            });
         }
     }
 
-    /// Adds a strip of an algorithm's own vertices. `label` is a number for its block, times 16, plus its border case.
+    /// Adds a strip of an algorithm's own vertices. Its `label` is for the colouring by blocks: any
+    /// number that tells it from its neighbours, times 16, plus its border case.
     pub(super) fn push_mesh(
         &mut self,
         is_kept: bool,
@@ -150,6 +165,7 @@ impl DrawList {
         }
     }
 
+    /// The geometry that a batch's strip is in.
     pub fn geometry(&self, batch: &Batch) -> &Geometry {
         if batch.is_kept {
             &self.kept
@@ -158,7 +174,7 @@ impl DrawList {
         }
     }
 
-    /// Without line triangles, and before holes are cut.
+    /// The triangles that have an area, counted before holes are cut.
     pub fn triangle_count(&self) -> u64 {
         self.triangles
     }

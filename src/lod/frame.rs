@@ -2,30 +2,35 @@
 
 use super::{DrawList, Requests};
 
-/// What an algorithm made of one view.
 #[derive(Default)]
 pub struct Frame {
     pub draws: DrawList,
     /// The tiles that the view still needs.
     pub requests: Requests,
-    /// A bound on the error in pixels. Above the tolerance only until the frame has settled, or if `weighted`.
+    /// A bound on the error in pixels. It is above the tolerance until the frame has settled, and
+    /// after that only with `Settings::weighted` or if thinning limits it.
     pub pixel_error: f64,
     /// Whether the next frame would differ even with the same view and data.
     pub is_moving: bool,
-    /// Whether a grid has been thinned too far for this view, so that no selection can meet the tolerance.
+    /// Whether the grid was thinned too far for this view, so that no selection from its network
+    /// can meet the tolerance.
     pub is_limited_by_thinning: bool,
-    /// For split zones: how many nodes were looked at in this frame, and how many are queued.
+    /// For split zones: how many diamonds were looked at in this frame, and how many are queued.
     pub evaluations: Option<[usize; 2]>,
 }
 
 impl Frame {
+    /// Empties the frame for the next selection, but for its kept geometry.
     pub(super) fn clear(&mut self) {
         self.draws.clear();
         self.requests.clear();
+        self.pixel_error = 0.0;
+        self.is_moving = false;
         self.is_limited_by_thinning = false;
-        (self.pixel_error, self.is_moving, self.evaluations) = (0.0, false, None);
+        self.evaluations = None;
     }
 
+    /// Whether it is the final frame for its view.
     pub fn is_settled(&self) -> bool {
         self.requests.is_empty() && !self.is_moving
     }

@@ -1,4 +1,14 @@
-//! Level of detail: from a terrain, a view and a tolerance to a draw list.
+//! Level of detail: from the tiles that have arrived, a view and a tolerance to a draw list.
+//!
+//! A [`Selector`] runs one [`Algorithm`], and gives a [`Frame`] for each view: the [`DrawList`],
+//! the error that it reaches, and the [`Requests`] for the tiles that would lower that.
+//!
+//! Each algorithm is one entry in `algorithms/`, and is built on one of two shared walks:
+//!
+//! - `blocks/` selects whole blocks, and draws strips that were made in advance. It is quick, but
+//!   draws more triangles than the tolerance needs.
+//! - `vertices/` makes strips from a selection of single vertices, over the grid or over a QuadTIN
+//!   network. That gives few triangles, but takes far longer.
 
 mod algorithms;
 mod block_key;
@@ -9,6 +19,7 @@ mod draw_list;
 mod draw_order;
 mod frame;
 mod instance;
+mod requests;
 mod select;
 mod selector;
 mod settings;
@@ -19,11 +30,11 @@ pub use crate::view::{Bounds, Camera, View};
 pub use algorithms::hyper_block_tin::cheapest_hyper_level;
 pub use algorithms::hyper_block_tin::modelled_cost;
 pub use algorithms::{Algorithm, TooLarge};
-pub use demand::Requests;
 pub use draw_list::{DrawList, Geometry, Vertex, VertexSource};
 pub use draw_order::{DrawOrder, Painter};
 pub use frame::Frame;
 pub use instance::Instance;
+pub use requests::Requests;
 pub use selector::Selector;
 pub use settings::Settings;
 

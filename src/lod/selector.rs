@@ -1,43 +1,52 @@
-//! Runs one algorithm on one terrain, frame after frame.
+//! Runs one algorithm on one terrain, frame after frame, and does what is the same for all: waiting
+//! for the root tile, meeting a triangle budget, and requesting tiles for the lighting.
 
 use std::sync::Arc;
 
+use super::algorithms::hyper_block;
 use super::{
-    Algorithm, Bounds, Context, Create, Frame, Requests, Select, Settings, TooLarge, Transition,
-    View, budget, demand,
+    Algorithm, Context, Create, Frame, Requests, Select, Settings, TooLarge, Transition, budget,
+    demand,
 };
 use crate::quadtin::Network;
 use crate::stream::TileCache;
+use crate::view::{Bounds, View};
+
+/// A morph moves at least this share of a level in a frame, so that it ends however quick the
+/// frames are.
+const LEAST_MORPH_STEP: f32 = 1.0 / 64.0;
 
 /// An algorithm at work on one terrain.
 pub struct Selector {
     algorithm: Algorithm,
-    select: Box<dyn Select>,
+    implementation: Box<dyn Select>,
     frame: Frame,
-    /// Where the search for a budget's tolerance starts.
-    tolerance: f64,
+    /// The tolerance that last met a triangle budget, where the next search starts.
+    budget_tolerance: f64,
 }
 
 impl Selector {
-    /// One that needs a network draws hyper-blocks until it is given one.
+    /// An algorithm that needs a network draws hyper-blocks until it is given one.
     pub fn new(algorithm: Algorithm, cache: &TileCache) -> Result<Self, TooLarge> {
-        algorithm.check((cache.layout().last() + 1).as_u64vec2().element_product())?;
-        let select = match algorithm.create {
+        let size = cache.layout().last() + 1;
+        algorithm.check(size.as_u64vec2().element_product())?;
+        let implementation = match algorithm.create {
             Create::OnGrid(create) => create(cache),
-            Create::OnNetwork(_) => super::algorithms::hyper_block::create(cache),
+            Create::OnNetwork(_) => hyper_block::create(cache),
         };
         Ok(Self {
             algorithm,
-            select,
+            implementation,
             frame: Frame::default(),
-            tolerance: budget::FIRST_TOLERANCE,
+            budget_tolerance: budget::FIRST_TOLERANCE,
         })
     }
 
-    /// Does nothing if the algorithm needs none. A network `of_points` has its own outline.
+    /// Gives the algorithm a network to draw, if it needs one. A network `of_points` is over a
+    /// point set, and so has its own outline.
     pub fn set_network(&mut self, network: &Arc<Network>, of_points: bool) {
         if let Create::OnNetwork(create) = self.algorithm.create {
-            self.select = create(Arc::clone(network));
+            self.implementation = create(Arc::clone(network));
             self.frame.draws.discard_kept();
             self.frame.draws.has_own_outline = of_points;
         }
@@ -47,96 +56,102 @@ impl Selector {
         self.algorithm
     }
 
-    /// Empties the frame. Returns whether there is anything to select from.
-    fn begin(&mut self, cache: &TileCache) -> bool {
-        self.frame.clear();
-        let has_root = cache.arrived(cache.layout().root()).is_some();
-        if !has_root {
-            self.frame
-                .requests
-                .add(cache.layout().root(), f64::INFINITY);
-            self.frame.pixel_error = f64::INFINITY;
-        }
-        has_root
+    /// The last update's result.
+    pub fn frame(&self) -> &Frame {
+        &self.frame
     }
 
-    /// The tiles that `view` needs, without the cost of a frame. The last frame is lost.
-    pub fn plan(&mut self, cache: &TileCache, view: &View, settings: &Settings) -> &Requests {
-        if self.begin(cache) {
-            let tolerance = if settings.max_triangles.is_some() {
-                self.tolerance
-            } else {
-                settings.pixel_error
-            };
-            self.select.request(
-                Context {
-                    cache,
-                    view,
-                    settings,
-                    tolerance,
-                    transition: Transition::Trial,
-                },
-                &mut self.frame,
-            );
-            demand::for_shading(cache, view, &mut self.frame.requests);
-            self.frame.requests.sort();
-        }
-        &self.frame.requests
+    /// For split zones: the zones over the view's target, in metres as drawn.
+    pub fn zones(&mut self, view: &View) -> Vec<Bounds> {
+        self.implementation.zones(view)
     }
 
-    /// Selects for `view`, as well as the cache allows.
+    /// Selects for `view`, as well as the tiles that have arrived allow.
     pub fn update(&mut self, cache: &TileCache, view: &View, settings: &Settings) -> &Frame {
-        if !self.begin(cache) {
+        if !self.begin_frame(cache) {
             return &self.frame;
         }
-        let Self { select, frame, .. } = self;
-        let transition = settings.morph_step.map_or(Transition::Jump, |step| {
-            Transition::Morph(step.max(1.0 / 64.0))
-        });
-        let mut context = Context {
+        let transition = match settings.morph_step {
+            Some(step) => Transition::Morph(step.max(LEAST_MORPH_STEP)),
+            None => Transition::Jump,
+        };
+        let context = Context {
             cache,
             view,
             settings,
             tolerance: settings.pixel_error,
             transition,
         };
-        let mut tried = None;
-        if let Some(most) = settings.max_triangles.filter(|_| !select.keeps_budget()) {
-            self.tolerance = budget::search(self.tolerance, most, |tolerance| {
-                frame.clear();
-                select.select(
-                    Context {
-                        tolerance,
-                        transition: if transition == Transition::Jump {
-                            transition
-                        } else {
-                            Transition::Trial
-                        },
-                        ..context
-                    },
-                    frame,
-                );
-                tried = Some(tolerance).filter(|_| transition == Transition::Jump);
-                frame.draws.triangle_count()
-            });
-            context.tolerance = self.tolerance;
+        match settings.max_triangles {
+            Some(triangles) if !self.implementation.keeps_budget() => {
+                self.select_within_budget(context, triangles);
+            }
+            _ => self.implementation.select(context, &mut self.frame),
         }
-        if tried != Some(context.tolerance) {
-            frame.clear();
-            select.select(context, frame);
-        }
-        demand::for_shading(cache, view, &mut frame.requests);
-        frame.requests.sort();
-        frame
-    }
-
-    /// For split zones: those of the nodes over the view's target, in metres as drawn.
-    pub fn zones(&mut self, view: &View) -> Vec<Bounds> {
-        self.select.zones(view)
-    }
-
-    /// The last update's result.
-    pub fn frame(&self) -> &Frame {
+        self.finish_requests(cache, view);
         &self.frame
+    }
+
+    /// The tiles that `view` needs, without the cost of a frame. The last frame is lost.
+    pub fn plan(&mut self, cache: &TileCache, view: &View, settings: &Settings) -> &Requests {
+        if self.begin_frame(cache) {
+            let tolerance = match settings.max_triangles {
+                Some(_) => self.budget_tolerance,
+                None => settings.pixel_error,
+            };
+            let context = Context {
+                cache,
+                view,
+                settings,
+                tolerance,
+                transition: Transition::Trial,
+            };
+            self.implementation.request(context, &mut self.frame);
+            self.finish_requests(cache, view);
+        }
+        &self.frame.requests
+    }
+
+    /// Empties the frame. Returns whether the root tile is there to select from; if not, the frame
+    /// asks for it.
+    fn begin_frame(&mut self, cache: &TileCache) -> bool {
+        self.frame.clear();
+        let root = cache.layout().root();
+        let has_root = cache.arrived(root).is_some();
+        if !has_root {
+            self.frame.requests.add(root, f64::INFINITY);
+            self.frame.pixel_error = f64::INFINITY;
+        }
+        has_root
+    }
+
+    /// Tries tolerances until one spends the budget, and leaves its selection in the frame.
+    fn select_within_budget(&mut self, context: Context, triangles: u64) {
+        // Without geomorphing a trial is a real frame, and the last one may be the one to keep.
+        let is_trial_real = context.transition == Transition::Jump;
+        let mut trial = context;
+        if !is_trial_real {
+            trial.transition = Transition::Trial;
+        }
+        self.budget_tolerance = budget::search(self.budget_tolerance, triangles, |tolerance| {
+            trial.tolerance = tolerance;
+            self.frame.clear();
+            self.implementation.select(trial, &mut self.frame);
+            self.frame.draws.triangle_count()
+        });
+
+        if !(is_trial_real && trial.tolerance == self.budget_tolerance) {
+            let context = Context {
+                tolerance: self.budget_tolerance,
+                ..context
+            };
+            self.frame.clear();
+            self.implementation.select(context, &mut self.frame);
+        }
+    }
+
+    fn finish_requests(&mut self, cache: &TileCache, view: &View) {
+        demand::for_shading(cache, view, &mut self.frame.requests);
+        self.frame.requests.sort();
     }
 }

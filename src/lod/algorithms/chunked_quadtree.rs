@@ -1,11 +1,12 @@
-//! Chunks: the second walk of "Block and Quadtree Based Simplification in Tiled Blocks Terrain Algorithms".
+//! Chunks: the second walk of "Block and Quadtree Based Simplification in Tiled Blocks Terrain
+//! Algorithms".
 //!
-//! All blocks have the same vertices, placed by a scale and a translation. The error decides a block's size:
-//! a node that will not do is replaced by its four children.
+//! All blocks have the same vertices, scaled and moved into place. The error decides a block's
+//! size: one that is not within the tolerance is replaced by its four children.
 
 use super::{Algorithm, Create, geomipmap};
 use crate::hierarchy::block::Diagonals;
-use crate::lod::blocks::{BlockTree, Candidate, Policy};
+use crate::lod::blocks::{BlockWalk, Policy, VisibleBlock};
 
 pub const ALGORITHM: Algorithm = Algorithm {
     title: "Chunked quadtree",
@@ -15,19 +16,19 @@ pub const ALGORITHM: Algorithm = Algorithm {
     is_tiled: true,
     ..Algorithm::new(
         "chunked-quadtree",
-        Create::OnGrid(|_| Box::new(BlockTree::new(POLICY))),
+        Create::OnGrid(|_| Box::new(BlockWalk::new(POLICY))),
     )
 };
 
 const POLICY: Policy = Policy {
     diagonals: Diagonals::Uniform,
-    level,
+    choose,
     has_one_size: false,
 };
 
-/// A coarser level of a root block is what a chunk larger than the terrain would draw.
-fn level(candidate: &Candidate) -> Option<u32> {
-    candidate
-        .coarsest_allowed()
-        .map(|level| if candidate.is_root { level } else { 0 })
+/// A chunk is always drawn with all its cells. Only a root block may be coarser: that is what a
+/// chunk larger than the terrain would draw.
+fn choose(block: &VisibleBlock) -> Option<u32> {
+    let coarsest = block.coarsest_allowed()?;
+    Some(if block.is_root { coarsest } else { 0 })
 }

@@ -1,11 +1,12 @@
-//! Geomipmapping: the first walk of "Block and Quadtree Based Simplification in Tiled Blocks Terrain Algorithms".
+//! Geomipmapping: the first walk of "Block and Quadtree Based Simplification in Tiled Blocks
+//! Terrain Algorithms".
 //!
-//! All blocks have one size. The quadtree only culls, and stops testing under a node that is wholly in view;
-//! each block then picks the index sequence of the coarsest level that will do.
+//! All blocks have one size. The quadtree only culls, and stops testing under a node that is wholly
+//! in view. Each block then picks the index sequence of the coarsest level within the tolerance.
 
 use super::{Algorithm, Create};
 use crate::hierarchy::block::Diagonals;
-use crate::lod::blocks::{BlockTree, Policy};
+use crate::lod::blocks::{BlockWalk, Policy};
 
 pub const ALGORITHM: Algorithm = Algorithm {
     title: "Geomipmap",
@@ -13,16 +14,16 @@ pub const ALGORITHM: Algorithm = Algorithm {
         Each draws every first, second or fourth sample, and so on, as the view allows.",
     paper: "Block and Quadtree Based Simplification in Tiled Blocks",
     is_tiled: true,
-    // Every block in view is drawn, however far away: here, 65,536 of them.
+    // Every block in view is drawn, however far away. At this size that is 65,536 blocks.
     max_side: Some(8193),
     ..Algorithm::new(
         "geomipmap",
-        Create::OnGrid(|_| Box::new(BlockTree::new(POLICY))),
+        Create::OnGrid(|_| Box::new(BlockWalk::new(POLICY))),
     )
 };
 
 const POLICY: Policy = Policy {
     diagonals: Diagonals::Uniform,
-    level: |candidate| candidate.coarsest_allowed(),
+    choose: |block| block.coarsest_allowed(),
     has_one_size: true,
 };

@@ -1,17 +1,18 @@
 //! Hyper-blocks on the regular grid.
 //!
-//! Lario, Pajarola and Tirado, "HyperBlock-QuadTIN: Hyper-Block Quadtree based Triangulated Irregular
-//! Networks", 2003, section 4. Whole blocks are selected instead of vertices, and each is drawn from strips
-//! that were made once. A frame has the paper's three stages: cull and choose each block's level; raise levels
-//! until neighbours differ by one at most; choose border cases.
+//! Lario, Pajarola and Tirado, "HyperBlock-QuadTIN: Hyper-Block Quadtree based Triangulated
+//! Irregular Networks", 2003, section 4. Whole blocks are selected instead of vertices, and each is
+//! drawn from strips that were made once. The block walk does the paper's three stages: cull and
+//! choose each block's level; refine until neighbours differ by one at most; choose border cases.
 //!
-//! The paper's blocks all have one size, so their number grows with the terrain. Here every node of the quadtree
-//! is a hyper-block, and is only replaced by its children when its finest level will not do.
+//! The paper's blocks all have one size, so their number grows with the terrain. Here every node of
+//! the quadtree is a hyper-block, and is only replaced by its children when its finest level is not
+//! within the tolerance.
 
 use super::{Algorithm, Create};
 use crate::hierarchy::block::Diagonals;
 use crate::lod::Select;
-use crate::lod::blocks::{BlockTree, Policy};
+use crate::lod::blocks::{BlockWalk, Policy};
 use crate::stream::TileCache;
 
 pub const ALGORITHM: Algorithm = Algorithm {
@@ -24,10 +25,10 @@ pub const ALGORITHM: Algorithm = Algorithm {
 
 const POLICY: Policy = Policy {
     diagonals: Diagonals::Alternating,
-    level: |candidate| candidate.coarsest_allowed(),
+    choose: |block| block.coarsest_allowed(),
     has_one_size: false,
 };
 
 pub fn create(_: &TileCache) -> Box<dyn Select> {
-    Box::new(BlockTree::new(POLICY))
+    Box::new(BlockWalk::new(POLICY))
 }

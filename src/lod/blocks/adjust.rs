@@ -1,156 +1,188 @@
-//! Level adjustment and border selection, for blocks of different sizes.
+//! The second pass: level adjustment and border cases, for blocks of different sizes.
 //!
-//! A seam is one side of a block together with all the smaller blocks across it. Its vertices are as far apart
-//! as its finest block's. Blocks one level coarser take the border case; coarser ones are raised first.
+//! A *seam* is one side of a block together with all the smaller blocks across it. Its vertices are
+//! those of the finest mesh level along it, on either side. A block that is one level coarser takes
+//! them by its border case. One that is coarser still is first made finer, and split if it has no
+//! level that fine.
+//!
+//! ```text
+//!     mesh levels before                   after
+//!
+//!     +-----------+-----+          +-----------+-----+
+//!     |           |  3  |          |           o  2  |      The seam is at level 1. A block
+//!     |     4     +-----+    =>    |     2     +-----+      marked o is at 2, and takes the
+//!     |           |  1  |          |           o  1  |      extra vertices on that border.
+//!     +-----------+-----+          +-----------+-----+
+//! ```
 
-use super::{Choice, Descent, Past, Tree};
+use super::descend::{Inherited, TreeBuilder};
+use super::errors::FICTITIOUS_ERROR_FACTOR;
+use super::fetch;
+use super::tree::{BlockTree, Decision};
 use crate::hierarchy::block::{EAST, NORTH, SOUTH, WEST};
 
-/// One side of a seam: the border that its blocks turn to the seam, and which children lie on that border.
-struct Side {
+/// One side of a seam.
+struct SeamSide {
+    /// The border that its blocks turn to the seam.
     border: u32,
-    children: [usize; 2],
+    /// The two children of a block that lie on that border, from the south or the west.
+    quadrants: [usize; 2],
 }
 
-const WEST_TO_EAST: [Side; 2] = [
-    Side {
+/// The west and east sides of a seam that runs north.
+const WEST_AND_EAST: [SeamSide; 2] = [
+    SeamSide {
         border: EAST,
-        children: [1, 3],
+        quadrants: [1, 3],
     },
-    Side {
+    SeamSide {
         border: WEST,
-        children: [0, 2],
+        quadrants: [0, 2],
     },
 ];
-const SOUTH_TO_NORTH: [Side; 2] = [
-    Side {
+
+/// The south and north sides of a seam that runs east.
+const SOUTH_AND_NORTH: [SeamSide; 2] = [
+    SeamSide {
         border: NORTH,
-        children: [2, 3],
+        quadrants: [2, 3],
     },
-    Side {
+    SeamSide {
         border: SOUTH,
-        children: [0, 1],
+        quadrants: [0, 1],
     },
 ];
 
-impl Tree<'_> {
-    /// Raising a block can upset its other seams, so passes repeat until one raises nothing. That pass's
-    /// border cases stand. Levels only rise, and never past the finest that was chosen, so it ends.
-    pub(super) fn adjust(&mut self) {
-        loop {
-            for entry in self.entries.iter_mut() {
-                if let Choice::Block(leaf) = &mut entry.choice {
-                    (leaf.borders, leaf.seams) = (0, [None; 4]);
+/// Makes every two neighbouring blocks agree on the vertices between them.
+///
+/// Making a block finer can upset its other seams, so rounds repeat until one changes no level, and
+/// that round's border cases stand. The rounds end, because levels only get finer, and never finer
+/// than the finest that the first pass chose.
+pub fn close_seams(builder: &mut TreeBuilder) {
+    loop {
+        clear_borders(&mut builder.tree);
+        let mut has_changed = false;
+        // Every seam lies on the cross between the four children of some block.
+        for index in 0..builder.tree.nodes.len() {
+            let Decision::Split(first_child) = builder.tree.nodes[index].decision else {
+                continue;
+            };
+            for sides in [&WEST_AND_EAST, &SOUTH_AND_NORTH] {
+                for half in 0..2 {
+                    // The child west of the cross is the one on its parent's west border.
+                    let low = first_child + sides[1].quadrants[half];
+                    let high = first_child + sides[0].quadrants[half];
+                    has_changed |= join(builder, low, high, sides);
                 }
             }
-            let mut raised = false;
-            for index in 0..self.entries.len() {
-                let Choice::Split(first) = self.entries[index].choice else {
-                    continue;
-                };
-                for sides in [&WEST_TO_EAST, &SOUTH_TO_NORTH] {
-                    for half in 0..2 {
-                        raised |= self.join(
-                            [
-                                first + sides[1].children[half],
-                                first + sides[0].children[half],
-                            ],
-                            sides,
-                        );
-                    }
-                }
-            }
-            if !raised {
-                return;
-            }
+        }
+        if !has_changed {
+            return;
         }
     }
+}
 
-    /// Fits all the seams between two neighbours of one size. Returns whether it raised a block.
-    fn join(&mut self, pair: [usize; 2], sides: &[Side; 2]) -> bool {
-        let ([near, far], [near_side, far_side]) = (pair, sides);
-        match (&self.entries[near].choice, &self.entries[far].choice) {
-            (Choice::Culled, _) | (_, Choice::Culled) => false,
-            (Choice::Block(a), Choice::Block(b)) if a.mesh_level == b.mesh_level => false,
-            (&Choice::Split(a), &Choice::Split(b)) => {
-                self.join([a + near_side.children[0], b + far_side.children[0]], sides)
-                    | self.join([a + near_side.children[1], b + far_side.children[1]], sides)
-            }
-            _ => {
-                let seam = self.finest(near, near_side).min(self.finest(far, far_side));
-                self.fit(near, near_side, seam) | self.fit(far, far_side, seam)
-            }
+fn clear_borders(tree: &mut BlockTree) {
+    for node in &mut tree.nodes {
+        if let Decision::Drawn(block) = &mut node.decision {
+            block.borders = 0;
+            block.seam_levels = [None; 4];
         }
     }
+}
 
-    /// The least mesh_level among the blocks on one side of a seam.
-    fn finest(&self, index: usize, side: &Side) -> f32 {
-        match self.entries[index].choice {
-            Choice::Culled => f32::INFINITY,
-            Choice::Block(ref leaf) => leaf.mesh_level,
-            Choice::Split(first) => self
-                .finest(first + side.children[0], side)
-                .min(self.finest(first + side.children[1], side)),
+/// Closes all the seams between two neighbours of one size, of which `low` is to the west or south.
+/// Returns whether any level changed.
+fn join(builder: &mut TreeBuilder, low: usize, high: usize, sides: &[SeamSide; 2]) -> bool {
+    let [low_side, high_side] = sides;
+    let tree = &builder.tree;
+    match (&tree.nodes[low].decision, &tree.nodes[high].decision) {
+        (Decision::Culled, _) | (_, Decision::Culled) => false,
+        (Decision::Drawn(a), Decision::Drawn(b)) if a.mesh_level == b.mesh_level => false,
+        (&Decision::Split(first_low), &Decision::Split(first_high)) => {
+            let mut has_changed = false;
+            for half in 0..2 {
+                let low = first_low + low_side.quadrants[half];
+                let high = first_high + high_side.quadrants[half];
+                has_changed |= join(builder, low, high, sides);
+            }
+            has_changed
+        }
+        // At least one of them is a single block, so this is one seam.
+        _ => {
+            let seam_level =
+                finest_along(tree, low, low_side).min(finest_along(tree, high, high_side));
+            let has_low_changed = fit(builder, low, low_side, seam_level);
+            let has_high_changed = fit(builder, high, high_side, seam_level);
+            has_low_changed || has_high_changed
         }
     }
+}
 
-    fn fit(&mut self, index: usize, side: &Side, seam: f32) -> bool {
-        let entry = &mut self.entries[index];
-        let (node, has_data) = (
-            entry.node,
-            entry
-                .known
-                .is_some_and(|known| known.1 as f32 <= seam + 1.0),
-        );
-        match &mut entry.choice {
-            Choice::Culled => false,
-            &mut Choice::Split(first) => {
-                self.fit(first + side.children[0], side, seam)
-                    | self.fit(first + side.children[1], side, seam)
+/// The finest mesh level among the blocks on one side of a seam.
+fn finest_along(tree: &BlockTree, index: usize, side: &SeamSide) -> f32 {
+    match &tree.nodes[index].decision {
+        Decision::Culled => f32::INFINITY,
+        Decision::Drawn(block) => block.mesh_level,
+        Decision::Split(first_child) => {
+            let first = finest_along(tree, first_child + side.quadrants[0], side);
+            let second = finest_along(tree, first_child + side.quadrants[1], side);
+            first.min(second)
+        }
+    }
+}
+
+/// Fits the blocks on one side of a seam to its level. Returns whether any level changed.
+fn fit(builder: &mut TreeBuilder, index: usize, side: &SeamSide, seam_level: f32) -> bool {
+    let coarsest = seam_level + 1.0;
+    let node = &mut builder.tree.nodes[index];
+    match &mut node.decision {
+        Decision::Culled => false,
+        &mut Decision::Split(first_child) => {
+            let mut has_changed = false;
+            for quadrant in side.quadrants {
+                has_changed |= fit(builder, first_child + quadrant, side, seam_level);
             }
-            Choice::Block(leaf) if leaf.mesh_level <= seam + 1.0 => {
-                leaf.borders |= if leaf.mesh_level as u32 > seam as u32 {
-                    side.border
-                } else {
-                    0
-                };
-                leaf.seams[side.border.ilog2() as usize] = Some(seam);
-                false
+            has_changed
+        }
+
+        // It is fine enough, and needs a border case at most.
+        Decision::Drawn(block) if block.mesh_level <= coarsest => {
+            if block.mesh_level as u32 > seam_level as u32 {
+                block.borders |= side.border;
             }
-            Choice::Block(leaf) if node.level as f32 <= seam + 1.0 => {
-                leaf.mesh_level = seam + 1.0;
-                if !has_data {
-                    // As in `errors`: its new vertices are fictitious.
-                    leaf.pixels *= 3.0;
-                    let tile = self
-                        .context
-                        .cache
-                        .layout()
-                        .tile_at(leaf.mesh_level as u32, node.origin());
-                    self.frame
-                        .requests
-                        .need(self.context.cache, tile, leaf.pixels);
-                }
-                true
-            }
-            Choice::Block(leaf) => {
-                let past = if self.step > 0.0 {
-                    Past::MeshLevel(leaf.mesh_level)
-                } else {
-                    Past::Unseen
-                };
-                let ceiling = leaf.mesh_level;
-                self.split(
-                    index,
-                    Descent {
-                        past,
-                        ceiling,
-                        merging_to: None,
-                    },
+            block.seam_levels[side.border.ilog2() as usize] = Some(seam_level);
+            false
+        }
+
+        // It has a level that is fine enough.
+        Decision::Drawn(block) if node.key.level as f32 <= coarsest => {
+            block.mesh_level = coarsest;
+            let has_data = node.data.is_some_and(|data| data.level as f32 <= coarsest);
+            if !has_data {
+                block.pixel_error *= FICTITIOUS_ERROR_FACTOR;
+                let cache = builder.context.cache;
+                fetch::drawn_points(
+                    builder.requests,
+                    cache,
+                    node.key,
+                    coarsest,
+                    block.pixel_error,
                 );
-                self.fit(index, side, seam);
-                true
             }
+            true
+        }
+
+        // Only its children have. They may not be coarser than it was, or its error would grow.
+        Decision::Drawn(block) => {
+            let inherited = Inherited {
+                last_drawn: builder.morph.start_at(block.mesh_level),
+                coarsest: block.mesh_level,
+                merging_to: None,
+            };
+            builder.split(index, inherited);
+            fit(builder, index, side, seam_level);
+            true
         }
     }
 }

@@ -1,76 +1,34 @@
-//! From a frame's blocks to its draw list: which strip each one uses, in what order, and with which heights.
+//! The third pass: from a frame's blocks to its draw list. Each block becomes an instance of the
+//! strip for its shape, so a frame makes no triangles and uploads only the instances.
 
 use std::ops::Range;
 
 use glam::UVec2;
 use rustc_hash::FxHashMap;
 
-use super::{BlockKey, Choice, Entry, Leaf};
+use super::tree::{BlockTree, Decision, DrawnBlock, TOP};
 use crate::hierarchy::Layout;
 use crate::hierarchy::block::{
-    self, BLOCK_CELLS, BLOCK_LEVELS, BLOCK_VERTICES, BORDER_CASES, Diagonals, EAST, NORTH, SOUTH,
+    self, BLOCK_LEVELS, BLOCK_SPAN, BLOCK_VERTICES, BORDER_CASES, Diagonals, EAST, NORTH, SOUTH,
     Shape, WEST,
 };
-use crate::lod::Painter;
-use crate::lod::{Context, DrawList, DrawOrder, Frame, Instance, VertexSource};
+use crate::lod::{BlockKey, Context, DrawList, DrawOrder, Instance, Painter, VertexSource};
+use crate::stream::TileCache;
 
-/// Past this, the kept heights are mostly of blocks that have left the view.
-const MOST_STREAMED_BYTES: usize = 48 << 20;
+/// Past this, the second streams that are kept are mostly of blocks that have left the view.
+const MOST_KEPT_BYTES: usize = 48 << 20;
 
+/// Makes draw lists, and remembers what it has put in their kept geometry.
 pub struct Emitter {
     diagonals: Diagonals,
-    /// For each level and border case, its strip among the kept indices.
+    /// Each shape's strip among the kept indices, by [`shape_number`].
     strips: Vec<Range<u32>>,
-    /// The ordered strips that have been needed so far, by level, border case and sector.
-    ordered: FxHashMap<[u32; 3], Range<u32>>,
-    /// Where each block's second stream starts, by its level and border case, and the revision that they are of.
-    streams: FxHashMap<(BlockKey, u32, u32), u32>,
+    /// The strips in a painter's order that have been needed so far, by shape number and sector.
+    ordered_strips: FxHashMap<[u32; 2], Range<u32>>,
+    /// Where a block's second stream starts among the kept heights, by its key and shape number.
+    second_streams: FxHashMap<(BlockKey, u32), u32>,
+    /// The revision of the cache that the second streams were read from.
     revision: u64,
-}
-
-/// The triangles that are left when those past the grid's edge have collapsed.
-fn triangle_count(node: BlockKey, shape: Shape, layout: Layout) -> u32 {
-    let (stride, room) = (
-        node.level + shape.relative_level,
-        layout.last() - node.origin(),
-    );
-    let along =
-        |stride: u32, most: u32| ((room + ((1 << stride) - 1)) >> stride).min(UVec2::splat(most));
-    let cells = along(stride, shape.cells_per_side());
-    let added = along(stride.saturating_sub(1), 2 * shape.cells_per_side()) - cells;
-    let extended = |pair: u32| (shape.borders & pair).count_ones();
-    2 * cells.element_product()
-        + added.x * extended(SOUTH | NORTH)
-        + added.y * extended(EAST | WEST)
-}
-
-/// The blocks under an entry, far ones first if there is a painter.
-fn gather<'a>(
-    entries: &'a [Entry],
-    index: usize,
-    painter: Option<Painter>,
-    blocks: &mut Vec<(BlockKey, &'a Leaf)>,
-) {
-    match &entries[index].choice {
-        Choice::Culled => {}
-        Choice::Block(leaf) => blocks.push((entries[index].node, leaf)),
-        Choice::Split(first) => {
-            let centre = entries[first + 3].node.origin();
-            let flip = |axis: usize| {
-                usize::from(
-                    painter.is_some_and(|painter| painter.high_side_first(axis, centre[axis])),
-                ) << axis
-            };
-            (0..4).for_each(|quadrant| {
-                gather(
-                    entries,
-                    first + (quadrant ^ flip(0) ^ flip(1)),
-                    painter,
-                    blocks,
-                )
-            });
-        }
-    }
 }
 
 impl Emitter {
@@ -78,155 +36,231 @@ impl Emitter {
         Self {
             diagonals,
             strips: Vec::new(),
-            ordered: FxHashMap::default(),
-            streams: FxHashMap::default(),
+            ordered_strips: FxHashMap::default(),
+            second_streams: FxHashMap::default(),
             revision: 0,
         }
     }
 
-    /// Makes every level's 16 strips, at first and whenever the second streams have gone stale.
-    fn prepare(&mut self, draws: &mut DrawList, revision: u64) {
-        let is_stale = !self.streams.is_empty()
-            && (self.revision != revision || draws.kept.bytes() > MOST_STREAMED_BYTES);
-        if self.strips.is_empty() || is_stale {
-            draws.discard_kept();
-            let shape = |case| Shape {
-                diagonals: self.diagonals,
-                relative_level: case / BORDER_CASES,
-                borders: case % BORDER_CASES,
-            };
-            let cases = 0..BLOCK_LEVELS as u32 * BORDER_CASES;
-            self.strips = cases
-                .map(|case| {
-                    draws
-                        .kept
-                        .add_strip(&block::strip(&shape(case).triangles()))
-                })
-                .collect();
-            self.ordered.clear();
-            self.streams.clear();
-        }
-        self.revision = revision;
-    }
+    pub fn emit(&mut self, tree: &BlockTree, context: Context, draws: &mut DrawList) {
+        let cache = context.cache;
+        let settings = context.settings;
+        self.prepare_kept_geometry(draws, cache.revision());
 
-    pub fn emit(&mut self, entries: &[Entry], context: Context, frame: &mut Frame) {
-        let (
-            Context {
-                cache,
-                view,
-                settings,
-                ..
-            },
-            draws,
-        ) = (context, &mut frame.draws);
-        let (layout, is_tiled) = (cache.layout(), self.diagonals == Diagonals::Uniform);
-        let painter = Painter::new(settings.order, view, cache).filter(|_| is_tiled);
-        draws.is_painted =
-            is_tiled && matches!(settings.order, DrawOrder::BackToFront | DrawOrder::Naive);
-        self.prepare(draws, cache.revision());
-
-        let mut blocks = Vec::with_capacity(entries.len());
-        gather(entries, 0, painter, &mut blocks);
-        let diagonals = self.diagonals;
-        let shape = |node: BlockKey, leaf: &Leaf| Shape {
-            diagonals,
-            relative_level: leaf.mesh_level as u32 - node.level,
-            borders: leaf.borders,
-        };
-        let case = |shape: Shape| shape.relative_level * BORDER_CASES + shape.borders;
-        if painter.is_none() {
-            // One draw for each strip. The finest are mostly the nearest, and hide more when drawn first.
-            blocks.sort_by_cached_key(|&(node, leaf)| case(shape(node, leaf)) ^ (BORDER_CASES - 1));
+        // Draw orders and the second stream are for tiled blocks, which have uniform diagonals.
+        let mut painter = None;
+        let mut has_second_stream = false;
+        if self.diagonals == Diagonals::Uniform {
+            painter = Painter::new(settings.order, context.view, cache);
+            has_second_stream = settings.second_stream;
+            draws.is_painted = matches!(settings.order, DrawOrder::BackToFront | DrawOrder::Naive);
         }
-        for (node, leaf) in blocks {
-            let (shape, morph) = (shape(node, leaf), |mesh_level: f32| {
-                (mesh_level.fract() * 255.0).round() as u8
-            });
-            let instance = Instance {
-                origin: node.origin().into(),
-                level: node.level as u8,
-                relative_level: shape.relative_level as u8,
-                borders: shape.borders as u8 | if is_tiled { Instance::UNIFORM } else { 0 },
-                morph: morph(leaf.mesh_level),
-                border_morph: leaf
-                    .seams
-                    .map(|seam| morph(seam.unwrap_or(leaf.mesh_level))),
-            };
+
+        for (key, block) in self.blocks_in_order(tree, painter) {
+            let shape = self.shape_of(key, block);
+            let instance = instance_of(key, block, shape);
             let (is_kept, indices) = match painter {
-                None => (true, self.strips[case(shape) as usize].clone()),
-                Some(painter) => self.ordered_strip(painter, &instance, shape, layout, draws),
+                None => (true, self.strips[shape_number(shape) as usize].clone()),
+                Some(painter) => self.ordered_strip(painter, &instance, shape, cache, draws),
             };
-            let source = if is_tiled && settings.second_stream {
-                self.second_stream(node, &instance, shape, context, draws)
+            let source = if has_second_stream {
+                self.second_stream(key, &instance, shape, cache, draws)
             } else {
                 VertexSource::Texture
             };
-            draws.push_block(
-                instance,
-                is_kept,
-                indices,
-                source,
-                triangle_count(node, shape, layout),
-            );
-            frame.pixel_error = frame.pixel_error.max(leaf.pixels);
+            let triangles = triangle_count(key, shape, cache.layout());
+            draws.push_block(instance, is_kept, indices, source, triangles);
         }
     }
 
+    /// Puts all 80 strips in the kept geometry: at first, and again whenever that is discarded
+    /// because its second streams are out of date or too many.
+    fn prepare_kept_geometry(&mut self, draws: &mut DrawList, revision: u64) {
+        let is_stale = !self.second_streams.is_empty()
+            && (self.revision != revision || draws.kept.bytes() > MOST_KEPT_BYTES);
+        self.revision = revision;
+        if !self.strips.is_empty() && !is_stale {
+            return;
+        }
+
+        draws.discard_kept();
+        self.strips.clear();
+        self.ordered_strips.clear();
+        self.second_streams.clear();
+        for relative_level in 0..BLOCK_LEVELS as u32 {
+            for borders in 0..BORDER_CASES {
+                let shape = Shape {
+                    diagonals: self.diagonals,
+                    relative_level,
+                    borders,
+                };
+                let strip = block::strip(&shape.triangles());
+                self.strips.push(draws.kept.add_strip(&strip));
+            }
+        }
+    }
+
+    /// The blocks to draw: in the painter's order if there is one, or else grouped by shape.
+    fn blocks_in_order<'a>(
+        &self,
+        tree: &'a BlockTree,
+        painter: Option<Painter>,
+    ) -> Vec<(BlockKey, &'a DrawnBlock)> {
+        let mut blocks = Vec::with_capacity(tree.nodes.len());
+        gather(tree, TOP, painter, &mut blocks);
+        if painter.is_none() {
+            // Blocks of one shape then share a draw. Those with the most triangles go first: they
+            // are mostly the nearest, and the depth test spares the shading of what they hide.
+            blocks.sort_by_cached_key(|&(key, block)| {
+                let shape = self.shape_of(key, block);
+                shape.relative_level * BORDER_CASES + (BORDER_CASES - 1 - shape.borders)
+            });
+        }
+        blocks
+    }
+
+    #[inline]
+    fn shape_of(&self, key: BlockKey, block: &DrawnBlock) -> Shape {
+        Shape {
+            diagonals: self.diagonals,
+            relative_level: block.mesh_level as u32 - key.level,
+            borders: block.borders,
+        }
+    }
+
+    /// A block's strip in the painter's order, and whether that is in the kept geometry. Blocks in
+    /// one sector share a strip; a block across sectors gets a fresh one in every frame.
     fn ordered_strip(
         &mut self,
         painter: Painter,
         instance: &Instance,
         shape: Shape,
-        layout: Layout,
+        cache: &TileCache,
         draws: &mut DrawList,
     ) -> (bool, Range<u32>) {
-        let strip = || block::strip(&painter.triangles(instance, shape, layout.last()));
-        match painter.sector(instance, shape, layout.last()) {
-            Some(sector) => (
-                true,
-                self.ordered
-                    .entry([shape.relative_level, shape.borders, sector])
-                    .or_insert_with(|| draws.kept.add_strip(&strip()))
-                    .clone(),
-            ),
-            None => (false, draws.fresh.add_strip(&strip())),
-        }
+        let last = cache.layout().last();
+        let make_strip = || block::strip(&painter.triangles(instance, shape, last));
+        let Some(sector) = painter.sector(instance, shape, last) else {
+            return (false, draws.fresh.add_strip(&make_strip()));
+        };
+        let indices = self
+            .ordered_strips
+            .entry([shape_number(shape), sector])
+            .or_insert_with(|| draws.kept.add_strip(&make_strip()));
+        (true, indices.clone())
     }
 
+    /// A block's heights as a vertex stream, which is added to the kept geometry if it is new.
     fn second_stream(
         &mut self,
-        node: BlockKey,
+        key: BlockKey,
         instance: &Instance,
         shape: Shape,
-        context: Context,
+        cache: &TileCache,
         draws: &mut DrawList,
     ) -> VertexSource {
-        VertexSource::SecondStream(
-            *self
-                .streams
-                .entry((node, shape.relative_level, shape.borders))
-                .or_insert_with(|| {
-                    let start = draws.kept.heights.len() as u32;
-                    draws
-                        .kept
-                        .heights
-                        .extend(
-                            (0..BLOCK_VERTICES)
-                                .map(block::vertex_position)
-                                .map(|vertex| {
-                                    let is_on_border = vertex.min_element() == 0
-                                        || vertex.max_element() == 2 * BLOCK_CELLS;
-                                    let is_used = (vertex.x | vertex.y)
-                                        .is_multiple_of(shape.cell() >> u32::from(is_on_border));
-                                    if is_used {
-                                        instance.heights(vertex, context.cache)
-                                    } else {
-                                        [0.0; 2]
-                                    }
-                                }),
-                        );
-                    start
-                }),
-        )
+        let add_heights = || {
+            let start = draws.kept.heights.len() as u32;
+            for vertex in (0..BLOCK_VERTICES).map(block::vertex_position) {
+                let heights = if may_be_used(vertex, shape) {
+                    instance.heights(vertex, cache)
+                } else {
+                    [0.0; 2]
+                };
+                draws.kept.heights.push(heights);
+            }
+            start
+        };
+        let entry = self.second_streams.entry((key, shape_number(shape)));
+        VertexSource::SecondStream(*entry.or_insert_with(add_heights))
     }
+}
+
+/// Numbers the 80 shapes that one kind of diagonals has.
+#[inline]
+fn shape_number(shape: Shape) -> u32 {
+    shape.relative_level * BORDER_CASES + shape.borders
+}
+
+/// Whether a canonical vertex is in the strip of this relative level, in some border case.
+fn may_be_used(vertex: UVec2, shape: Shape) -> bool {
+    let is_on_border = vertex.min_element() == 0 || vertex.max_element() == BLOCK_SPAN;
+    let spacing = if is_on_border {
+        shape.cell_size() / 2
+    } else {
+        shape.cell_size()
+    };
+    (vertex.x | vertex.y).is_multiple_of(spacing)
+}
+
+/// Adds the drawn blocks under a node to `blocks`, in the painter's order if there is one.
+fn gather<'a>(
+    tree: &'a BlockTree,
+    index: usize,
+    painter: Option<Painter>,
+    blocks: &mut Vec<(BlockKey, &'a DrawnBlock)>,
+) {
+    let node = &tree.nodes[index];
+    match &node.decision {
+        Decision::Culled => {}
+        Decision::Drawn(block) => blocks.push((node.key, block)),
+        Decision::Split(first_child) => {
+            // Bit 0 of a quadrant's number means east, and bit 1 north. Flipping those of the
+            // first quadrant in turn visits its two neighbours, and then the opposite one.
+            let mut first_quadrant = 0;
+            if let Some(painter) = painter {
+                let centre = tree.nodes[first_child + 3].key.origin();
+                first_quadrant = usize::from(painter.high_side_first(0, centre.x))
+                    + 2 * usize::from(painter.high_side_first(1, centre.y));
+            }
+            for flips in 0..4 {
+                gather(
+                    tree,
+                    first_child + (first_quadrant ^ flips),
+                    painter,
+                    blocks,
+                );
+            }
+        }
+    }
+}
+
+#[inline]
+fn instance_of(key: BlockKey, block: &DrawnBlock, shape: Shape) -> Instance {
+    let morph_of = |mesh_level: f32| (mesh_level.fract() * Instance::FULL_MORPH).round() as u8;
+    let diagonals_flag = match shape.diagonals {
+        Diagonals::Alternating => 0,
+        Diagonals::Uniform => Instance::UNIFORM,
+    };
+    Instance {
+        origin: key.origin().into(),
+        level: key.level as u8,
+        relative_level: shape.relative_level as u8,
+        borders: shape.borders as u8 | diagonals_flag,
+        morph: morph_of(block.mesh_level),
+        border_morph: block
+            .seam_levels
+            .map(|seam_level| morph_of(seam_level.unwrap_or(block.mesh_level))),
+    }
+}
+
+/// A block's triangles, without those that lie past the grid's edge and so have no area.
+#[inline]
+fn triangle_count(key: BlockKey, shape: Shape, layout: Layout) -> u32 {
+    let samples_to_edge = layout.last() - key.origin();
+    let cells_on_grid = |level: u32, in_whole_block: u32| {
+        let to_edge = (samples_to_edge + ((1 << level) - 1)) >> level;
+        to_edge.min(UVec2::splat(in_whole_block))
+    };
+    let mesh_level = key.level + shape.relative_level;
+    let cells = cells_on_grid(mesh_level, shape.cells_per_side());
+    let finer_cells = cells_on_grid(mesh_level.saturating_sub(1), 2 * shape.cells_per_side());
+
+    // Each extra vertex on a border adds one triangle.
+    let extra_per_border = finer_cells - cells;
+    let borders_along_x = (shape.borders & (SOUTH | NORTH)).count_ones();
+    let borders_along_y = (shape.borders & (EAST | WEST)).count_ones();
+    2 * cells.element_product()
+        + extra_per_border.x * borders_along_x
+        + extra_per_border.y * borders_along_y
 }
