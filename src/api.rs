@@ -1,19 +1,12 @@
-//! The supported interface: plain numbers in and out, so that no dependency's types are part of it.
+//! The supported interface. It takes and gives plain numbers, so that no dependency's types are
+//! part of it.
 
 use glam::{DVec2, UVec2};
 
-#[cfg(feature = "build")]
-use crate::headless::HeadlessViewer;
-#[cfg(feature = "build")]
-use crate::hierarchy::Pyramid;
-#[cfg(feature = "build")]
-use crate::lod::{self, Algorithm, Settings, View};
-use crate::mesher::bitree::{Bounded, Scheme, Triangulation};
-use crate::mesher::tin;
+use crate::mesher::bitree::{Bounded, Triangulation};
+use crate::mesher::{Mesher, tin};
 use crate::stream::{self, MANIFEST_NAME, Manifest};
-#[cfg(feature = "files")]
-use crate::stream::{Packer, Packing};
-use crate::terrain;
+use crate::{mesh, terrain};
 
 /// Why something could not be done. Its text names the cause, and is for people to read.
 #[derive(Debug, thiserror::Error)]
@@ -24,37 +17,20 @@ fn error(cause: impl ToString) -> Error {
     Error(cause.to_string())
 }
 
-/// A way to mesh a whole terrain.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Mesher {
-    /// Right triangles, with T-junctions that leave no gap.
-    Bitree,
-    /// Right triangles whose vertices are all samples. The fastest.
-    RestrictedQuadtree,
-    /// Greedy Delaunay insertion. The fewest triangles.
-    Tin,
-}
-
 /// Indexed triangles, anticlockwise seen from above.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Mesh {
-    /// In metres.
+    /// Positions in metres.
     pub vertices: Vec<[f64; 3]>,
-    /// Three places in `vertices` each.
+    /// Three indices into `vertices` each.
     pub triangles: Vec<[u32; 3]>,
 }
 
-fn plain(
-    crate::mesh::Mesh {
-        vertices,
-        triangles,
-    }: crate::mesh::Mesh,
-) -> Mesh {
+fn public_mesh(mesh: mesh::Mesh) -> Mesh {
     Mesh {
-        vertices: vertices.into_iter().map(Into::into).collect(),
-        triangles,
+        vertices: mesh.vertices.into_iter().map(Into::into).collect(),
+        triangles: mesh.triangles,
     }
 }
 
@@ -62,18 +38,18 @@ fn plain(
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Camera {
-    /// In metres.
+    /// Where it is, in metres.
     pub eye: [f64; 3],
     /// The point that it looks at.
     pub target: [f64; 3],
-    /// Vertical, in degrees.
+    /// The vertical field of view, in degrees.
     pub fov: f64,
     /// Width and height in pixels.
     pub viewport: [u32; 2],
 }
 
 impl Camera {
-    /// With a field of view of 45° on 1024 by 768 pixels.
+    /// A camera with a field of view of 45° on 1024 by 768 pixels.
     pub fn new(eye: [f64; 3], target: [f64; 3]) -> Self {
         Self {
             eye,
@@ -89,8 +65,8 @@ impl Camera {
 pub struct Terrain(terrain::Terrain);
 
 impl Terrain {
-    /// `size` is in samples and `spacing` in metres, east then north. `heights` are metres, row by row from the
-    /// south-west, with NaN for no data.
+    /// `size` is in samples and `spacing` in metres, east then north. `heights` are metres, row by
+    /// row from the south-west, with NaN for no data.
     pub fn new(size: [u32; 2], spacing: [f64; 2], heights: Vec<f32>) -> Result<Self, Error> {
         terrain::Terrain::new(UVec2::from(size), DVec2::from(spacing), heights)
             .map(Self)
@@ -100,9 +76,10 @@ impl Terrain {
     /// Reads a file of any format that the command reads. Needs the `files` feature.
     #[cfg(feature = "files")]
     pub fn read(name: &str, bytes: &[u8]) -> Result<Self, Error> {
-        let imported =
-            crate::import::read(&[crate::import::File { name, bytes }], &Default::default());
-        Ok(Self(imported.map_err(error)?.terrain))
+        use crate::import::{self, File, Options};
+
+        let imported = import::read(&[File { name, bytes }], &Options::default()).map_err(error)?;
+        Ok(Self(imported.terrain))
     }
 
     /// Samples east and north.
@@ -110,77 +87,72 @@ impl Terrain {
         self.0.size().into()
     }
 
-    /// Metres between samples.
+    /// Metres between samples, east and north.
     pub fn spacing(&self) -> [f64; 2] {
         self.0.spacing().into()
     }
 
-    /// As [`Terrain::new`] takes them.
+    /// The heights, as [`Terrain::new`] takes them.
     pub fn heights(&self) -> &[f32] {
         self.0.heights()
     }
 
-    /// A mesh from which no sample is more than `max_error` metres up or down. At most two triangles a cell.
+    /// A mesh from which no sample is more than `max_error` metres up or down. It has at most two
+    /// triangles a cell.
     pub fn mesh(&self, mesher: Mesher, max_error: f64) -> Result<Mesh, Error> {
-        let max_error = checked(max_error)?;
-        let hierarchical = |scheme| {
+        let max_error = checked_tolerance(max_error)?;
+        let mesh = if let Some(scheme) = mesher.scheme() {
             let mut triangulation = Triangulation::new(&self.0, scheme);
             triangulation.refine(&Bounded(max_error));
             triangulation.mesh()
+        } else {
+            let limits = tin::Limits {
+                max_error,
+                max_triangles: usize::MAX,
+            };
+            tin::triangulate(&self.0, limits)
         };
-        let mesh = match mesher {
-            Mesher::Bitree => hierarchical(Scheme::Bitree),
-            Mesher::RestrictedQuadtree => hierarchical(Scheme::RestrictedQuadtree),
-            Mesher::Tin => tin::triangulate(
-                &self.0,
-                tin::Limits {
-                    max_error,
-                    max_triangles: usize::MAX,
-                },
-            ),
-        };
-        Ok(plain(mesh.in_metres(&self.0)))
+        Ok(public_mesh(mesh.in_metres(&self.0)))
     }
 
-    /// What the viewer draws for a camera once all has loaded, within `pixel_error` at every sample in view.
-    /// `algorithm` is one of the viewer's, such as `"hyper-block"`. Needs the `build` feature.
+    /// What the viewer draws for a camera once all has loaded, within `pixel_error` at every sample
+    /// in view. `algorithm` is one of the viewer's, such as `"hyper-block"`. Needs the `build`
+    /// feature.
     #[cfg(feature = "build")]
     pub fn frame(&self, algorithm: &str, camera: Camera, pixel_error: f64) -> Result<Mesh, Error> {
+        use crate::headless::HeadlessViewer;
+        use crate::hierarchy::Pyramid;
+        use crate::lod::{Algorithm, Settings};
+        use crate::view::{self, View};
+
         let algorithm = Algorithm::named(algorithm)
             .ok_or_else(|| error(format!("there is no algorithm \"{algorithm}\"")))?;
-        let (eye, target, viewport) = (
-            camera.eye.into(),
-            camera.target.into(),
-            camera.viewport.into(),
-        );
-        let view = View::new(lod::Camera {
-            eye,
-            target,
+        let camera = view::Camera {
+            eye: camera.eye.into(),
+            target: camera.target.into(),
             fov: camera.fov,
-            viewport,
+            viewport: camera.viewport.into(),
             exaggeration: 1.0,
-        })
-        .map_err(error)?;
-        let (settings, pyramid) = (
-            Settings::within(checked(pixel_error)?),
-            Pyramid::new(&self.0, None),
-        );
-        Ok(plain(
-            HeadlessViewer::new(&self.0, &pyramid, algorithm)
-                .map_err(error)?
-                .settle(&view, &settings),
-        ))
+        };
+        let view = View::new(camera).map_err(error)?;
+        let settings = Settings::within(checked_tolerance(pixel_error)?);
+
+        let pyramid = Pyramid::new(&self.0, None);
+        let mut viewer = HeadlessViewer::new(&self.0, &pyramid, algorithm).map_err(error)?;
+        Ok(public_mesh(viewer.settle(&view, &settings)))
     }
 
-    /// The stream's files at the command's default step, each with its relative path. The manifest is last.
-    /// Needs the `files` feature.
+    /// The stream's files at the command's default step, each with its relative path. The manifest
+    /// is last. Needs the `files` feature.
     #[cfg(feature = "files")]
     pub fn pack(&self) -> Result<Vec<(String, Vec<u8>)>, Error> {
+        use crate::stream::{Packer, Packing};
+
         let packer = Packer::new(&self.0, Packing::usual(&self.0.info())).map_err(error)?;
-        let paths = packer.paths().into_iter().chain([MANIFEST_NAME.into()]);
-        Ok(paths
-            .filter_map(|path| Some((path.clone(), packer.file(&path)?)))
-            .collect())
+        let mut paths = packer.paths();
+        paths.push(MANIFEST_NAME.into());
+        let with_content = |path: String| packer.file(&path).map(|content| (path, content));
+        Ok(paths.into_iter().filter_map(with_content).collect())
     }
 
     /// Decodes a whole stream. `read` returns the file at a relative path.
@@ -188,15 +160,15 @@ impl Terrain {
         let json = read(MANIFEST_NAME)
             .map_err(|cause| error(format!("cannot read {MANIFEST_NAME}: {cause}")))?;
         let manifest = Manifest::parse(&json).map_err(error)?;
-        stream::unpack(&manifest, |path| {
-            read(path).map_err(|cause| cause.to_string())
-        })
-        .map(Self)
-        .map_err(error)
+        let read_tile = |path: &str| read(path).map_err(|cause| cause.to_string());
+        stream::unpack(&manifest, read_tile)
+            .map(Self)
+            .map_err(error)
     }
 }
 
-fn checked(tolerance: f64) -> Result<f64, Error> {
+/// Refuses a negative tolerance, and NaN.
+fn checked_tolerance(tolerance: f64) -> Result<f64, Error> {
     if tolerance >= 0.0 {
         Ok(tolerance)
     } else {

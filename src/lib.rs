@@ -1,8 +1,9 @@
 //! Terrain level of detail with true error bounds, and the stream that carries it.
 //!
 //! Coordinates are metres: x east, y north, z up, with the origin at the south-west sample. With
-//! `default-features = false` the library builds without the command's or the browser's dependencies; the
-//! feature `build` adds frames, and `files` reading and packing too.
+//! `default-features = false` the library builds without the command's or the browser's
+//! dependencies, and can mesh and unpack. The feature `build` adds [`Terrain`]'s `frame`, and
+//! `files` adds `read` and `pack` as well.
 //!
 //! ```
 //! use terrabit::{Mesher, Terrain};
@@ -13,8 +14,9 @@
 //! # Ok::<(), terrabit::Error>(())
 //! ```
 
-// The command and the browser each use only a part of the library, so dead code can only be told in a build that
-// has both. `./build.sh lint` checks that build, without `internals`, which would count everything as used.
+// The command and the browser each use only a part of the library, so dead code can only be told in
+// a build that has both. `./build.sh lint` checks such a build for wasm32. It leaves `internals`
+// out, since that would count everything as used.
 #![cfg_attr(
     not(any(all(feature = "cli", feature = "viewer"), feature = "internals")),
     allow(
@@ -47,12 +49,13 @@ mod view;
 #[cfg(target_arch = "wasm32")]
 mod web;
 
-pub use api::{Camera, Error, Mesh, Mesher, Terrain};
+pub use api::{Camera, Error, Mesh, Terrain};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::run_command;
+pub use mesher::Mesher;
 
-/// For the tests, which are a crate of their own. Not supported: it may change in any release.
+/// The private modules, opened to the tests. Not supported: it may change in any release.
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod internals {

@@ -1,7 +1,13 @@
-//! Plain triangles: what every algorithm's result is turned into for export and measurement.
+//! Plain triangles: what every algorithm's result is turned into, to be exported or measured.
 
 use glam::{DVec2, DVec3};
 use rustc_hash::FxHashMap;
+
+/// Positions are compared on a grid this much finer than the samples.
+const WELD_STEPS_PER_SAMPLE: f64 = (1 << 24) as f64;
+/// Shifts that grid by an arbitrary amount, so that no simple fraction of a sample lies where
+/// rounding could go either way.
+const WELD_SHIFT: f64 = 0.137;
 
 /// An indexed triangle mesh, wound anticlockwise seen from above.
 #[derive(Clone, Debug, Default)]
@@ -11,54 +17,54 @@ pub struct Mesh {
 }
 
 impl Mesh {
-    /// Each triangle's corners, in order.
+    /// The positions of each triangle's corners.
     pub fn corners(&self) -> impl Iterator<Item = [DVec3; 3]> + '_ {
         self.triangles
             .iter()
             .map(|triangle| triangle.map(|index| self.vertices[index as usize]))
     }
 
-    /// The mesh with x and y multiplied by `spacing`: from samples to metres.
+    /// The mesh with x and y multiplied by `spacing`, which takes them from samples to metres.
     pub fn scaled(mut self, spacing: DVec2) -> Self {
-        self.vertices
-            .iter_mut()
-            .for_each(|vertex| *vertex *= spacing.extend(1.0));
+        for vertex in &mut self.vertices {
+            *vertex *= spacing.extend(1.0);
+        }
         self
     }
 }
 
-/// Builds a height field's mesh, with one vertex for each place on the ground.
+/// Builds a mesh whose x and y are in samples, welding vertices that are at one place.
 #[derive(Default)]
 pub(crate) struct MeshBuilder {
     mesh: Mesh,
+    /// Each vertex, by the bits of its height (or zero) and its rounded x and y.
     indices: FxHashMap<[i64; 3], u32>,
 }
 
 impl MeshBuilder {
-    /// The vertex at `point`, whose x and y are in samples. Places a ten-millionth of a sample apart count as one.
+    /// The vertex with the x and y of `point`, whatever its height. It is added if it is new.
     pub fn vertex_over(&mut self, point: DVec3) -> u32 {
-        self.find(point, 0)
+        self.find_or_add(point, 0)
     }
 
-    /// The same, but two heights at one place stay two vertices, so that a crack stays a crack.
+    /// The vertex at `point`. Two heights at one place stay two vertices, so a crack stays a crack.
     pub fn vertex_at(&mut self, point: DVec3) -> u32 {
-        self.find(point, ((point.z + 0.0) as f32).to_bits().into())
+        // Adding zero turns -0 into 0, which has other bits.
+        let height = (point.z + 0.0) as f32;
+        self.find_or_add(point, height.to_bits().into())
     }
 
-    fn find(&mut self, point: DVec3, height: i64) -> u32 {
-        // The odd offset keeps simple fractions away from where rounding tips over.
-        let place = (point.truncate() * 16_777_216.0 + 0.137)
-            .round()
-            .as_i64vec2();
-        *self
-            .indices
-            .entry([height, place.x, place.y])
-            .or_insert_with(|| {
-                self.mesh.vertices.push(point);
-                self.mesh.vertices.len() as u32 - 1
-            })
+    fn find_or_add(&mut self, point: DVec3, height_key: i64) -> u32 {
+        let place = point.truncate() * WELD_STEPS_PER_SAMPLE + WELD_SHIFT;
+        let place = place.round().as_i64vec2();
+        let entry = self.indices.entry([height_key, place.x, place.y]);
+        *entry.or_insert_with(|| {
+            self.mesh.vertices.push(point);
+            self.mesh.vertices.len() as u32 - 1
+        })
     }
 
+    /// A vertex's x and y.
     pub fn position(&self, index: u32) -> DVec2 {
         self.mesh.vertices[index as usize].truncate()
     }

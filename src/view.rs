@@ -1,15 +1,25 @@
 //! The camera, and how large a vertical error can look from it.
+//!
+//! The promise in pixels rests on this file. For a box around some ground, [`View`] gives an
+//! [`ErrorProjection`], which converts between metres of vertical error and pixels at the worst
+//! place in that box.
+//!
+//! Metres *as drawn* have their heights multiplied by the exaggeration. The camera is in those.
+//! Boxes and errors are in the terrain's own metres.
 
 use glam::{DVec2, DVec3, UVec2};
 
-/// Positions are in metres as drawn, that is, after exaggeration. Up is z.
+/// Beyond this many metres from the origin, the arithmetic here would lose its precision.
+const FURTHEST_CAMERA: f64 = 1e12;
+
+/// A perspective camera with z up. Positions are in metres as drawn.
 #[derive(Clone, Copy, Debug)]
 pub struct Camera {
     pub eye: DVec3,
     pub target: DVec3,
-    /// Vertical, in degrees.
+    /// The vertical field of view, in degrees.
     pub fov: f64,
-    /// In pixels.
+    /// Width and height in pixels.
     pub viewport: UVec2,
     /// What heights are multiplied by.
     pub exaggeration: f64,
@@ -31,18 +41,20 @@ pub enum ViewError {
 #[derive(Clone, Debug)]
 pub struct View {
     pub camera: Camera,
+    // The camera's axes, as unit vectors.
     pub right: DVec3,
     pub up: DVec3,
     pub forward: DVec3,
     /// The frustum's half width and half height at a depth of one.
     pub reach: DVec2,
-    /// Pixels that one metre covers at a depth of one.
+    /// The focal length: the pixels that one metre covers at a depth of one.
     pub focal: f64,
     /// The direction of view, flattened onto the ground.
     heading: DVec3,
-    /// Inward normals of the frustum's sides.
-    sides: [DVec3; 4],
-    /// Depth over distance, in the frustum's corner.
+    /// The inward normals of the frustum's four sides.
+    side_normals: [DVec3; 4],
+    /// The least that a visible point's depth can be, as a share of its distance. The frustum's
+    /// corners have it.
     least_depth_share: f64,
 }
 
@@ -62,7 +74,7 @@ impl Bounds {
     }
 }
 
-/// How a box lies to the frustum.
+/// How much of a box is in the frustum. A box just off one of its edges may count as `Partly`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Overlap {
     Outside,
@@ -70,65 +82,76 @@ pub enum Overlap {
     Inside,
 }
 
-/// The worst place for an error in the visible part of a box.
+/// How vertical errors appear on the screen, at the worst place in the visible part of a box.
 #[derive(Clone, Copy, Debug)]
 pub struct ErrorProjection {
-    /// No visible point is nearer to the eye's plane.
+    /// No visible point of the box has a smaller depth.
     pub depth: f64,
-    /// Pixels for a metre of the terrain's height, at a depth of one.
-    gain: f64,
-    /// Depth lost, at most, for a metre of the terrain's height.
-    approach: f64,
+    /// The most pixels that a metre of error would cover at a depth of one.
+    pixels_per_metre: f64,
+    /// The most depth that a point loses for each metre of error, as that can bring it nearer.
+    depth_per_metre: f64,
 }
 
 impl ErrorProjection {
-    /// The most pixels by which a vertical error of `metres` can move a visible sample.
+    /// The most pixels by which a vertical error of `metres` can move a visible sample. It is
+    /// infinite if the error could take the sample behind the eye.
     pub fn pixels(&self, metres: f32) -> f64 {
         let metres = f64::from(metres);
         if metres == 0.0 {
-            0.0
-        } else {
-            self.gain * metres / (self.depth - self.approach * metres).max(0.0)
+            return 0.0;
         }
+        let least_depth = (self.depth - self.depth_per_metre * metres).max(0.0);
+        self.pixels_per_metre * metres / least_depth
     }
 
-    /// The largest vertical error that stays within `pixels`.
+    /// The largest vertical error that stays within `pixels`: the inverse of [`Self::pixels`].
     pub fn allowed_metres(&self, pixels: f64) -> f32 {
-        ((pixels * self.depth / (self.gain + self.approach * pixels)) as f32)
-            .next_down()
-            .max(0.0)
+        let metres = pixels * self.depth / (self.pixels_per_metre + self.depth_per_metre * pixels);
+        // Rounding to single precision must not allow more.
+        (metres as f32).next_down().max(0.0)
+    }
+}
+
+/// A box as the eye has it, in metres as drawn.
+struct RelativeBox {
+    /// From the eye.
+    centre: DVec3,
+    half_size: DVec3,
+}
+
+impl RelativeBox {
+    /// How far its centre lies along `axis`, and how far it reaches either way from there.
+    #[inline]
+    fn along(&self, axis: DVec3) -> (f64, f64) {
+        (axis.dot(self.centre), axis.abs().dot(self.half_size))
     }
 }
 
 impl View {
     pub fn new(camera: Camera) -> Result<Self, ViewError> {
-        let in_reach = [camera.eye, camera.target]
-            .iter()
-            .all(|point| point.length() < 1e12);
-        let forward = (camera.target - camera.eye)
-            .try_normalize()
-            .filter(|_| in_reach)
-            .ok_or(ViewError::NoDirection)?;
+        let is_near_origin =
+            camera.eye.length() < FURTHEST_CAMERA && camera.target.length() < FURTHEST_CAMERA;
+        let forward = match (camera.target - camera.eye).try_normalize() {
+            Some(forward) if is_near_origin => forward,
+            _ => return Err(ViewError::NoDirection),
+        };
         if !(camera.fov > 0.0 && camera.fov < 180.0) {
             return Err(ViewError::BadFieldOfView);
-        } else if camera.viewport.min_element() == 0 {
+        }
+        if camera.viewport.min_element() == 0 {
             return Err(ViewError::EmptyViewport);
-        } else if !(camera.exaggeration > 0.0 && camera.exaggeration.is_finite()) {
+        }
+        if !(camera.exaggeration > 0.0 && camera.exaggeration.is_finite()) {
             return Err(ViewError::BadExaggeration);
         }
+
         // Looking straight down, north is up the screen.
         let right = forward.cross(DVec3::Z).try_normalize().unwrap_or(DVec3::X);
         let up = right.cross(forward);
-        let half = camera.viewport.as_dvec2() / 2.0;
-        let focal = half.y / (camera.fov.to_radians() / 2.0).tan();
-        let reach = half / focal;
-        let sides = [
-            forward * reach.x + right,
-            forward * reach.x - right,
-            forward * reach.y + up,
-            forward * reach.y - up,
-        ];
-        let least_depth_share = reach.extend(1.0).length_recip();
+        let half_viewport = camera.viewport.as_dvec2() / 2.0;
+        let focal = half_viewport.y / (camera.fov.to_radians() / 2.0).tan();
+        let reach = half_viewport / focal;
         Ok(Self {
             camera,
             right,
@@ -137,29 +160,35 @@ impl View {
             reach,
             focal,
             heading: DVec3::Z.cross(right),
-            sides,
-            least_depth_share,
+            side_normals: [
+                forward * reach.x + right,
+                forward * reach.x - right,
+                forward * reach.y + up,
+                forward * reach.y - up,
+            ],
+            least_depth_share: reach.extend(1.0).length_recip(),
         })
     }
 
-    /// A box's centre, from the eye, and its half size, both as drawn.
     #[inline]
-    fn place(&self, bounds: Bounds) -> (DVec3, DVec3) {
-        let stretch = DVec3::new(0.5, 0.5, 0.5 * self.camera.exaggeration);
-        (
-            (bounds.low + bounds.high) * stretch - self.camera.eye,
-            (bounds.high - bounds.low) * stretch,
-        )
+    fn relative_box(&self, bounds: Bounds) -> RelativeBox {
+        let half_as_drawn = DVec3::new(0.5, 0.5, 0.5 * self.camera.exaggeration);
+        RelativeBox {
+            centre: (bounds.low + bounds.high) * half_as_drawn - self.camera.eye,
+            half_size: (bounds.high - bounds.low) * half_as_drawn,
+        }
     }
 
     #[inline]
     pub fn overlap(&self, bounds: Bounds) -> Overlap {
-        let ((centre, extent), mut overlap) = (self.place(bounds), Overlap::Inside);
-        for side in &self.sides {
-            let (inside, reach) = (side.dot(centre), side.abs().dot(extent));
-            if inside < -reach {
+        let relative = self.relative_box(bounds);
+        let mut overlap = Overlap::Inside;
+        for &normal in &self.side_normals {
+            let (inside_by, radius) = relative.along(normal);
+            if inside_by < -radius {
                 return Overlap::Outside;
-            } else if inside < reach {
+            }
+            if inside_by < radius {
                 overlap = Overlap::Partly;
             }
         }
@@ -169,27 +198,44 @@ impl View {
     /// `None` if the box is outside the frustum.
     #[inline]
     pub fn error_projection_if_visible(&self, bounds: Bounds) -> Option<ErrorProjection> {
-        (self.overlap(bounds) != Overlap::Outside).then(|| self.error_projection(bounds))
+        match self.overlap(bounds) {
+            Overlap::Outside => None,
+            Overlap::Partly | Overlap::Inside => Some(self.error_projection(bounds)),
+        }
     }
 
-    /// A point at x, y and depth d in the camera's frame is seen at focal (x, y) / d. Moved up by e, it
-    /// moves on the screen by focal e |(x forward.z, w)| / (d (d + e forward.z)), where w is how far it lies
-    /// along the heading. x / d and w / d are bounded both by the box and by the frustum.
+    /// For a box that is not outside the frustum.
+    ///
+    /// Take a point at depth `d`, which is `x` to the right of the eye and `w` ahead of it along
+    /// the ground. Raising it by `e` moves it on the screen by
+    ///
+    /// ```text
+    ///     focal * e * length(x / d * forward.z, w / d) / (d + e * forward.z)
+    /// ```
+    ///
+    /// So an error straight below the eye cannot be seen at all, and one in a corner of the screen
+    /// looks largest. The box limits `d`, `x / d` and `w / d`, and so does the frustum. For each,
+    /// the tighter limit is taken.
     #[inline]
     pub fn error_projection(&self, bounds: Bounds) -> ErrorProjection {
-        let (centre, extent) = self.place(bounds);
-        let distance = (centre.abs() - extent).max(DVec3::ZERO).length();
-        let depth = (self.forward.dot(centre) - self.forward.abs().dot(extent))
-            .max(distance * self.least_depth_share);
-        let per_depth = |axis: DVec3| (axis.dot(centre).abs() + axis.abs().dot(extent)) / depth;
-        let dip = self.forward.z.abs();
-        let sideways = per_depth(self.right).min(self.reach.x) * dip;
-        let ahead = per_depth(self.heading).min(self.up.z.abs() + self.reach.y * dip);
-        let gain = self.focal * DVec2::new(sideways, ahead).length() * self.camera.exaggeration;
+        let relative = self.relative_box(bounds);
+        let gap = (relative.centre.abs() - relative.half_size).max(DVec3::ZERO);
+        let (centre_depth, radius) = relative.along(self.forward);
+        let depth = (centre_depth - radius).max(gap.length() * self.least_depth_share);
+
+        let most_per_depth = |axis: DVec3| {
+            let (centre, radius) = relative.along(axis);
+            (centre.abs() + radius) / depth
+        };
+        let tilt = self.forward.z.abs();
+        let sideways = most_per_depth(self.right).min(self.reach.x) * tilt;
+        let ahead = most_per_depth(self.heading).min(self.up.z.abs() + self.reach.y * tilt);
+
+        let exaggeration = self.camera.exaggeration;
         ErrorProjection {
             depth,
-            gain,
-            approach: dip * self.camera.exaggeration,
+            pixels_per_metre: self.focal * DVec2::new(sideways, ahead).length() * exaggeration,
+            depth_per_metre: tilt * exaggeration,
         }
     }
 }

@@ -1,37 +1,28 @@
-//! `terrabit mesh`.
+//! `terrabit mesh`: a view-independent mesh of a whole terrain, as OBJ, glb or STL.
 
 use std::path::{Path, PathBuf};
 
-use crate::export::{glb, obj, stl};
-use crate::measure::Surface;
-use crate::mesher::bitree::{
-    Bounded, Midpoint, NormalAngle, Scheme, TriangleBudget, Triangulation,
-};
-use crate::mesher::{GridMesh, tin};
-use crate::terrain::Terrain;
 use anyhow::{Result, bail, ensure};
 use clap::ValueEnum;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use serde::Serialize;
 
 use super::arguments::{self, BadUsage};
-use super::{input::Reading, output};
-
-#[derive(Clone, Copy, PartialEq, ValueEnum, Serialize)]
-#[serde(rename_all = "kebab-case")]
-enum Algorithm {
-    /// Right triangles, completed with fictitious points; sends the fewest points
-    Bitree,
-    /// Right triangles, completed with real points; the fastest
-    RestrictedQuadtree,
-    /// Greedy Delaunay insertion; the fewest triangles
-    Tin,
-}
+use super::input::Reading;
+use super::output;
+use crate::export::{glb, obj, stl};
+use crate::measure::Surface;
+use crate::mesh::Mesh;
+use crate::mesher::bitree::{Bounded, Midpoint, NormalAngle, TriangleBudget, Triangulation};
+use crate::mesher::{GridMesh, Mesher, tin};
+use crate::terrain::Terrain;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum Selection {
+enum PointSelection {
     /// Every sample is within --max-error
     Bounded,
-    /// Each point by its own distance from its hypotenuse; the true error can be several times --max-error
+    /// Each point by its own distance from its hypotenuse; the true error can be several times
+    /// --max-error
     Midpoint,
 }
 
@@ -40,20 +31,23 @@ enum Selection {
 pub struct Arguments {
     /// An elevation file or a packed folder
     input: PathBuf,
-    #[arg(long, value_enum, default_value = "bitree")]
-    algorithm: Algorithm,
+    #[arg(long, default_value = "bitree", value_parser = meshers())]
+    algorithm: Mesher,
     /// The furthest that a sample may be from the mesh, vertically, in metres
-    #[arg(long, value_name = "M", group = "limit", value_parser = arguments::not_negative, allow_hyphen_values = true)]
+    #[arg(long, value_name = "M", group = "limit")]
+    #[arg(value_parser = arguments::not_negative, allow_hyphen_values = true)]
     max_error: Option<f64>,
     /// Instead, the best mesh with at most this many triangles
-    #[arg(long, value_name = "N", group = "limit", value_parser = clap::value_parser!(u32).range(2..))]
+    #[arg(long, value_name = "N", group = "limit")]
+    #[arg(value_parser = clap::value_parser!(u32).range(2..))]
     max_triangles: Option<u32>,
     /// Instead, the points that turn a triangle's normal by more than this
-    #[arg(long, value_name = "DEGREES", group = "limit", value_parser = arguments::not_negative, allow_hyphen_values = true)]
+    #[arg(long, value_name = "DEGREES", group = "limit")]
+    #[arg(value_parser = arguments::not_negative, allow_hyphen_values = true)]
     max_angle: Option<f64>,
     /// How --max-error selects points
     #[arg(long, value_enum, default_value = "bounded")]
-    selection: Selection,
+    selection: PointSelection,
     /// Split the bitree's T-junctions, so that all triangles share whole edges; STL always does
     #[arg(long)]
     closed: bool,
@@ -70,156 +64,92 @@ pub struct Arguments {
     reading: Reading,
 }
 
+fn meshers() -> impl TypedValueParser<Value = Mesher> {
+    let values = Mesher::ALL.map(|mesher| PossibleValue::new(mesher.name()).help(mesher.about()));
+    PossibleValuesParser::new(values).try_map(|name| Mesher::named(&name).ok_or("unknown"))
+}
+
+impl Arguments {
+    /// Refuses the combinations of flags that clap cannot.
+    fn check(&self) -> Result<()> {
+        let is_midpoint = self.selection == PointSelection::Midpoint;
+        if self.algorithm == Mesher::Tin && (is_midpoint || self.max_angle.is_some()) {
+            let message = "tin takes --max-error or --max-triangles; \
+                the other selections are the right triangles'";
+            bail!(BadUsage(message.into()));
+        }
+        if is_midpoint && self.max_error.is_none() {
+            bail!(BadUsage("--selection midpoint needs --max-error".into()));
+        }
+        Ok(())
+    }
+
+    fn triangle_limit(&self) -> usize {
+        self.max_triangles
+            .map_or(usize::MAX, |count| count as usize)
+    }
+}
+
 #[derive(Clone, Copy, PartialEq)]
-enum Format {
+enum MeshFormat {
     Obj,
     Glb,
     Stl,
 }
 
-impl Format {
+impl MeshFormat {
     fn of(path: &Path) -> Result<Self> {
-        Ok(
-            match path
-                .extension()
-                .unwrap_or_default()
-                .to_ascii_lowercase()
-                .to_str()
-            {
-                Some("obj") => Self::Obj,
-                Some("glb") => Self::Glb,
-                Some("stl") => Self::Stl,
-                _ => bail!(BadUsage(format!(
-                    "{} must end in .obj, .glb or .stl",
-                    path.display()
-                ))),
-            },
-        )
+        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+        match extension.to_str() {
+            Some("obj") => Ok(Self::Obj),
+            Some("glb") => Ok(Self::Glb),
+            Some("stl") => Ok(Self::Stl),
+            _ => {
+                let message = format!("{} must end in .obj, .glb or .stl", path.display());
+                bail!(BadUsage(message))
+            }
+        }
     }
 }
 
-#[derive(Serialize)]
-struct Report {
-    algorithm: Algorithm,
+/// What `--json` prints.
+#[derive(Default, Serialize)]
+struct MeshReport {
+    algorithm: &'static str,
     selected_points: usize,
     required_points: usize,
     fictitious_points: usize,
     vertices: usize,
-    /// Of the surface; an STL has walls and a base besides.
+    /// The surface's triangles. An STL has walls and a base besides.
     triangles: usize,
+    /// The length of the bitree paper's single strip, which a `tin` does not have.
     strip_references: Option<usize>,
     measured_error: f64,
 }
 
-/// The mesh, and its report but for the error.
-fn build(terrain: &Terrain, arguments: &Arguments, closed: bool) -> (GridMesh, Report) {
-    let Arguments {
-        algorithm,
-        max_error,
-        max_angle,
-        selection,
-        ..
-    } = *arguments;
-    let max_triangles = arguments
-        .max_triangles
-        .map_or(usize::MAX, |count| count as usize);
-    let (mesh, required_points, fictitious_points, strip_references) = if algorithm
-        == Algorithm::Tin
-    {
-        (
-            tin::triangulate(
-                terrain,
-                tin::Limits {
-                    max_error: max_error.unwrap_or(0.0),
-                    max_triangles,
-                },
-            ),
-            0,
-            0,
-            None,
-        )
-    } else {
-        let scheme = if algorithm == Algorithm::Bitree {
-            Scheme::Bitree
-        } else {
-            Scheme::RestrictedQuadtree
-        };
-        let mut tree = Triangulation::new(terrain, scheme);
-        match (max_error, max_angle) {
-            (Some(metres), _) if selection == Selection::Midpoint => tree.refine(&Midpoint(metres)),
-            (Some(metres), _) => tree.refine(&Bounded(metres)),
-            (_, Some(degrees)) => tree.refine(&NormalAngle(degrees)),
-            _ => tree.refine(&TriangleBudget(max_triangles)),
-        }
-        let counts = tree.counts();
-        (
-            if closed {
-                tree.closed_mesh()
-            } else {
-                tree.mesh()
-            },
-            counts.required,
-            counts.fictitious,
-            Some(tree.strip().len()),
-        )
-    };
-    let (vertices, triangles) = (mesh.samples.len(), mesh.triangles.len());
-    let selected_points = vertices - required_points - fictitious_points;
-    (
-        mesh,
-        Report {
-            algorithm,
-            selected_points,
-            required_points,
-            fictitious_points,
-            vertices,
-            triangles,
-            strip_references,
-            measured_error: 0.0,
-        },
-    )
-}
-
 pub fn run(arguments: Arguments) -> Result<()> {
-    let format = Format::of(&arguments.output)?;
-    let is_midpoint = arguments.selection == Selection::Midpoint;
-    if arguments.algorithm == Algorithm::Tin && (is_midpoint || arguments.max_angle.is_some()) {
-        bail!(BadUsage(
-            "tin takes --max-error or --max-triangles; the other selections are the right triangles'".into()
-        ));
-    } else if is_midpoint && arguments.max_error.is_none() {
-        bail!(BadUsage("--selection midpoint needs --max-error".into()));
-    }
+    let format = MeshFormat::of(&arguments.output)?;
+    arguments.check()?;
     let terrain = arguments.reading.terrain(&arguments.input)?;
-    let (mesh, mut report) = build(
-        &terrain,
-        &arguments,
-        arguments.closed || format == Format::Stl,
-    );
+
+    // A solid must be watertight, so an STL never has T-junctions.
+    let is_closed = arguments.closed || format == MeshFormat::Stl;
+    let (mesh, mut report) = build(&terrain, &arguments, is_closed);
     ensure!(
         report.triangles > 0,
         "{}: no cell has data at all four corners, so there is no surface",
         arguments.input.display()
     );
-    if arguments
-        .max_triangles
-        .is_some_and(|most| report.triangles > most as usize)
-    {
+    if report.triangles > arguments.triangle_limit() {
         eprintln!(
-            "warning: over the budget, as the outlines of holes and closed T-junctions take the triangles they need"
+            "warning: over the budget, \
+            as the outlines of holes and closed T-junctions take the triangles they need"
         );
     }
     let mesh = mesh.in_metres(&terrain);
     report.measured_error = Surface::new(&terrain, &mesh).in_metres().error;
 
-    let extent = (terrain.size() - 1).as_dvec2() * terrain.spacing();
-    let floor =
-        f64::from(terrain.range()[0]) - arguments.base.unwrap_or(extent.min_element() / 50.0);
-    output::write_file(&arguments.output, |out| match format {
-        Format::Obj => obj::write(&mesh, out),
-        Format::Glb => glb::write(&mesh, &terrain.credit, out),
-        Format::Stl => stl::write(&stl::solid(mesh, floor, terrain.spacing()), out),
-    })?;
+    write(mesh, format, &terrain, &arguments)?;
     if arguments.json {
         return output::print(serde_json::to_string(&report)?);
     }
@@ -228,4 +158,62 @@ pub fn run(arguments: Arguments) -> Result<()> {
         report.triangles, report.vertices, report.measured_error
     );
     Ok(())
+}
+
+/// The mesh, and all of its report but the measured error.
+fn build(terrain: &Terrain, arguments: &Arguments, is_closed: bool) -> (GridMesh, MeshReport) {
+    let mut report = MeshReport {
+        algorithm: arguments.algorithm.name(),
+        ..MeshReport::default()
+    };
+    let mesh = if let Some(scheme) = arguments.algorithm.scheme() {
+        let mut triangulation = Triangulation::new(terrain, scheme);
+        select_points(&mut triangulation, arguments);
+        let counts = triangulation.counts();
+        report.required_points = counts.required;
+        report.fictitious_points = counts.fictitious;
+        report.strip_references = Some(triangulation.strip().len());
+        if is_closed {
+            triangulation.closed_mesh()
+        } else {
+            triangulation.mesh()
+        }
+    } else {
+        let limits = tin::Limits {
+            max_error: arguments.max_error.unwrap_or(0.0),
+            max_triangles: arguments.triangle_limit(),
+        };
+        tin::triangulate(terrain, limits)
+    };
+    report.vertices = mesh.samples.len();
+    report.triangles = mesh.triangles.len();
+    report.selected_points = report.vertices - report.required_points - report.fictitious_points;
+    (mesh, report)
+}
+
+/// Refines by whichever limit was given. Clap sees to it that there is exactly one.
+fn select_points(triangulation: &mut Triangulation, arguments: &Arguments) {
+    if let Some(metres) = arguments.max_error {
+        match arguments.selection {
+            PointSelection::Bounded => triangulation.refine(&Bounded(metres)),
+            PointSelection::Midpoint => triangulation.refine(&Midpoint(metres)),
+        }
+    } else if let Some(degrees) = arguments.max_angle {
+        triangulation.refine(&NormalAngle(degrees));
+    } else {
+        triangulation.refine(&TriangleBudget(arguments.triangle_limit()));
+    }
+}
+
+fn write(mesh: Mesh, format: MeshFormat, terrain: &Terrain, arguments: &Arguments) -> Result<()> {
+    output::write_file(&arguments.output, |out| match format {
+        MeshFormat::Obj => obj::write(&mesh, out),
+        MeshFormat::Glb => glb::write(&mesh, &terrain.credit, out),
+        MeshFormat::Stl => {
+            let extent = (terrain.size() - 1).as_dvec2() * terrain.spacing();
+            let base = arguments.base.unwrap_or(extent.min_element() / 50.0);
+            let floor = f64::from(terrain.range()[0]) - base;
+            stl::write(&stl::solid(mesh, floor, terrain.spacing()), out)
+        }
+    })
 }

@@ -1,55 +1,59 @@
 //! A draw list as plain triangles, placed as `shaders/terrain.wgsl` places them.
 
-use crate::hierarchy::block;
-use crate::hierarchy::strip;
-use crate::lod::{DrawList, VertexSource};
+use glam::DVec3;
+
+use crate::hierarchy::{block, strip};
+use crate::lod::{DrawList, Instance, Vertex, VertexSource};
 use crate::mesh::{Mesh, MeshBuilder};
 use crate::stream::TileCache;
 use crate::terrain::ticks_per_sample;
 
 impl DrawList {
-    /// Every triangle in draw order; x and y are in samples. Holes are not cut out: the fragment shader does that.
+    /// Every triangle in draw order, with x and y in samples. Holes are not cut out.
     pub fn mesh(&self, cache: &TileCache) -> Mesh {
         let mut mesh = MeshBuilder::default();
-        for (batch, instance) in self
-            .batches
-            .iter()
-            .flat_map(|batch| batch.instances.clone().map(move |index| (batch, index)))
-        {
+        for batch in &self.batches {
             let geometry = self.geometry(batch);
-            let point = |index: u32| {
-                if batch.source == VertexSource::Vertices {
-                    let point = geometry.vertices[index as usize].point;
-                    return (point.at().as_dvec2() / ticks_per_sample(cache.layout().last()))
-                        .extend(point.height.into());
-                }
-                let (instance, vertex) = (
-                    &self.instances[instance as usize],
-                    block::vertex_position(index),
-                );
-                let (sample, (_, morph)) = (
-                    instance.sample(vertex, cache.layout().last()),
-                    instance.sinking(vertex),
-                );
-                let [height, coarser] = match batch.source {
-                    VertexSource::SecondStream(start) => {
-                        self.kept.heights[(start + index) as usize]
-                    }
-                    _ if morph == 0 => [cache.height(sample.as_dvec2()); 2],
-                    _ => instance.heights(vertex, cache),
-                };
-                sample
-                    .as_vec2()
-                    .extend(height + (coarser - height) * f32::from(morph) / 255.0)
-                    .as_dvec3()
-            };
             let strip = &geometry.indices[batch.indices.start as usize..batch.indices.end as usize];
-            let placed: Vec<u32> = strip
-                .iter()
-                .map(|&index| mesh.vertex_at(point(index)))
-                .collect();
-            mesh.extend(strip::triangles(&placed));
+            for instance in batch.instances.clone() {
+                let position = |index: u32| match batch.source {
+                    VertexSource::Vertices => own_vertex(&geometry.vertices[index as usize], cache),
+                    source => self.block_vertex(instance, index, source, cache),
+                };
+                let placed: Vec<u32> = strip
+                    .iter()
+                    .map(|&index| mesh.vertex_at(position(index)))
+                    .collect();
+                mesh.extend(strip::triangles(&placed));
+            }
         }
         mesh.finish()
     }
+
+    /// Where one of the list's instances draws the canonical vertex `index`.
+    fn block_vertex(
+        &self,
+        instance: u32,
+        index: u32,
+        source: VertexSource,
+        cache: &TileCache,
+    ) -> DVec3 {
+        let instance = &self.instances[instance as usize];
+        let vertex = block::vertex_position(index);
+        let sample = instance.sample(vertex, cache.layout().last());
+        let morph = instance.morph_target(vertex).morph;
+        let [own, coarser] = match source {
+            VertexSource::SecondStream(start) => self.kept.heights[(start + index) as usize],
+            _ if morph == 0 => [cache.height(sample.as_dvec2()); 2],
+            _ => instance.heights(vertex, cache),
+        };
+        let height = own + (coarser - own) * f32::from(morph) / Instance::FULL_MORPH;
+        sample.as_vec2().extend(height).as_dvec3()
+    }
+}
+
+/// Where a vertex of an algorithm's own mesh is drawn.
+fn own_vertex(vertex: &Vertex, cache: &TileCache) -> DVec3 {
+    let in_samples = vertex.point.at().as_dvec2() / ticks_per_sample(cache.layout().last());
+    in_samples.extend(vertex.point.height.into())
 }

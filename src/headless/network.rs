@@ -1,18 +1,28 @@
-//! Making the network that the algorithms over QuadTIN draw: thinning, triangulating, choosing the hyper-level.
+//! Makes a whole terrain ready for the algorithms over QuadTIN: thins it, builds the network, and
+//! chooses the hyper-level by trying the candidates on a flight.
 
 use glam::UVec2;
 
 use super::Flight;
-use crate::lod::{Camera, View, cheapest_hyper_level};
+use crate::lod::cheapest_hyper_level;
 use crate::mesher::tin;
 use crate::quadtin::{Network, NetworkStats};
 use crate::terrain::Terrain;
+use crate::view::{Camera, View};
 
-/// How far a grid is thinned. A set of points is taken whole.
+// The shares of the whole work that thinning and building take, for reporting progress.
+const THINNING_SHARE: f64 = 0.35;
+const BUILDING_SHARE: f64 = 0.6;
+
+/// How many views the hyper-levels are tried on.
+const TRIAL_VIEWS: u32 = 8;
+
+/// How far a grid is thinned. A point set is always taken whole.
 #[derive(Clone, Copy)]
 pub struct Thinning<'a> {
     pub limits: tin::Limits,
-    /// A view in which what is left must be within this many pixels, however little thinning that allows.
+    /// A view, and the pixels that the finished network must be within in it. Samples are taken
+    /// back until that holds, whatever the limits are.
     pub view: Option<(&'a View, f64)>,
 }
 
@@ -26,13 +36,13 @@ impl Thinning<'_> {
         view: None,
     };
 
-    /// The samples that are kept and the error that they leave; `None` for a set of points.
+    /// The samples that are kept, and the error in metres that they leave; `None` for a point set.
     pub fn apply(&self, terrain: &Terrain) -> Option<(Vec<UVec2>, f64)> {
-        let thinned = terrain
-            .points()
-            .is_none()
-            .then(|| tin::triangulate_measured(terrain, self.limits));
-        thinned.map(|(mesh, error)| (mesh.samples, error))
+        if terrain.points().is_some() {
+            return None;
+        }
+        let (mesh, error) = tin::triangulate_measured(terrain, self.limits);
+        Some((mesh.samples, error))
     }
 }
 
@@ -44,43 +54,45 @@ impl Network {
         progress: &mut dyn FnMut(f64),
     ) -> (Self, NetworkStats) {
         let thinned = thinning.apply(terrain);
-        progress(0.35);
+        progress(THINNING_SHARE);
         Self::from_thinned(terrain, thinned, thinning.view, &mut |share| {
-            progress(0.35 + 0.6 * share)
+            progress(THINNING_SHARE + BUILDING_SHARE * share)
         })
     }
 
-    /// The same, after [`Thinning::apply`].
+    /// The rest of [`Self::build`], for a caller that has run [`Thinning::apply`] itself.
     pub fn from_thinned(
         terrain: &Terrain,
         thinned: Option<(Vec<UVec2>, f64)>,
         view: Option<(&View, f64)>,
         progress: &mut dyn FnMut(f64),
     ) -> (Self, NetworkStats) {
-        let (mut network, census) = Self::triangulate(terrain, thinned, view, progress);
-        network.hyper_level = cheapest_hyper_level(&network, &typical_views(&network));
-        (network, census)
+        let (mut network, stats) = Self::triangulate(terrain, thinned, view, progress);
+        network.hyper_level = cheapest_hyper_level(&network, &trial_views(&network));
+        (network, stats)
     }
 }
 
-fn typical_views(network: &Network) -> Vec<View> {
-    const VIEWS: u32 = 8;
+/// Views from all round the papers' flight, with the papers' camera.
+fn trial_views(network: &Network) -> Vec<View> {
     let whole = network.bounds_of(0..network.nodes.len() as u32, 0.0);
-    let view = |turn| {
-        let [eye, target] = Flight::Circle.pose(
-            f64::from(turn) / f64::from(VIEWS),
-            whole.high.truncate(),
-            [whole.low.z as f32, whole.high.z as f32],
-            |_| 0.0,
-        );
-        View::new(Camera {
+    let extent = whole.high.truncate();
+    let range = [whole.low.z as f32, whole.high.z as f32];
+
+    let mut views = Vec::new();
+    for index in 0..TRIAL_VIEWS {
+        let turn = f64::from(index) / f64::from(TRIAL_VIEWS);
+        let [eye, target] = Flight::Circle.pose(turn, extent, range, |_| 0.0);
+        let camera = Camera {
             eye,
             target,
             fov: 45.0,
-            viewport: glam::UVec2::new(1024, 768),
+            viewport: UVec2::new(1024, 768),
             exaggeration: 1.0,
-        })
-        .ok()
-    };
-    (0..VIEWS).filter_map(view).collect()
+        };
+        if let Ok(view) = View::new(camera) {
+            views.push(view);
+        }
+    }
+    views
 }

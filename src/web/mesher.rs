@@ -1,12 +1,13 @@
-//! The meshers as a function of a `Float32Array`.
+//! The meshers as a function of a `Float32Array`, for the npm package.
 
 use js_sys::{Float32Array, Uint32Array};
 use wasm_bindgen::prelude::*;
 
 use crate::{Mesher, Terrain};
 
-#[wasm_bindgen(getter_with_clone)]
-pub struct Mesh {
+/// A mesh as JavaScript's typed arrays.
+#[wasm_bindgen(getter_with_clone, js_name = Mesh)]
+pub struct MeshArrays {
     /// The column and the row of each vertex.
     #[wasm_bindgen(readonly)]
     pub vertices: Uint32Array,
@@ -18,7 +19,7 @@ pub struct Mesh {
 }
 
 /// Meshes a grid so that no sample is further than `max_error` from the surface. NaN is a hole.
-/// `algorithm` is `bitree`, `restricted-quadtree` or `tin`.
+/// `algorithm` is the name of a mesher.
 #[wasm_bindgen]
 pub fn mesh(
     heights: Vec<f32>,
@@ -26,29 +27,30 @@ pub fn mesh(
     height: u32,
     algorithm: &str,
     max_error: f64,
-) -> Result<Mesh, JsError> {
-    let mesher = match algorithm {
-        "bitree" => Mesher::Bitree,
-        "restricted-quadtree" => Mesher::RestrictedQuadtree,
-        "tin" => Mesher::Tin,
-        _ => {
-            return Err(JsError::new(
-                "the algorithm must be bitree, restricted-quadtree or tin",
-            ));
-        }
-    };
-    let mut mesh = Terrain::new([width, height], [1.0; 2], heights)?.mesh(mesher, max_error)?;
-    let (vertices, heights): (Vec<_>, Vec<_>) = mesh
+) -> Result<MeshArrays, JsError> {
+    let mesher = Mesher::named(algorithm).ok_or_else(unknown_mesher)?;
+    // With a spacing of one, a vertex's x and y are its column and row.
+    let terrain = Terrain::new([width, height], [1.0; 2], heights)?;
+    let mut mesh = terrain.mesh(mesher, max_error)?;
+
+    let (samples, heights): (Vec<[u32; 2]>, Vec<f32>) = mesh
         .vertices
         .iter()
         .map(|&[x, y, z]| ([x as u32, y as u32], z as f32))
         .unzip();
-    mesh.triangles
-        .iter_mut()
-        .for_each(|triangle| triangle.swap(1, 2));
-    Ok(Mesh {
-        vertices: vertices.as_flattened().into(),
+    // The library's rows run upwards, so a picture's mirror the winding.
+    for triangle in &mut mesh.triangles {
+        triangle.swap(1, 2);
+    }
+    Ok(MeshArrays {
+        vertices: samples.as_flattened().into(),
         heights: heights[..].into(),
         triangles: mesh.triangles.as_flattened().into(),
     })
+}
+
+fn unknown_mesher() -> JsError {
+    let [others @ .., last] = Mesher::ALL.map(Mesher::name);
+    let others = others.join(", ");
+    JsError::new(&format!("the algorithm must be {others} or {last}"))
 }
