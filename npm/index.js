@@ -4,5 +4,8 @@ import { TerrabitViewer as Element } from '../www/viewer.js';
 
 export { mesh } from './mesher.js';
 
-/** @type {typeof import('./types/index.js').TerrabitViewer} The type check holds the declarations to the element. */
+/**
+ * Giving the element its declared type makes the type check hold the declarations to it.
+ * @type {typeof import('./types/index.js').TerrabitViewer}
+ */
 export const TerrabitViewer = Element;

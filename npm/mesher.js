@@ -1,18 +1,29 @@
-// The meshers as a function, for a page, a worker or Node.js.
+// The meshers as a function, for a page, a worker or Node.js. types/mesher.d.ts describes it.
 
 import init, { mesh as meshInWasm } from '../www/pkg/mesher.js';
 
-function load() {
+/** @type {Promise<unknown> | undefined} */
+let loading;
+
+/** @returns {Promise<unknown>} */
+function instantiate() {
   const url = new URL('../www/pkg/mesher_bg.wasm', import.meta.url);
-  // Node.js cannot fetch a file, and an import of its file system would trouble bundlers.
-  const files = /** @type {any} */ (globalThis).process?.getBuiltinModule?.('node:fs');
-  return init({
-    module_or_path: files && url.protocol === 'file:' ? files.readFileSync(url) : url,
-  });
+  // Node.js cannot fetch a file. Its file system is not imported, as that would trouble bundlers.
+  const fileSystem = Reflect.get(globalThis, 'process')?.getBuiltinModule?.('node:fs');
+  const isOnDisk = fileSystem && url.protocol === 'file:';
+  return init({ module_or_path: isOnDisk ? fileSystem.readFileSync(url) : url });
 }
 
-/** @type {ReturnType<typeof load> | undefined} */
-let loading;
+/** Loads the wasm once. After a failure, the next call tries again. */
+async function load() {
+  loading ??= instantiate();
+  try {
+    await loading;
+  } catch (error) {
+    loading = undefined;
+    throw error;
+  }
+}
 
 /** @type {typeof import('./types/mesher.js').mesh} */
 export async function mesh(grid, options) {
@@ -23,12 +34,15 @@ export async function mesh(grid, options) {
     algorithm = 'restricted-quadtree',
   } = options ?? {};
   if (typeof maxError !== 'number') throw new TypeError('the options must have a maxError');
-  if (!Number.isInteger(width) || width < 1 || grid.length % width)
+  if (!Number.isInteger(width) || width < 1 || grid.length % width !== 0) {
     throw new RangeError(
       `${grid.length} heights do not make whole rows of ${width}; give the right width`,
     );
-  await (loading ??= load()).catch((error) => ((loading = undefined), Promise.reject(error)));
-  const result = meshInWasm(grid, width, grid.length / width, String(algorithm), maxError);
+  }
+
+  await load();
+  const rows = grid.length / width;
+  const result = meshInWasm(grid, width, rows, String(algorithm), maxError);
   const { vertices, heights, triangles } = result;
   result.free();
   return { vertices, heights, triangles };

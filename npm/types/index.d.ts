@@ -1,19 +1,23 @@
+// The types of the package's entry.
+
 import type { Manifest, Pose, Stats, Vector } from '../../www/viewer/public.js';
 
 export type { Figures, Manifest, Pose, Stats, Vector } from '../../www/viewer/public.js';
 export * from './mesher.js';
 
 /**
- * `<terrabit-viewer>`. It sends `open` when it has a terrain's manifest, `progress` as a `ProgressEvent`, `load` when
- * the first view has settled, `error` as an `ErrorEvent`, `move` and `frame`. Removing it frees all that it holds.
+ * `<terrabit-viewer>`. It sends `open` when it has a terrain's manifest, `progress` as a
+ * `ProgressEvent`, `load` when the first view has settled, `error` as an `ErrorEvent`, `move` and
+ * `frame`. Removing it frees all that it holds.
  */
 export class TerrabitViewer extends HTMLElement {
   /** A packed terrain's folder, or its `terrain.json`. */
   src: string;
+  /** The name of the algorithm that chooses the triangles. */
   algorithm: string;
   /** The tolerance, in device pixels. */
   pixelError: number;
-  /** Null until there is a terrain. */
+  /** It is null until there is a terrain. */
   get camera(): Pose | null;
   set camera(pose: Partial<Pose> | null);
   readonly manifest: Manifest | null;

@@ -1,7 +1,11 @@
+// The types of `terrabit/mesher`.
+
 export interface MeshOptions {
   /** No sample is further than this from the mesh, up or down, in the heights' own unit. */
   maxError: number;
-  /** Samples in a row. Without it, the grid must be square. Any size from 2 will do. */
+  /**
+   * The number of samples in a row. Without it, the grid must be square. Any size from 2 will do.
+   */
   width?: number;
   /** `restricted-quadtree`, the default, is the fastest and `tin` takes the fewest triangles. */
   algorithm?: 'restricted-quadtree' | 'bitree' | 'tin';
@@ -10,9 +14,12 @@ export interface MeshOptions {
 export interface Mesh {
   /** The column and the row of each vertex. */
   vertices: Uint32Array;
-  /** The height of each vertex. It is the grid's own, but for some of the bitree's. */
+  /** The height of each vertex. It is the grid's own, except that `bitree` interpolates some. */
   heights: Float32Array;
-  /** Three vertices each, anticlockwise from above when the first row is the northern one. */
+  /**
+   * Three indices of vertices for each triangle, anticlockwise from above when the first row is the
+   * northern one.
+   */
   triangles: Uint32Array;
 }
 

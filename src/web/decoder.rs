@@ -1,65 +1,45 @@
-//! The stream's decoder, for a worker.
+//! Reads the stream's files for the viewer: their heights in a worker, and their imagery.
 
 use wasm_bindgen::prelude::*;
 
 use super::values;
-use crate::hierarchy::Tile;
-use crate::stream::Decoder;
+use crate::stream::{self, Decoder, transfer};
 
+/// Decodes one terrain's files, in whatever order they arrive. `www/workers/decode.js` holds it.
 #[wasm_bindgen]
-pub struct TileDecoder(Decoder);
+pub struct TileDecoder {
+    decoder: Decoder,
+}
 
 #[wasm_bindgen]
 impl TileDecoder {
     #[wasm_bindgen(constructor)]
     pub fn new(manifest: &[u8]) -> Result<TileDecoder, JsError> {
-        Ok(Self(Decoder::new(values::manifest(manifest)?)))
+        let decoder = Decoder::new(values::manifest(manifest)?);
+        Ok(Self { decoder })
     }
 
-    /// The tiles in a file, as bytes for `StreamedTerrain.receive`.
-    #[cfg(feature = "viewer")]
+    /// Takes a file, and returns the tiles that can now be decoded, as bytes for
+    /// `StreamedTerrain.receive`. A file that comes before its parent gives none until then.
     pub fn decode(&mut self, path: &str, file: &[u8]) -> Result<Vec<u8>, JsError> {
-        Ok(crate::stream::transfer::tiles_to_bytes(
-            &self.tiles(path, file)?,
-        ))
-    }
-
-    /// The paths of the files under one, for fetching a whole terrain.
-    #[cfg(feature = "whole_terrain")]
-    pub fn children(&mut self, path: &str, file: &[u8]) -> Result<Vec<String>, JsError> {
-        // The finest files are most of the work, and have none.
-        let is_finest = self
-            .0
-            .manifest()
-            .tile_key(path)
-            .is_some_and(|key| key.level == 0);
-        let tiles = if is_finest {
-            Vec::new()
-        } else {
-            self.tiles(path, file)?
+        let Some(key) = self.decoder.manifest().tile_key(path) else {
+            return Err(JsError::new("that is no tile of this terrain"));
         };
-        Ok(tiles
-            .iter()
-            .take(1)
-            .flat_map(Tile::child_keys)
-            .map(|key| self.0.manifest().tile_path(key))
-            .collect())
+        let tiles = self.decoder.receive(key, file)?;
+        Ok(transfer::tiles_to_bytes(&tiles))
     }
 
-    fn tiles(&mut self, path: &str, file: &[u8]) -> Result<Vec<Tile>, JsError> {
-        let key = self
-            .0
-            .manifest()
-            .tile_key(path)
-            .ok_or_else(|| JsError::new("that is no tile of this terrain"))?;
-        Ok(self.0.receive(key, file)?)
-    }
-
-    /// For a tile that the cache has let go.
+    /// Frees what was kept for decoding the children of a tile that the cache has evicted.
     pub fn forget(&mut self, path: &str) {
-        self.0
-            .manifest()
-            .tile_key(path)
-            .inspect(|&key| self.0.forget(key));
+        if let Some(key) = self.decoder.manifest().tile_key(path) {
+            self.decoder.forget(key);
+        }
     }
+}
+
+/// The JPEG in a file of a textured terrain, for the browser to decode. It is empty if the file is
+/// damaged, which `TileDecoder.decode` reports.
+#[wasm_bindgen(js_name = pictureIn)]
+pub fn picture_in(file: &[u8]) -> Vec<u8> {
+    stream::picture_in(file).unwrap_or_default().to_vec()
 }

@@ -1,11 +1,22 @@
-//! The browser's side of the library: bindings, and nothing else.
+//! The library's bindings for JavaScript. They convert values and hold state between calls, and
+//! leave the work to the other modules.
+//!
+//! Each bundle is a Cargo feature, and has only the bindings that it needs:
+//!
+//! - `viewer` (and `webgl`, which includes it) decodes, selects and draws;
+//! - `whole_terrain` does what takes every sample, in a worker;
+//! - `mesher` is the npm package's `mesh` function.
 
 #[cfg(feature = "viewer")]
 mod algorithms;
-#[cfg(any(feature = "viewer", feature = "whole_terrain"))]
+#[cfg(feature = "viewer")]
 mod decoder;
+#[cfg(feature = "whole_terrain")]
+mod file_tree;
 #[cfg(feature = "mesher")]
 mod mesher;
+#[cfg(feature = "viewer")]
+mod report;
 #[cfg(any(feature = "viewer", feature = "whole_terrain"))]
 mod request;
 #[cfg(feature = "viewer")]

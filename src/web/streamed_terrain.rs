@@ -1,74 +1,70 @@
-//! A terrain as it streams in, as `www/viewer/terrain.js` drives it. Fetching and input are JavaScript's.
+//! A terrain as it streams in: its tile cache, the algorithms that select from it, and its copy on
+//! the GPU. `www/viewer/terrain.js` drives it, and does the fetching and the input.
+//!
+//! Positions are in the terrain's own metres, without exaggeration, except inside a request.
 
 use std::sync::Arc;
 
 use glam::{DVec2, DVec3};
-use serde::Serialize;
 use wasm_bindgen::prelude::*;
 
+use super::report::{AlgorithmFigures, FrameReport};
 use super::request::{self, Request};
 use super::screen::Screen;
 use super::values;
 use crate::headless::Flight;
-use crate::hierarchy::TileKey;
-use crate::lod::{Algorithm, Selector, Settings};
+use crate::lod::{Algorithm, Selector, Settings, View};
 use crate::quadtin::Network;
 use crate::render::{DrawBuffers, GpuTerrain, Pane, Pictures};
 use crate::stream::{Manifest, TileCache, transfer};
 
 /// With their copies on the GPU, this many tiles take about 170 MB.
-const MOST_TILES: usize = 512;
+const MAX_TILES: usize = 512;
 
-/// One algorithm's figures.
-#[derive(Serialize)]
-#[serde(rename_all = "camelCase")]
-struct Figures {
-    algorithm: &'static str,
-    triangles: u64,
-    draw_calls: usize,
-    select_ms: f64,
-    /// Null while it is unbounded.
-    pixel_error: Option<f64>,
-    is_limited_by_thinning: bool,
-}
-
-#[derive(Serialize)]
-#[serde(rename_all = "camelCase")]
-struct Report {
-    sides: Vec<Figures>,
-    bytes_uploaded: usize,
-    points_received: u64,
-    points_fictitious: u64,
-    is_moving: bool,
-    needs_network: bool,
-    hyper_level: Option<u32>,
-    wanted: Vec<String>,
-    evicted: Vec<String>,
-    /// Boxes, each as its lowest and its highest corner.
-    zones: Vec<[[f64; 3]; 2]>,
-}
-
-fn now() -> f64 {
-    web_sys::window()
-        .and_then(|window| window.performance())
-        .map_or(0.0, |performance| performance.now())
-}
-
-/// An algorithm at work, with its buffers once it has drawn.
-struct Running {
+/// One algorithm at work, on its side of the divider.
+struct RunningAlgorithm {
     selector: Selector,
+    /// Its geometry on the GPU, once it has drawn on the current device.
     buffers: Option<DrawBuffers>,
+}
+
+impl RunningAlgorithm {
+    fn name(&self) -> &'static str {
+        self.selector.algorithm().name
+    }
+
+    fn needs_network(&self) -> bool {
+        self.selector.algorithm().needs_network()
+    }
+
+    /// Selects a frame, and times that.
+    fn select(&mut self, cache: &TileCache, view: &View, settings: &Settings) -> AlgorithmFigures {
+        let algorithm = self.name();
+        let start_ms = now_ms();
+        let frame = self.selector.update(cache, view, settings);
+        let is_bounded = frame.pixel_error.is_finite();
+        AlgorithmFigures {
+            algorithm,
+            triangles: frame.draws.triangle_count(),
+            draw_calls: frame.draws.batches.len(),
+            select_ms: now_ms() - start_ms,
+            pixel_error: is_bounded.then_some(frame.pixel_error),
+            is_limited_by_thinning: frame.is_limited_by_thinning,
+        }
+    }
 }
 
 #[wasm_bindgen]
 pub struct StreamedTerrain {
     manifest: Manifest,
     cache: TileCache,
+    /// The imagery of the cached tiles, if the terrain is textured.
     pictures: Pictures,
     network: Option<Arc<Network>>,
-    /// One, or two side by side.
-    running: Vec<Running>,
-    mirror: Option<GpuTerrain>,
+    /// One algorithm, or two from left to right.
+    running: Vec<RunningAlgorithm>,
+    /// The cache's copy on the GPU, once it has been drawn on the current device.
+    gpu_terrain: Option<GpuTerrain>,
 }
 
 #[wasm_bindgen]
@@ -83,21 +79,23 @@ impl StreamedTerrain {
             pictures: Pictures::default(),
             network: None,
             running: Vec::new(),
-            mirror: None,
+            gpu_terrain: None,
         })
     }
 
-    /// Takes the tiles of one file, and its imagery. A tile whose parent has been let go meanwhile is dropped.
-    pub fn receive(&mut self, tile_bytes: &[u8], picture: Option<web_sys::ImageBitmap>) {
-        let mut picture = picture;
+    /// Takes the tiles that `TileDecoder.decode` made of one file, and that file's imagery.
+    pub fn receive(&mut self, tile_bytes: &[u8], mut picture: Option<web_sys::ImageBitmap>) {
         for tile in transfer::tiles_from_bytes(tile_bytes) {
-            if tile.key == self.cache.layout().root()
-                || self.cache.arrived(tile.key.parent()).is_some()
-            {
-                self.pictures
-                    .extend(picture.take().map(|picture| (tile.key, picture)));
-                self.cache.insert(tile);
+            // The parent may have been evicted while this tile was on its way.
+            let is_root = tile.key == self.cache.layout().root();
+            if !is_root && self.cache.arrived(tile.key.parent()).is_none() {
+                continue;
             }
+            // The file's own tile comes first, and the picture is that tile's.
+            if let Some(picture) = picture.take() {
+                self.pictures.insert(tile.key, picture);
+            }
+            self.cache.insert(tile);
         }
     }
 
@@ -105,214 +103,236 @@ impl StreamedTerrain {
     #[wasm_bindgen(js_name = setNetwork)]
     pub fn set_network(&mut self, bytes: &[u8]) {
         self.network = Network::from_bytes(bytes).map(Arc::new);
-        self.running
-            .retain(|running| !running.selector.algorithm().needs_network());
+        // The next request starts these algorithms again, this time on the network.
+        self.running.retain(|running| !running.needs_network());
     }
 
-    /// For when the device has been replaced: everything is uploaded again.
+    /// Forgets all that is on the GPU, because the device is gone. The next draw uploads it again.
     #[wasm_bindgen(js_name = leaveScreen)]
     pub fn leave_screen(&mut self) {
-        self.mirror = None;
-        self.running
-            .iter_mut()
-            .for_each(|running| running.buffers = None);
+        self.gpu_terrain = None;
+        for running in &mut self.running {
+            running.buffers = None;
+        }
     }
 
-    /// The ground's height in metres, or that of the nearest edge off the grid; undefined before any has arrived.
+    /// The ground's height, or undefined before any tile has arrived. Off the grid, it is the
+    /// height of the nearest edge.
     #[wasm_bindgen(js_name = heightAt)]
     pub fn height_at(&self, x: f64, y: f64) -> Option<f32> {
-        (self.cache.revision() > 0)
-            .then(|| self.cache.height(DVec2::new(x, y) / self.cache.spacing()))
+        if self.cache.revision() == 0 {
+            return None;
+        }
+        Some(self.cache.height(self.in_samples(x, y)))
     }
 
+    /// Whether a position is on the grid and in no hole.
     #[wasm_bindgen(js_name = isGround)]
     pub fn is_ground(&self, x: f64, y: f64) -> bool {
-        self.cache
-            .is_ground(DVec2::new(x, y) / self.cache.spacing())
+        self.cache.is_ground(self.in_samples(x, y))
     }
 
-    /// Where a ray first meets the ground, in the terrain's metres.
+    /// Where a ray first meets the ground. Each vector is three numbers.
     pub fn cast(&self, origin: &[f64], direction: &[f64]) -> Option<Vec<f64>> {
-        let vector = |numbers: &[f64]| <[f64; 3]>::try_from(numbers).ok().map(DVec3::from);
-        Some(
-            self.cache
-                .cast(
-                    vector(origin)?,
-                    vector(direction)?,
-                    [self.manifest.min, self.manifest.max],
-                )?
-                .to_array()
-                .into(),
-        )
+        let origin = vector_from(origin)?;
+        let direction = vector_from(direction)?;
+        let hit = self.cache.cast(origin, direction, self.height_range())?;
+        Some(hit.to_array().into())
     }
 
-    /// The eye and the target, a share `turn` of the way round the papers' flight.
+    /// The camera at a share `turn` of the way round the papers' circular flight, as six numbers:
+    /// the eye, then the target.
     pub fn flight(&self, turn: f64) -> Vec<f64> {
         let extent = self.cache.layout().last().as_dvec2() * self.cache.spacing();
-        Flight::Circle
-            .pose(turn, extent, [self.manifest.min, self.manifest.max], |_| {
-                0.0
-            })
-            .map(<[f64; 3]>::from)
-            .concat()
+        // The circle keeps one height, so it never asks for the ground's.
+        let eye_and_target = Flight::Circle.pose(turn, extent, self.height_range(), |_| 0.0);
+        eye_and_target.map(<[f64; 3]>::from).concat()
     }
 
-    /// The files that a view wants, without the cost of drawing it.
+    /// The paths of the files that a request needs, without the cost of drawing it.
     pub fn plan(&mut self, request: JsValue) -> Result<Vec<String>, JsError> {
         let request: Request = values::read(request)?;
-        self.start(&request)?;
-        let (view, settings) = (request.view(request.camera)?, request.settings());
-        self.running
-            .iter_mut()
-            .for_each(|running| _ = running.selector.plan(&self.cache, &view, &settings));
-        Ok(self.wanted())
+        self.run_algorithms_of(&request)?;
+        let view = request.view(request.camera)?;
+        let settings = request.settings();
+        for running in &mut self.running {
+            running.selector.plan(&self.cache, &view, &settings);
+        }
+        Ok(self.wanted_paths())
     }
 
+    /// Selects and draws a frame, and returns its `FrameReport`.
     pub fn draw(&mut self, request: JsValue, screen: &mut Screen) -> Result<JsValue, JsValue> {
         let request: Request = values::read(request)?;
-        self.start(&request)?;
-        let (view, mut settings, mut sides) = (
-            request.view(request.camera)?,
-            request.settings(),
-            Vec::new(),
-        );
-        let evicted = self.cache.evict(MOST_TILES);
-        evicted
-            .iter()
-            .filter_map(|key| self.pictures.remove(key))
-            .for_each(|picture| picture.close());
-        for Running { selector, .. } in &mut self.running {
-            let (start, algorithm) = (now(), selector.algorithm().name);
-            let frame = selector.update(&self.cache, &view, &settings);
-            let (triangles, draw_calls) = (frame.draws.triangle_count(), frame.draws.batches.len());
-            sides.push(Figures {
-                algorithm,
-                triangles,
-                draw_calls,
-                select_ms: now() - start,
-                pixel_error: Some(frame.pixel_error).filter(|pixels| pixels.is_finite()),
-                is_limited_by_thinning: frame.is_limited_by_thinning,
-            });
-            settings = Settings {
-                max_triangles: request
-                    .match_triangles
-                    .then_some(triangles)
-                    .or(settings.max_triangles),
-                ..settings
-            };
-        }
-        let bytes_uploaded = self.render(&request, screen)?;
+        self.run_algorithms_of(&request)?;
+        let view = request.view(request.camera)?;
 
-        let samples = u64::from(self.manifest.size().element_product())
-            .saturating_sub(self.manifest.nodata_count);
-        let points_received = self.cache.points_received().min(samples);
-        let zones = self
-            .running
-            .iter_mut()
-            .filter(|_| request.shows_zones)
-            .flat_map(|running| running.selector.zones(&view));
-        let zones = zones
-            .map(|zone| [zone.low.into(), zone.high.into()])
-            .collect();
-        let selectors = || self.running.iter().map(|running| &running.selector);
-        values::write(&Report {
+        let evicted = self.evict();
+        let sides = self.select(&request, &view);
+        let bytes_uploaded = self.render(&request, screen)?;
+        let zones = if request.shows_zones {
+            self.zones(&view)
+        } else {
+            Vec::new()
+        };
+
+        let samples = u64::from(self.manifest.size().element_product());
+        let samples_with_data = samples.saturating_sub(self.manifest.nodata_count);
+        let points_received = self.cache.points_received().min(samples_with_data);
+        let is_moving = |running: &RunningAlgorithm| running.selector.frame().is_moving;
+        let uses_network = self.running.iter().any(RunningAlgorithm::needs_network);
+        values::write(&FrameReport {
             sides,
             bytes_uploaded,
             points_received,
-            points_fictitious: samples - points_received,
-            is_moving: selectors().any(|selector| selector.frame().is_moving),
-            needs_network: self.network.is_none()
-                && selectors().any(|selector| selector.algorithm().needs_network()),
+            points_fictitious: samples_with_data - points_received,
+            is_moving: self.running.iter().any(is_moving),
+            needs_network: uses_network && self.network.is_none(),
             hyper_level: self.network.as_ref().map(|network| network.hyper_level),
-            wanted: self.wanted(),
-            evicted: evicted
-                .into_iter()
-                .map(|key| self.manifest.tile_path(key))
-                .collect(),
+            wanted: self.wanted_paths(),
+            evicted,
             zones,
         })
     }
 }
 
 impl StreamedTerrain {
-    /// Makes `running` the algorithms that are asked for. Those that go are dropped first, to free their memory.
-    fn start(&mut self, request: &Request) -> Result<(), JsError> {
-        let asked: Vec<Algorithm> = [&request.algorithm]
-            .into_iter()
-            .chain(&request.compare)
-            .map(|name| request::algorithm(name))
-            .collect::<Result<_, _>>()?;
+    fn in_samples(&self, x: f64, y: f64) -> DVec2 {
+        DVec2::new(x, y) / self.cache.spacing()
+    }
+
+    fn height_range(&self) -> [f32; 2] {
+        [self.manifest.min, self.manifest.max]
+    }
+
+    /// Makes `running` the algorithms that a request names. One that already runs keeps its state.
+    fn run_algorithms_of(&mut self, request: &Request) -> Result<(), JsError> {
+        let mut asked = vec![request::algorithm(&request.algorithm)?];
+        if let Some(name) = &request.compare {
+            asked.push(request::algorithm(name)?);
+        }
+
+        // The others are dropped first, so that a new algorithm can have their memory.
         let mut kept = std::mem::take(&mut self.running);
-        kept.retain(|running| {
-            asked
-                .iter()
-                .any(|algorithm| algorithm.name == running.selector.algorithm().name)
-        });
+        kept.retain(|running| asked.iter().any(|other| other.name == running.name()));
+
         for algorithm in asked {
-            let running = match kept
-                .iter()
-                .position(|running| running.selector.algorithm().name == algorithm.name)
-            {
+            let is_same = |running: &RunningAlgorithm| running.name() == algorithm.name;
+            let running = match kept.iter().position(is_same) {
                 Some(index) => kept.remove(index),
-                None => {
-                    let mut selector = Selector::new(algorithm, &self.cache)?;
-                    self.network.as_ref().inspect(|network| {
-                        selector.set_network(network, self.manifest.points.is_some())
-                    });
-                    Running {
-                        selector,
-                        buffers: None,
-                    }
-                }
+                None => self.start(algorithm)?,
             };
             self.running.push(running);
         }
         Ok(())
     }
 
-    fn wanted(&self) -> Vec<String> {
-        let keys = self
-            .running
-            .iter()
-            .flat_map(|running| running.selector.frame().requests.keys());
-        self.cache
-            .files_for(keys)
-            .into_iter()
-            .map(|key: TileKey| self.manifest.tile_path(key))
-            .collect()
+    fn start(&self, algorithm: Algorithm) -> Result<RunningAlgorithm, JsError> {
+        let mut selector = Selector::new(algorithm, &self.cache)?;
+        if let Some(network) = &self.network {
+            selector.set_network(network, self.manifest.points.is_some());
+        }
+        Ok(RunningAlgorithm {
+            selector,
+            buffers: None,
+        })
     }
 
-    /// Returns the bytes uploaded.
-    fn render(
-        &mut self,
-        request: &Request,
-        Screen { renderer }: &mut Screen,
-    ) -> Result<usize, JsError> {
+    /// Drops the tiles that are over the limit, with their imagery, and returns their paths.
+    fn evict(&mut self) -> Vec<String> {
+        let mut paths = Vec::new();
+        for key in self.cache.evict(MAX_TILES) {
+            if let Some(picture) = self.pictures.remove(&key) {
+                picture.close();
+            }
+            paths.push(self.manifest.tile_path(key));
+        }
+        paths
+    }
+
+    /// Lets each algorithm select its frame, from left to right.
+    fn select(&mut self, request: &Request, view: &View) -> Vec<AlgorithmFigures> {
+        let mut settings = request.settings();
+        let mut sides = Vec::new();
+        for running in &mut self.running {
+            let figures = running.select(&self.cache, view, &settings);
+            if request.match_triangles {
+                settings.max_triangles = Some(figures.triangles);
+            }
+            sides.push(figures);
+        }
+        sides
+    }
+
+    /// Draws the selected frames side by side, and returns the number of bytes uploaded.
+    fn render(&mut self, request: &Request, screen: &mut Screen) -> Result<usize, JsError> {
+        let renderer = &mut screen.renderer;
         let [width, _] = request.viewport;
         let divider = if self.running.len() > 1 {
             (request.divider.clamp(0.0, 1.0) * f64::from(width)).round() as u32
         } else {
             width
         };
-        let layers = self
-            .running
-            .iter_mut()
-            .zip([0..divider, divider..width])
-            .map(|(Running { selector, buffers }, columns)| Pane {
-                draws: &selector.frame().draws,
-                buffers: buffers.get_or_insert_with(|| DrawBuffers::new(renderer.gpu())),
+
+        let mut panes = Vec::new();
+        for (running, columns) in self.running.iter_mut().zip([0..divider, divider..width]) {
+            let buffers = running
+                .buffers
+                .get_or_insert_with(|| DrawBuffers::new(renderer.gpu()));
+            panes.push(Pane {
+                draws: &running.selector.frame().draws,
+                buffers,
                 columns,
             });
-        let mut layers: Vec<Pane> = layers.collect();
-        let mirror = self
-            .mirror
+        }
+
+        let gpu_terrain = self
+            .gpu_terrain
             .get_or_insert_with(|| renderer.new_terrain(&self.manifest));
         Ok(renderer.draw(
-            mirror,
+            gpu_terrain,
             (&self.cache, &self.pictures),
-            &mut layers,
+            &mut panes,
             &request.view(request.observer)?,
             request.style,
         )?)
     }
+
+    /// The split zones to outline, each as its lowest and its highest corner.
+    fn zones(&mut self, view: &View) -> Vec<[[f64; 3]; 2]> {
+        let mut corners = Vec::new();
+        for running in &mut self.running {
+            for zone in running.selector.zones(view) {
+                corners.push([zone.low.into(), zone.high.into()]);
+            }
+        }
+        corners
+    }
+
+    /// The paths of the files that hold the tiles which the last selections asked for.
+    fn wanted_paths(&self) -> Vec<String> {
+        let tiles = self
+            .running
+            .iter()
+            .flat_map(|running| running.selector.frame().requests.keys());
+        let mut paths = Vec::new();
+        for key in self.cache.files_for(tiles) {
+            paths.push(self.manifest.tile_path(key));
+        }
+        paths
+    }
+}
+
+fn vector_from(numbers: &[f64]) -> Option<DVec3> {
+    match *numbers {
+        [x, y, z] => Some(DVec3::new(x, y, z)),
+        _ => None,
+    }
+}
+
+/// The page's clock. The standard library has none in a browser.
+fn now_ms() -> f64 {
+    web_sys::window()
+        .and_then(|window| window.performance())
+        .map_or(0.0, |performance| performance.now())
 }

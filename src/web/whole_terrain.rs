@@ -1,8 +1,9 @@
-//! What needs a whole terrain, for a worker: reading files, packing, QuadTIN, measuring and exporting.
+//! What takes every sample of a terrain: reading a visitor's files, packing them, building a
+//! network, measuring a frame's error and exporting it. `www/workers/whole-terrain.js` holds it.
 
 use std::sync::Arc;
 
-use glam::DVec2;
+use glam::{DVec2, UVec2};
 use js_sys::{Array, Function, Map, Uint8Array};
 use serde::Deserialize;
 use wasm_bindgen::prelude::*;
@@ -13,20 +14,22 @@ use crate::export::glb;
 use crate::headless::{HeadlessViewer, Thinning};
 use crate::hierarchy::Pyramid;
 use crate::import::{self, Encoding, File, Options};
-use crate::lod::{Settings, View};
+use crate::lod::{Algorithm, Settings, View};
 use crate::measure::{Pinhole, pixel_error};
 use crate::mesh::Mesh;
 use crate::quadtin::Network;
 use crate::stream::{self, Order, Packer, Packing};
 use crate::terrain::{Terrain, Texture};
 
-/// What a browser's 4 GB of wasm memory can safely convert.
-const MOST_SAMPLES: usize = 8193 * 8193;
+/// The side of the largest square of samples that a browser's 4 GB of wasm memory can safely
+/// convert.
+const MAX_SIDE: usize = 8193;
 
-/// The command's reading flags.
+/// The import form's fields, which are the command's flags for reading a file.
+/// `www/page/import-form.js` writes them, and [`Options`] says what each means.
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-struct Reading {
+struct ImportFields {
     spacing: Option<[f64; 2]>,
     z_scale: Option<f64>,
     z_offset: Option<f64>,
@@ -36,184 +39,193 @@ struct Reading {
     columns: Option<[usize; 3]>,
 }
 
+impl ImportFields {
+    fn into_options(self) -> Options {
+        Options {
+            spacing: self.spacing.map(DVec2::from),
+            z_scale: self.z_scale,
+            z_offset: self.z_offset,
+            nodata: self.nodata,
+            size: self.size.map(UVec2::from),
+            encoding: self.encoding.as_deref().and_then(encoding_named),
+            columns: self.columns,
+        }
+    }
+}
+
+fn encoding_named(wanted: &str) -> Option<Encoding> {
+    let (_, encoding) = Encoding::NAMES.iter().find(|(name, _)| *name == wanted)?;
+    Some(*encoding)
+}
+
+/// A terrain with all of its samples, and what has been made from it so far.
 #[wasm_bindgen]
 pub struct WholeTerrain {
     terrain: Terrain,
     notes: Vec<String>,
     texture: Option<Texture>,
+    /// The result of the last `pack`.
     packer: Option<Packer>,
+    /// It is built for the first frame that is measured or exported.
     pyramid: Option<Pyramid>,
     network: Option<Arc<Network>>,
 }
 
-fn whole_terrain(terrain: Terrain, notes: Vec<String>) -> Result<WholeTerrain, JsError> {
-    if terrain.heights().len() > MOST_SAMPLES {
-        return Err(JsError::new(
-            "in a browser a terrain may have 8193 by 8193 samples; pack a larger one with the terrabit command",
-        ));
-    }
-    Ok(WholeTerrain {
-        terrain,
-        notes,
-        texture: None,
-        packer: None,
-        pyramid: None,
-        network: None,
-    })
-}
-
 #[wasm_bindgen]
 impl WholeTerrain {
-    /// `contents` holds a `Uint8Array` for each name.
+    /// Imports a visitor's files. `contents` holds a `Uint8Array` for each name, and `fields` is an
+    /// `ImportFields`.
     #[wasm_bindgen(js_name = fromFiles)]
     pub fn from_files(
         names: Vec<String>,
         contents: Array,
-        reading: JsValue,
+        fields: JsValue,
     ) -> Result<WholeTerrain, JsError> {
         console_error_panic_hook::set_once();
-        let Reading {
-            spacing,
-            z_scale,
-            z_offset,
-            nodata,
-            size,
-            encoding,
-            columns,
-        } = values::read(reading)?;
-        let encoding = Encoding::NAMES
-            .iter()
-            .find(|entry| Some(entry.0) == encoding.as_deref())
-            .map(|entry| entry.1);
-        let options = Options {
-            spacing: spacing.map(DVec2::from),
-            z_scale,
-            z_offset,
-            nodata,
-            size: size.map(Into::into),
-            encoding,
-            columns,
-        };
+        let fields: ImportFields = values::read(fields)?;
         let contents: Vec<Vec<u8>> = contents
             .iter()
             .map(|content| Uint8Array::from(content).to_vec())
             .collect();
-        let imported = import::read(
-            &names
-                .iter()
-                .zip(&contents)
-                .map(|(name, bytes)| File { name, bytes })
-                .collect::<Vec<_>>(),
-            &options,
-        )?;
-        whole_terrain(imported.terrain, imported.notes)
+        let files: Vec<File> = names
+            .iter()
+            .zip(&contents)
+            .map(|(name, bytes)| File { name, bytes })
+            .collect();
+
+        let imported = import::read(&files, &fields.into_options())?;
+        Self::new(imported.terrain, imported.notes)
     }
 
-    /// `files` maps paths to their `Uint8Array`.
+    /// Unpacks a packed terrain. `files` maps each path that `FileTree` gave to its `Uint8Array`.
     #[wasm_bindgen(js_name = fromStream)]
     pub fn from_stream(manifest: &[u8], files: &Map) -> Result<WholeTerrain, JsError> {
         console_error_panic_hook::set_once();
-        let read = |path: &str| {
-            files
-                .get(&path.into())
-                .dyn_into::<Uint8Array>()
-                .map(|file| file.to_vec())
-                .map_err(|_| "it was not fetched".into())
-        };
-        whole_terrain(
-            stream::unpack(&values::manifest(manifest)?, read)?,
-            Vec::new(),
-        )
+        let manifest = values::manifest(manifest)?;
+        let terrain = stream::unpack(&manifest, |path| fetched_file(files, path))?;
+        Self::new(terrain, Vec::new())
     }
 
-    /// What had to be assumed.
+    /// What had to be assumed in importing it.
     #[wasm_bindgen(getter)]
     pub fn notes(&self) -> Vec<String> {
         self.notes.clone()
     }
 
-    /// Imagery for the next `pack`.
+    /// The name of an algorithm that suits this terrain better than the default, if one does.
+    #[wasm_bindgen(js_name = suggestedAlgorithm)]
+    pub fn suggested_algorithm(&self) -> Option<String> {
+        let is_point_set = self.terrain.points().is_some();
+        is_point_set.then(|| Algorithm::FOR_POINT_SETS.name.into())
+    }
+
+    /// Takes an image file as the imagery for the next `pack`.
     pub fn drape(&mut self, image: &[u8]) -> Result<(), JsError> {
         self.texture = Some(import::read_texture(image)?);
         Ok(())
     }
 
-    /// Makes the stream that `file` gives.
+    /// Packs the terrain, in the error order or the level order. `file` then gives the result.
     pub fn pack(&mut self, by_error: bool) -> Result<(), JsError> {
+        // The last result goes first, so that two are never in memory together.
         self.packer = None;
-        let order = if by_error { Order::Error } else { Order::Level };
-        self.packer = Some(Packer::new(
-            &self.terrain,
-            Packing {
-                order,
-                texture: self.texture.clone(),
-                ..Packing::usual(&self.terrain.info())
-            },
-        )?);
+        let packing = Packing {
+            order: if by_error { Order::Error } else { Order::Level },
+            texture: self.texture.clone(),
+            ..Packing::usual(&self.terrain.info())
+        };
+        self.packer = Some(Packer::new(&self.terrain, packing)?);
         Ok(())
     }
 
+    /// A file of the packed terrain, by its path relative to the manifest.
     pub fn file(&self, path: &str) -> Option<Vec<u8>> {
         self.packer.as_ref()?.file(path)
     }
 
-    /// For `StreamedTerrain.setNetwork`. `progress` is called with the share that is done.
+    /// The terrain's network, as bytes for `StreamedTerrain.setNetwork`. The first call builds it,
+    /// and calls `progress` with the share that is done.
     pub fn network(&mut self, progress: &Function) -> Vec<u8> {
-        let build = || {
-            Network::build(&self.terrain, Thinning::DEFAULT, &mut |share| {
-                drop(progress.call1(&JsValue::NULL, &share.into()))
-            })
-            .0
-            .into()
-        };
-        self.network.get_or_insert_with(build).to_bytes()
+        let network = self
+            .network
+            .get_or_insert_with(|| build_network(&self.terrain, progress));
+        network.to_bytes()
     }
 
-    /// The largest error in pixels of a settled frame, over every sample or point in view.
+    /// The largest error in pixels of a request's settled frame, over every sample or point in
+    /// view.
     pub fn measure(&mut self, request: JsValue) -> Result<f64, JsError> {
         let request: Request = values::read(request)?;
-        let (mesh, view) = self.settle(&request)?;
-        let is_of_points = request::algorithm(&request.algorithm)?.needs_network();
-        Ok(pixel_error(
-            &self.terrain,
-            &mesh,
-            &Pinhole::new(&view.camera),
-            is_of_points,
-        ))
+        let view = request.view(request.camera)?;
+        let mesh = self.settled_mesh(&request, &view)?;
+        // Of a point set, a network draws the points, and the others a grid sampled from them.
+        let against_points = request::algorithm(&request.algorithm)?.needs_network();
+        let pinhole = Pinhole::new(&view.camera);
+        Ok(pixel_error(&self.terrain, &mesh, &pinhole, against_points))
     }
 
-    /// A settled frame as binary glTF.
+    /// A request's settled frame as binary glTF.
     pub fn export(&mut self, request: JsValue) -> Result<Vec<u8>, JsError> {
-        let (mesh, mut file) = (self.settle(&values::read(request)?)?.0, Vec::new());
+        let request: Request = values::read(request)?;
+        let view = request.view(request.camera)?;
+        let mesh = self.settled_mesh(&request, &view)?;
         if mesh.triangles.is_empty() {
             return Err(JsError::new("there is no ground in view"));
         }
+        let mut file = Vec::new();
         glb::write(&mesh, &self.terrain.credit, &mut file)?;
         Ok(file)
     }
 }
 
 impl WholeTerrain {
-    /// Selects again here, so that the page never has to expand and hand over a million triangles.
-    fn settle(&mut self, request: &Request) -> Result<(Mesh, View), JsError> {
-        let (view, settings) = (
-            request.view(request.camera)?,
-            Settings {
-                morph_step: None,
-                ..request.settings()
-            },
-        );
+    fn new(terrain: Terrain, notes: Vec<String>) -> Result<Self, JsError> {
+        if terrain.heights().len() > MAX_SIDE * MAX_SIDE {
+            return Err(JsError::new(&format!(
+                "in a browser a terrain may have {MAX_SIDE} by {MAX_SIDE} samples; \
+                 pack a larger one with the terrabit command"
+            )));
+        }
+        Ok(Self {
+            terrain,
+            notes,
+            texture: None,
+            packer: None,
+            pyramid: None,
+            network: None,
+        })
+    }
+
+    /// The triangles that the viewer draws for a request once it has settled. They are selected
+    /// again here, so that the page never has to expand a million triangles and hand them over.
+    fn settled_mesh(&mut self, request: &Request, view: &View) -> Result<Mesh, JsError> {
+        let settings = Settings {
+            morph_step: None,
+            ..request.settings()
+        };
         let pyramid = self
             .pyramid
             .get_or_insert_with(|| Pyramid::new(&self.terrain, None));
-        let mut still = HeadlessViewer::new(
-            &self.terrain,
-            pyramid,
-            request::algorithm(&request.algorithm)?,
-        )?;
-        self.network
-            .as_ref()
-            .inspect(|network| still.set_network(network));
-        Ok((still.settle(&view, &settings), view))
+        let algorithm = request::algorithm(&request.algorithm)?;
+        let mut viewer = HeadlessViewer::new(&self.terrain, pyramid, algorithm)?;
+        if let Some(network) = &self.network {
+            viewer.set_network(network);
+        }
+        Ok(viewer.settle(view, &settings))
     }
+}
+
+fn fetched_file(files: &Map, path: &str) -> Result<Vec<u8>, String> {
+    match files.get(&path.into()).dyn_into::<Uint8Array>() {
+        Ok(file) => Ok(file.to_vec()),
+        Err(_) => Err("it was not fetched".into()),
+    }
+}
+
+fn build_network(terrain: &Terrain, progress: &Function) -> Arc<Network> {
+    let mut report_progress = |share: f64| {
+        let _ = progress.call1(&JsValue::NULL, &share.into());
+    };
+    let (network, _stats) = Network::build(terrain, Thinning::DEFAULT, &mut report_progress);
+    Arc::new(network)
 }

@@ -1,63 +1,96 @@
-// The page's state, which is the viewer's attributes, kept in the query string.
+// The page's settings are the viewer's attributes. This keeps them in the address's query string
+// too, so that a reload or a link gives the same view.
 
 import { ATTRIBUTES } from '../viewer/options.js';
 import { notify, viewer } from './dom.js';
 
+/** Browsers limit how often the address may change, so it waits for this long a pause. */
+const SAVE_DELAY_MS = 150;
+/** A notice quotes no more of a value than this many characters. */
+const MAX_QUOTED = 40;
+
+/** The query as it is now. The address follows it after a pause. */
 export const query = new URLSearchParams(location.search);
-/** Sends `change` when a setting does. */
+/** It sends `change` when a setting changes. */
 export const settings = new EventTarget();
 
-let saving = 0;
+const queryAsOpened = new URLSearchParams(query);
+let saveTimer = 0;
 
-/** @type {(name: string, value: string | null) => void} In the address alone. Browsers limit how often that may change. */
+function saveAddress() {
+  // Commas and slashes are allowed in a query, and are easier to read unescaped.
+  const text = String(query).replaceAll('%2C', ',').replaceAll('%2F', '/');
+  const search = text ? `?${text}` : '';
+  history.replaceState(null, '', location.pathname + search + location.hash);
+}
+
+/**
+ * Changes the address, but not the viewer.
+ * @param {string} name
+ * @param {string | null} value Null removes it.
+ */
 export function remember(name, value) {
   if (value === null) query.delete(name);
   else query.set(name, value);
-  clearTimeout(saving);
-  saving = setTimeout(() => {
-    const search = String(query).replaceAll('%2C', ',').replaceAll('%2F', '/');
-    history.replaceState(null, '', `${location.pathname}${search && '?'}${search}${location.hash}`);
-  }, 150);
+  clearTimeout(saveTimer);
+  saveTimer = setTimeout(saveAddress, SAVE_DELAY_MS);
 }
 
-/** @type {(name: string, value: string | null) => void} */
-export function set(name, value) {
-  remember(name, value);
+/**
+ * Gives one of the viewer's attributes the value that the address has for it, or removes it.
+ * @param {string} name
+ */
+export function applySetting(name) {
+  const value = query.get(name);
   if (value === null) viewer.removeAttribute(name);
   else viewer.setAttribute(name, value);
+}
+
+/**
+ * Changes the address and the viewer.
+ * @param {string} name
+ * @param {string | null} value Null goes back to the default.
+ */
+export function changeSetting(name, value) {
+  remember(name, value);
+  applySetting(name);
   settings.dispatchEvent(new Event('change'));
 }
 
-/** @type {(point: number[]) => string} To the millimetre. */
-export const pointText = (point) => point.map((metres) => Number(metres.toFixed(3))).join(',');
-
-export function rememberCamera() {
-  for (const [name, point] of Object.entries(viewer.camera ?? {})) remember(name, pointText(point));
+/** @type {(point: number[]) => string} It gives x,y,z, to the millimetre. */
+export function pointText(point) {
+  return point.map((metres) => Number(metres.toFixed(3))).join(',');
 }
 
-const asOpened = new URLSearchParams(query);
+export function rememberCamera() {
+  const { camera } = viewer;
+  if (!camera) return;
+  remember('eye', pointText(camera.eye));
+  remember('target', pointText(camera.target));
+}
 
-/** Drops what makes no sense from the address that the page was opened at, and says so. */
+/**
+ * Drops what makes no sense from the address that the page was opened at, and says so until the
+ * next change. Call it again once the core has loaded, when algorithms can be checked too.
+ */
 export function checkAddress() {
   const ignored = [];
   for (const [name, { read }] of Object.entries(ATTRIBUTES)) {
-    const value = asOpened.get(name);
+    const value = queryAsOpened.get(name);
     if (value === null || read(value) !== undefined) continue;
-    ignored.push(`${name}=${value.slice(0, 40)}`);
+    ignored.push(`${name}=${value.slice(0, MAX_QUOTED)}`);
+    // The visitor may have chosen another value since.
     if (query.get(name) === value) query.delete(name);
   }
-  notify(
-    'address',
-    ignored.length
-      ? `Not understood in the address, so left at the default: ${ignored.join(', ')}`
-      : '',
-  );
+  const notice = `Not understood in the address, so left at the default: ${ignored.join(', ')}`;
+  notify('address', ignored.length > 0 ? notice : '');
   settings.addEventListener('change', () => notify('address', ''), { once: true });
 }
 
-/** Gives the viewer what the address holds. */
-export function restore() {
+/** Gives the viewer the settings that the address holds. */
+export function applyAddress() {
   checkAddress();
-  for (const name of Object.keys(ATTRIBUTES))
-    if (query.has(name)) viewer.setAttribute(name, query.get(name) ?? '');
+  for (const name of Object.keys(ATTRIBUTES)) {
+    if (query.has(name)) applySetting(name);
+  }
 }

@@ -1,154 +1,235 @@
-// The papers' flight on the visitor's own GPU.
+// Flies the papers' circle on the visitor's own GPU, once for each chosen algorithm and tolerance,
+// and plots the results as Figures 14 to 16 of the HyperBlock paper do.
 
 import { ALGORITHMS, loadCore } from '../viewer/core.js';
-import { messageOf } from '../viewer/loader.js';
+import { messageOf } from '../viewer/faults.js';
 import { INNER } from '../viewer.js';
-import { query, rememberCamera } from './address.js';
-import { download, find, make, onClose, showSheet, viewer } from './dom.js';
-import { plot } from './plot.js';
+import { applySetting, rememberCamera } from './address.js';
+import { download, find, make, makeClosable, showSheet, viewer } from './dom.js';
+import { logLogPlot } from './plot.js';
 
-/** @typedef {{ algorithm: string, pixel_error: number, frames_per_second: number, triangles: number, select_ms: number, gpu_ms: number }} Row */
+/** @import { Series } from './plot.js' */
 
-/** @type {[Exclude<keyof Row, 'algorithm'>, string][]} As the HyperBlock paper's Figures 14 to 16. */
+/**
+ * @typedef {object} Result The means over one flight. The names head the columns of the CSV file.
+ * @property {string} algorithm
+ * @property {number} pixel_error
+ * @property {number} frames_per_second
+ * @property {number} triangles
+ * @property {number} select_ms
+ * @property {number} gpu_ms It is NaN where the GPU has no timestamps.
+ */
+
+/** @typedef {Exclude<keyof Result, 'algorithm'>} Column */
+
+/** @type {{ column: Column, title: string }[]} */
 const PLOTS = [
-  ['frames_per_second', 'Frames a second, by pixel error'],
-  ['triangles', 'Triangles, by pixel error'],
-  ['select_ms', 'Selection in ms, by pixel error'],
+  { column: 'frames_per_second', title: 'Frames a second, by pixel error' },
+  { column: 'triangles', title: 'Triangles, by pixel error' },
+  { column: 'select_ms', title: 'Selection in ms, by pixel error' },
 ];
-/** What the flight sets, or must be without. */
-const BORROWED = ['algorithm', 'pixel-error', 'compare', 'max-triangles', 'geomorph', 'frozen-eye'];
+const TOLERANCES = [0.5, 1, 1.5, 2, 4, 8];
+const DEFAULT_TOLERANCES = [1, 2, 4];
+/** The attributes that a flight sets, or must be without. They are restored afterwards. */
+const OVERRIDDEN = [
+  'algorithm',
+  'pixel-error',
+  'compare',
+  'max-triangles',
+  'geomorph',
+  'frozen-eye',
+];
+/** The most places at which the lap before a flight stops for tiles. */
+const MAX_WARM_UP_STOPS = 8;
 
 const sheet = find('#benchmark');
 /** @type {HTMLFormElement} */
 const form = find('form', sheet);
-/** @type {HTMLButtonElement[]} */
-const [run, save] = ['run', 'csv'].map((name) => find(`[name=${name}]`, form));
+const runButton = find('[name=run]', form);
+/** @type {HTMLButtonElement} */
+const saveButton = find('[name=csv]', form);
+/** @type {HTMLProgressElement} */
+const progress = find('progress', sheet);
 const canvases = PLOTS.map(() => make('canvas', {}));
-/** @type {Row[]} */
-let rows = [];
-/** @type {AbortController | undefined} */
+
+/** @type {Result[]} */
+let results = [];
+/** @type {AbortController | undefined} There is one while the benchmark runs. */
 let running;
 
-/** @type {(turn: number) => Promise<void>} Resolves when the next frame, which has this camera, has been issued. */
-function frameAt(turn) {
-  viewer[INNER].move((orbit) => orbit.place(viewer[INNER].terrain?.flight(turn) ?? {}));
+/**
+ * Puts the camera a share of the way round the circle.
+ * @param {number} turn
+ * @returns {Promise<void>} Resolves when the frame with that camera has been issued.
+ */
+function drawAt(turn) {
+  const { terrain, move } = viewer[INNER];
+  move((orbit) => orbit.place(terrain?.flight(turn) ?? {}));
   return new Promise((resolve, reject) => {
     viewer.addEventListener('frame', () => resolve(), { once: true });
+    // After a fault, that frame may never come.
     viewer.settled().catch(reject);
   });
 }
 
-/** @type {(algorithm: string, tolerance: number, frames: number, step: () => void) => Promise<Row>} `step` throws to stop. */
-async function fly(algorithm, tolerance, frames, step) {
+/** @param {AbortSignal} signal This throws if the benchmark has been cancelled. */
+function countStep(signal) {
+  signal.throwIfAborted();
+  progress.value += 1;
+}
+
+/** @type {(frames: number) => number} */
+const warmUpStops = (frames) => Math.min(frames, MAX_WARM_UP_STOPS);
+
+/**
+ * @param {string} algorithm
+ * @param {number} tolerance In pixels.
+ * @param {number} frames How many make up the lap.
+ * @param {AbortSignal} signal
+ * @returns {Promise<Result>}
+ */
+async function fly(algorithm, tolerance, frames, signal) {
   viewer.setAttribute('algorithm', algorithm);
   viewer.setAttribute('pixel-error', String(tolerance));
-  // A first lap fetches the tiles, so that the network is not what is timed.
-  const stops = Math.min(frames, 8);
-  for (let stop = 0; stop < stops; stop++)
-    await frameAt(stop / stops)
-      .then(() => viewer.settled())
-      .then(step);
-  const [sums, start] = [{ triangles: 0, select_ms: 0, gpu_ms: 0 }, performance.now()];
+
+  // A first lap fetches the tiles, so that the downloads are not what is timed.
+  const stops = warmUpStops(frames);
+  for (let stop = 0; stop < stops; stop++) {
+    await drawAt(stop / stops);
+    await viewer.settled();
+    countStep(signal);
+  }
+
+  const means = { triangles: 0, select_ms: 0, gpu_ms: 0 };
+  const start = performance.now();
   for (let frame = 0; frame < frames; frame++) {
-    await frameAt(frame / frames).then(step);
+    await drawAt(frame / frames);
+    countStep(signal);
     const { triangles, selectMs, gpuMs } = viewer.stats;
-    sums.triangles += triangles / frames;
-    sums.select_ms += selectMs / frames;
-    sums.gpu_ms += (gpuMs ?? NaN) / frames;
+    means.triangles += triangles / frames;
+    means.select_ms += selectMs / frames;
+    means.gpu_ms += (gpuMs ?? NaN) / frames;
   }
   await viewer.settled();
+  const elapsedMs = performance.now() - start;
+
   return {
     algorithm,
     pixel_error: tolerance,
-    frames_per_second: (1000 * frames) / (performance.now() - start),
-    ...sums,
+    frames_per_second: (1000 * frames) / elapsedMs,
+    ...means,
+  };
+}
+
+/** @type {(algorithm: string, column: Column) => Series} */
+function seriesOf(algorithm, column) {
+  const flights = results.filter((result) => result.algorithm === algorithm);
+  return {
+    name: ALGORITHMS.get(algorithm)?.title ?? algorithm,
+    points: flights.map((result) => [result.pixel_error, result[column]]),
   };
 }
 
 function showPlots() {
   find('.plots', sheet).replaceChildren(...canvases);
-  const flown = [...new Set(rows.map((row) => row.algorithm))];
-  PLOTS.forEach(([figure, title], index) => {
-    const points = (/** @type {string} */ name) =>
-      rows
-        .filter((row) => row.algorithm === name)
-        .map((row) => /** @type {[number, number]} */ ([row.pixel_error, row[figure]]));
-    plot(
-      canvases[index],
-      title,
-      flown.map((name) => ({ name: ALGORITHMS.get(name)?.title ?? name, points: points(name) })),
-    );
-  });
-  save.disabled = rows.length === 0;
+  const flown = [...new Set(results.map((result) => result.algorithm))];
+  for (const [index, { column, title }] of PLOTS.entries()) {
+    const series = flown.map((algorithm) => seriesOf(algorithm, column));
+    logLogPlot(canvases[index], title, series);
+  }
+  saveButton.disabled = results.length === 0;
 }
 
-async function runAll() {
-  const [chosen, { camera }, { signal }] = [
-    new FormData(form),
-    viewer,
-    (running = new AbortController()),
-  ];
-  const [algorithms, tolerances, frames] = [
-    chosen.getAll('algorithm').map(String),
-    chosen.getAll('tolerance').map(Number),
-    Number(chosen.get('frames')),
-  ];
-  const progress = Object.assign(find('progress', sheet), {
-    value: 0,
-    max: algorithms.length * tolerances.length * (frames + Math.min(frames, 8)) || 1,
-  });
-  const step = () => {
-    signal.throwIfAborted();
-    progress.value += 1;
-  };
-  [rows, run.textContent, find('#controls').inert] = [[], 'Cancel', true];
-  BORROWED.forEach((name) => viewer.removeAttribute(name));
-  try {
-    for (const algorithm of algorithms) {
-      for (const tolerance of tolerances) {
-        rows.push(await fly(algorithm, tolerance, frames, step));
-        showPlots();
-      }
+/**
+ * Flies every combination that the form has ticked, and plots each as it ends.
+ * @param {AbortSignal} signal
+ */
+async function flyChosen(signal) {
+  const choices = new FormData(form);
+  const algorithms = choices.getAll('algorithm').map(String);
+  const tolerances = choices.getAll('tolerance').map(Number);
+  const frames = Number(choices.get('frames'));
+
+  const steps = algorithms.length * tolerances.length * (frames + warmUpStops(frames));
+  progress.value = 0;
+  progress.max = steps || 1;
+
+  results = [];
+  for (const algorithm of algorithms) {
+    for (const tolerance of tolerances) {
+      results.push(await fly(algorithm, tolerance, frames, signal));
+      showPlots();
     }
+  }
+}
+
+/** @param {boolean} isRunning */
+function showRunning(isRunning) {
+  runButton.textContent = isRunning ? 'Cancel' : 'Run';
+  find('#controls').inert = isRunning;
+}
+
+/** Takes over the viewer for the flights, and then leaves it as it was. */
+async function run() {
+  const { camera } = viewer;
+  running = new AbortController();
+  const { signal } = running;
+  showRunning(true);
+  for (const name of OVERRIDDEN) viewer.removeAttribute(name);
+
+  try {
+    await flyChosen(signal);
   } catch (error) {
     if (!signal.aborted) find('.plots', sheet).append(make('p', {}, messageOf(error)));
   }
-  for (const name of BORROWED)
-    query.has(name)
-      ? viewer.setAttribute(name, query.get(name) ?? '')
-      : viewer.removeAttribute(name);
+
+  for (const name of OVERRIDDEN) applySetting(name);
   viewer[INNER].move((orbit) => orbit.place(camera ?? {}));
   rememberCamera();
-  [running, run.textContent, find('#controls').inert] = [undefined, 'Run', false];
+  running = undefined;
+  showRunning(false);
+}
+
+/** @type {(value: string | number) => string} */
+function csvCell(value) {
+  if (typeof value === 'string') return value;
+  return Number.isFinite(value) ? String(Number(value.toPrecision(6))) : '';
 }
 
 function saveCsv() {
-  const cell = (/** @type {string | number} */ value) =>
-    typeof value === 'string' ? value : Number.isFinite(value) ? Number(value.toPrecision(6)) : '';
-  const lines = [Object.keys(rows[0]), ...rows.map((row) => Object.values(row).map(cell))];
-  download('terrabit-benchmark.csv', new Blob([`${lines.join('\n')}\n`], { type: 'text/csv' }));
+  const heading = Object.keys(results[0]);
+  const rows = results.map((result) => Object.values(result).map(csvCell));
+  const lines = [heading, ...rows].map((cells) => `${cells.join(',')}\n`);
+  download('terrabit-benchmark.csv', new Blob(lines, { type: 'text/csv' }));
 }
 
 /** @type {(name: string, value: string, text: string, checked: boolean) => HTMLElement} */
-const chip = (name, value, text, checked) =>
-  make('label', {}, make('input', { type: 'checkbox', name, value, checked }), text);
+function checkbox(name, value, text, checked) {
+  return make('label', {}, make('input', { type: 'checkbox', name, value, checked }), text);
+}
+
+function listChoices() {
+  for (const { name, title, isBenchmarkedByDefault } of ALGORITHMS.values()) {
+    const choice = checkbox('algorithm', name, title, isBenchmarkedByDefault);
+    find('[name=algorithms]', form).append(choice);
+  }
+  for (const pixels of TOLERANCES) {
+    const text = String(pixels);
+    const choice = checkbox('tolerance', text, text, DEFAULT_TOLERANCES.includes(pixels));
+    find('[name=tolerances]', form).append(choice);
+  }
+}
+
+export function show() {
+  showSheet(sheet);
+}
+
 await loadCore();
-find('[name=algorithms]', form).append(
-  ...[...ALGORITHMS.values()].map(({ name, title }) =>
-    chip('algorithm', name, title, /^(hyper-block|quadtin)/.test(name)),
-  ),
-);
-find('[name=tolerances]', form).append(
-  ...[0.5, 1, 1.5, 2, 4, 8].map((pixels) =>
-    chip('tolerance', String(pixels), String(pixels), [1, 2, 4].includes(pixels)),
-  ),
-);
+listChoices();
 form.addEventListener('submit', (event) => {
   event.preventDefault();
   if (running) running.abort();
-  else runAll();
+  else run();
 });
-save.addEventListener('click', saveCsv);
-onClose(sheet, () => running?.abort());
-
-export const show = () => showSheet(sheet);
+saveButton.addEventListener('click', saveCsv);
+makeClosable(sheet, () => running?.abort());

@@ -1,133 +1,195 @@
-// The panel's controls. Each is named after the attribute that it sets.
+// The panel's controls. Each is named after the viewer's attribute that it sets, and index.html
+// says the rest in data attributes:
+//
+//   data-base    on a slider: its position is the logarithm of the value, to this base
+//   data-for     on an output: the attribute that it shows, followed by data-unit
+//   data-option  on a row: it is only shown while that option applies
 
 import { ALGORITHMS } from '../viewer/core.js';
 import { ATTRIBUTES, optionsOf } from '../viewer/options.js';
+import { CENTRE } from '../viewer/orbit.js';
 import { INNER } from '../viewer.js';
-import { pointText, rememberCamera, set, settings } from './address.js';
-import { brief, find, make, viewer } from './dom.js';
+import { changeSetting, pointText, rememberCamera, settings } from './address.js';
+import { find, findAll, make, updateText, viewer } from './dom.js';
+import { formatCompact } from './format.js';
+
+/** @import { Options } from '../viewer/options.js' */
 
 /** @type {Record<string, string>} What each colouring means. */
 const LEGENDS = {
   levels: 'From the finest triangles to coarser ones: red, yellow, green, blue, violet.',
   blocks:
-    'Orange borders have taken a finer neighbour’s vertices. Irregular blocks have a colour each, paler if a border has.',
+    'Orange borders have taken a finer neighbour’s vertices. ' +
+    'Irregular blocks have a colour each, paler if a border has.',
   points:
-    'Grey is real, magenta fictitious and blue a Steiner point. Under blocks, magenta ground has samples that were not fetched.',
+    'Grey is real, magenta fictitious and blue a Steiner point. ' +
+    'Under blocks, magenta ground has samples that were not fetched.',
   error: 'Pixels from the finest data held: blue is none, red is the tolerance, white is over it.',
   order:
-    'A hue for each of the six sectors around the eye; lighter blocks are drawn later. Freeze the camera to see them all.',
+    'A hue for each of the six sectors around the eye; lighter blocks are drawn later. ' +
+    'Freeze the camera to see them all.',
   zones:
-    'With split zones: the boxes that the eye must enter to split the nodes at the centre. Best seen with the camera frozen.',
+    'With split zones: the boxes that the eye must enter to split the nodes at the centre. ' +
+    'Best seen with the camera frozen.',
 };
+
+/** The triangle budget that choosing to have one starts with. */
+const FIRST_BUDGET = '100000';
+const MAX_LISTED_HYPER_LEVEL = 8;
+/** A pixel error may be 0, which has no logarithm. */
+const MIN_SLIDER_VALUE = 1e-3;
 
 /** @type {HTMLFormElement} */
 const form = find('#controls');
-/** @type {(name: string) => HTMLInputElement} */
-const control = (name) => find(`[name="${name}"]`, form);
-/** @type {HTMLSelectElement} */
+/** @type {HTMLSelectElement} It chooses between a pixel error and a triangle budget. */
 const limit = find('#limit');
 /** @type {HTMLInputElement} */
 const freeze = find('#freeze');
 
-function show() {
-  const options = optionsOf(viewer);
-  /** @type {Record<string, unknown>} */
-  const values = options;
-  for (const input of /** @type {NodeListOf<HTMLInputElement>} */ (
-    form.querySelectorAll('[name]:not([name=terrain])')
-  )) {
-    const [value, base] = [values[input.name], Number(input.dataset.base)];
-    if (input.type === 'radio') input.checked = value === input.value;
-    else if (input.type === 'checkbox') input.checked = Boolean(value);
-    else
-      input.value = String(
-        base ? Math.log(Math.max(Number(value), 1e-3)) / Math.log(base) : (value ?? ''),
-      );
+/** @type {(name: string) => HTMLInputElement} */
+const control = (name) => find(`[name="${name}"]`, form);
+
+/** @type {(input: HTMLInputElement, value: unknown) => void} */
+function showValue(input, value) {
+  if (input.type === 'radio') {
+    input.checked = value === input.value;
+  } else if (input.type === 'checkbox') {
+    input.checked = Boolean(value);
+  } else if (input.dataset.base) {
+    const logarithm = Math.log(Math.max(Number(value), MIN_SLIDER_VALUE));
+    input.value = String(logarithm / Math.log(Number(input.dataset.base)));
+  } else {
+    input.value = String(value ?? '');
   }
-  for (const output of /** @type {NodeListOf<HTMLElement>} */ (
-    form.querySelectorAll('output[data-unit]')
-  )) {
-    output.textContent = `${values[output.dataset.for ?? '']}${output.dataset.unit}`;
+}
+
+/**
+ * The value that a control gives its attribute, or null for none.
+ * @type {(input: HTMLInputElement) => string | null}
+ */
+function readValue(input) {
+  if (input.type === 'checkbox') return input.checked ? '1' : null;
+  if (!input.dataset.base) return input.value || null;
+  const value = Number(input.dataset.base) ** Number(input.value);
+  return String(Number(value.toPrecision(2)));
+}
+
+/** @param {Record<string, unknown>} options */
+function showValues(options) {
+  /** @type {NodeListOf<HTMLInputElement>} */
+  const inputs = findAll('[name]:not([name=terrain])', form);
+  for (const input of inputs) showValue(input, options[input.name]);
+  for (const output of findAll('output[data-unit]', form)) {
+    output.textContent = `${options[output.dataset.for ?? '']}${output.dataset.unit}`;
   }
+}
+
+/**
+ * The pixel error and the triangle budget share a place, as only one of them holds at a time.
+ * @param {Options} options
+ */
+function showLimit(options) {
   const budget = options['max-triangles'];
   limit.value = budget ? 'max-triangles' : 'pixel-error';
-  [control('pixel-error').hidden, control('max-triangles').hidden] = [Boolean(budget), !budget];
-  find('[data-for=limit]').textContent = budget ? brief(budget) : `${options['pixel-error']} px`;
-  freeze.checked = Boolean(options['frozen-eye']);
+  control('pixel-error').hidden = Boolean(budget);
+  control('max-triangles').hidden = !budget;
+  const text = budget ? formatCompact(budget) : `${options['pixel-error']} px`;
+  find('[data-for=limit]').textContent = text;
+}
 
-  const chosen = [options.algorithm, options.compare].flatMap(
-    (name) => ALGORITHMS.get(name ?? '') ?? [],
-  );
+/**
+ * Describes the algorithm, and offers the options that it or the compared one takes.
+ * @param {Options} options
+ */
+function showAlgorithms(options) {
+  const chosen = [options.algorithm, options.compare]
+    .map((name) => ALGORITHMS.get(name ?? ''))
+    .filter((algorithm) => algorithm !== undefined);
   const weighting = chosen.find((algorithm) => algorithm.weighting)?.weighting;
-  /** @type {Record<string, unknown>} */
+
+  /** @type {Record<string, boolean>} */
   const isOffered = {
     tiled: chosen.some((algorithm) => algorithm.isTiled),
-    weighted: weighting,
+    weighted: Boolean(weighting),
     'hyper-level': chosen.some((algorithm) => algorithm.hasHyperLevel),
-    match: options.compare,
+    match: Boolean(options.compare),
   };
-  for (const row of /** @type {NodeListOf<HTMLElement>} */ (form.querySelectorAll('[data-option]')))
+  for (const row of findAll('[data-option]', form)) {
     row.hidden = !isOffered[row.dataset.option ?? ''];
+  }
+
   find('#about span').textContent = chosen[0]?.about ?? '';
   find('#about cite').textContent = chosen[0]?.paper ?? '';
   find('#weighted').textContent = `${weighting} (gives up the bound)`;
+}
+
+/** Makes the whole panel agree with the viewer's attributes. */
+function showSettings() {
+  const options = optionsOf(viewer);
+  showValues(options);
+  showLimit(options);
+  showAlgorithms(options);
+  freeze.checked = Boolean(options['frozen-eye']);
   find('#legend').textContent = LEGENDS[options.colouring] ?? '';
 }
 
-/** Leaves the selection where it is, and steps back so that its frustum can be seen. */
-function toggleFreeze() {
-  const [{ camera }, { 'frozen-eye': eye, 'frozen-target': target }, isFrozen] = [
-    viewer,
-    optionsOf(viewer),
-    freeze.checked,
-  ];
-  set('frozen-eye', isFrozen && camera ? pointText(camera.eye) : null);
-  set('frozen-target', isFrozen && camera ? pointText(camera.target) : null);
+function showAutomaticHyperLevel() {
+  const { hyperLevel } = viewer.stats;
+  const text = hyperLevel === null ? 'Automatic' : `Automatic (${hyperLevel})`;
+  updateText(find('option', control('hyper-level')), text);
+}
+
+/** Keeps the selection as it is, and steps back, aside and up so that its frustum can be seen. */
+function freezeCamera() {
+  const { camera } = viewer;
+  changeSetting('frozen-eye', camera && pointText(camera.eye));
+  changeSetting('frozen-target', camera && pointText(camera.target));
   viewer[INNER].move((orbit) => {
-    if (!isFrozen) return orbit.place({ eye, target });
-    orbit.zoom([0, 0], 3);
+    orbit.zoom(CENTRE, 3);
     orbit.turn(0.7, 0.35);
   });
 }
 
-/** @param {Event} event */
-function onInput({ target }) {
-  const { name, value, type, checked, dataset } = /** @type {HTMLInputElement} */ (target);
-  if (target === freeze) return toggleFreeze();
-  if (target === limit) return set('max-triangles', value === 'max-triangles' ? '100000' : null);
-  if (!(name in ATTRIBUTES)) return;
-  if (type === 'checkbox') set(name, checked ? '1' : null);
-  else
-    set(
-      name,
-      dataset.base
-        ? String(Number((Number(dataset.base) ** Number(value)).toPrecision(2)))
-        : value || null,
-    );
-  if (name === 'exaggeration') rememberCamera();
+/** Goes back to where the camera was frozen. */
+function unfreezeCamera() {
+  const options = optionsOf(viewer);
+  const frozen = { eye: options['frozen-eye'], target: options['frozen-target'] };
+  changeSetting('frozen-eye', null);
+  changeSetting('frozen-target', null);
+  viewer[INNER].move((orbit) => orbit.place(frozen));
 }
 
-/** Once the core has loaded. */
-export function listAlgorithms() {
-  for (const { name: value, title } of ALGORITHMS.values()) {
-    find('#algorithms').append(
-      make('label', {}, make('input', { type: 'radio', name: 'algorithm', value }), title),
-    );
-    control('compare').append(new Option(title, value));
+/** @param {Event} event */
+function onInput(event) {
+  const input = /** @type {HTMLInputElement} */ (event.target);
+  if (input === freeze) {
+    if (freeze.checked) freezeCamera();
+    else unfreezeCamera();
+  } else if (event.target === limit) {
+    changeSetting('max-triangles', limit.value === 'max-triangles' ? FIRST_BUDGET : null);
+  } else if (input.name in ATTRIBUTES) {
+    changeSetting(input.name, readValue(input));
+    // The camera rises and falls with the exaggeration, and sends no `move` for that.
+    if (input.name === 'exaggeration') rememberCamera();
   }
-  show();
+}
+
+/** Offers the algorithms. Call it once the core has loaded. */
+export function listAlgorithms() {
+  for (const { name, title } of ALGORITHMS.values()) {
+    const radio = make('input', { type: 'radio', name: 'algorithm', value: name });
+    find('#algorithms').append(make('label', {}, radio, title));
+    control('compare').append(new Option(title, name));
+  }
+  showSettings();
 }
 
 export function startControls() {
-  control('hyper-level').append(
-    ...Array.from({ length: 9 }, (_, level) => new Option(String(level))),
-  );
-  viewer.addEventListener('frame', () => {
-    const [{ hyperLevel }, automatic] = [viewer.stats, find('option', control('hyper-level'))];
-    const text = hyperLevel === null ? 'Automatic' : `Automatic (${hyperLevel})`;
-    if (automatic.textContent !== text) automatic.textContent = text;
-  });
+  for (let hyperLevel = 0; hyperLevel <= MAX_LISTED_HYPER_LEVEL; hyperLevel++) {
+    control('hyper-level').append(new Option(String(hyperLevel)));
+  }
+  viewer.addEventListener('frame', showAutomaticHyperLevel);
   form.addEventListener('input', onInput);
-  settings.addEventListener('change', show);
-  show();
+  settings.addEventListener('change', showSettings);
+  showSettings();
 }

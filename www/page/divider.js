@@ -1,36 +1,56 @@
-// The line between two algorithms, with their figures beside it.
+// The line between two algorithms that are being compared, with their figures on either side.
 
 import { ALGORITHMS } from '../viewer/core.js';
 import { optionsOf } from '../viewer/options.js';
 import { clamp } from '../viewer/vector.js';
-import { set } from './address.js';
-import { find, viewer, whole } from './dom.js';
-import { bound, milliseconds } from './figures.js';
+import { changeSetting } from './address.js';
+import { find, viewer } from './dom.js';
+import { formatBound, formatMs, formatWhole } from './format.js';
 
-/** @type {(figures: import('../viewer/types.js').Figures) => string} */
-const caption = ({ algorithm, triangles, selectMs, pixelError }) =>
-  `${ALGORITHMS.get(algorithm)?.title}\n${whole(triangles)} triangles\n${milliseconds(selectMs)} · ${bound(pixelError)}`;
+/** @import { Figures } from '../viewer/types.js' */
+
+/** The handle stays this far from the window's edges, as a share of its width. */
+const MARGIN = 0.02;
+/** How far an arrow key moves it, as a share of the width. */
+const KEY_STEP = 0.05;
+
+const divider = find('#divider');
+const handle = find('#handle');
+
+/** @type {(figures: Figures) => string} */
+function caption({ algorithm, triangles, selectMs, pixelError }) {
+  return [
+    ALGORITHMS.get(algorithm)?.title,
+    `${formatWhole(triangles)} triangles`,
+    `${formatMs(selectMs)} · ${formatBound(pixelError)}`,
+  ].join('\n');
+}
+
+/** @param {number} share Of the window's width. */
+function moveTo(share) {
+  changeSetting('divider', clamp(share, MARGIN, 1 - MARGIN).toFixed(3));
+}
+
+function showDivider() {
+  const { stats } = viewer;
+  divider.hidden = !stats.compare;
+  if (!stats.compare) return;
+
+  const percent = 100 * optionsOf(viewer).divider;
+  divider.style.left = `${percent}%`;
+  handle.setAttribute('aria-valuenow', percent.toFixed(0));
+  find('#left').textContent = caption(stats);
+  find('#right').textContent = caption(stats.compare);
+}
 
 export function startDivider() {
-  const [divider, handle] = [find('#divider'), find('#handle')];
-  const moveTo = (/** @type {number} */ share) =>
-    set('divider', clamp(share, 0.02, 0.98).toFixed(3));
   handle.addEventListener('pointerdown', (event) => handle.setPointerCapture(event.pointerId));
-  handle.addEventListener(
-    'pointermove',
-    (event) => handle.hasPointerCapture(event.pointerId) && moveTo(event.clientX / innerWidth),
-  );
-  handle.addEventListener('keydown', ({ key }) => {
-    if (key === 'ArrowLeft' || key === 'ArrowRight')
-      moveTo(optionsOf(viewer).divider + (key === 'ArrowLeft' ? -0.05 : 0.05));
+  handle.addEventListener('pointermove', (event) => {
+    if (handle.hasPointerCapture(event.pointerId)) moveTo(event.clientX / innerWidth);
   });
-  viewer.addEventListener('frame', () => {
-    const { stats } = viewer;
-    divider.hidden = !stats.compare;
-    if (!stats.compare) return;
-    const percent = 100 * optionsOf(viewer).divider;
-    divider.style.left = `${percent}%`;
-    handle.setAttribute('aria-valuenow', percent.toFixed(0));
-    [find('#left').textContent, find('#right').textContent] = [stats, stats.compare].map(caption);
+  handle.addEventListener('keydown', (event) => {
+    if (event.key === 'ArrowLeft') moveTo(optionsOf(viewer).divider - KEY_STEP);
+    if (event.key === 'ArrowRight') moveTo(optionsOf(viewer).divider + KEY_STEP);
   });
+  viewer.addEventListener('frame', showDivider);
 }

@@ -1,11 +1,24 @@
-// Small helpers for the page.
+// What the parts of the page share: finding and making elements, the notice, and sheets. A *sheet*
+// is a card that a tool opens over the viewer.
 
-import { messageOf } from '../viewer/loader.js';
+import { messageOf } from '../viewer/faults.js';
 import '../viewer.js';
 
-/** @type {<T extends HTMLElement = HTMLElement>(selector: string, within?: ParentNode) => T} It must be there. */
-export const find = (selector, within = document) =>
-  /** @type {any} */ (within.querySelector(selector));
+/** A download has surely started by then, and its content can be freed. */
+const DOWNLOAD_LIFETIME_MS = 60_000;
+
+/**
+ * Finds an element that must be there.
+ * @type {<T extends HTMLElement = HTMLElement>(selector: string, within?: ParentNode) => T}
+ */
+export function find(selector, within = document) {
+  return /** @type {any} */ (within.querySelector(selector));
+}
+
+/** @type {<T extends HTMLElement>(selector: string, within?: ParentNode) => NodeListOf<T>} */
+export function findAll(selector, within = document) {
+  return within.querySelectorAll(selector);
+}
 
 /** @type {import('../viewer.js').TerrabitViewer} */
 export const viewer = find('terrabit-viewer');
@@ -14,7 +27,7 @@ export const viewer = find('terrabit-viewer');
  * @template {keyof HTMLElementTagNameMap} Tag
  * @param {Tag} tag
  * @param {Partial<HTMLElementTagNameMap[Tag]>} properties
- * @param {(Node | string)[]} children Strings stay text.
+ * @param {(Node | string)[]} children A string becomes text, and is never parsed as HTML.
  * @returns {HTMLElementTagNameMap[Tag]}
  */
 export function make(tag, properties, ...children) {
@@ -23,60 +36,71 @@ export function make(tag, properties, ...children) {
   return element;
 }
 
+/**
+ * Sets an element's text if it differs. Writing the same text would make a screen reader repeat it.
+ * @type {(element: HTMLElement, text: string) => void}
+ */
+export function updateText(element, text) {
+  if (element.textContent !== text) element.textContent = text;
+}
+
 /** @type {(name: string, content: Blob) => void} */
 export function download(name, content) {
   const href = URL.createObjectURL(content);
   make('a', { href, download: name }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  setTimeout(() => URL.revokeObjectURL(href), DOWNLOAD_LIFETIME_MS);
 }
 
-/** @type {Map<string, string>} */
+/** @type {Map<string, string>} The notice's lines, by topic. */
 const notices = new Map();
 
-/** @type {(topic: string, text: string) => void} Shows a line until the topic's next. Empty text removes it. */
+/**
+ * Shows a line in the notice, in place of the last one on that topic. Empty text removes it.
+ * @type {(topic: string, text: string) => void}
+ */
 export function notify(topic, text) {
-  const lines = [...notices.set(topic, text).values()].filter(Boolean).join('\n');
-  if (find('#notice').textContent !== lines) find('#notice').textContent = lines;
+  notices.set(topic, text);
+  const lines = [...notices.values()].filter(Boolean);
+  updateText(find('#notice'), lines.join('\n'));
 }
 
-/** @type {(doing: string, work: () => Promise<unknown>) => Promise<void>} Says what is going on, then any failure. */
-export async function reporting(doing, work) {
-  notify('task', `${doing}…`);
-  notify(
-    'task',
-    await work().then(
-      () => '',
-      (error) => `${doing} failed: ${messageOf(error)}`,
-    ),
-  );
+/**
+ * Runs a task with a notice that it is going on, and leaves a notice if it fails.
+ * @param {string} description Such as "Saving the mesh".
+ * @param {() => Promise<unknown>} task
+ */
+export async function runTask(description, task) {
+  notify('task', `${description}…`);
+  try {
+    await task();
+    notify('task', '');
+  } catch (error) {
+    notify('task', `${description} failed: ${messageOf(error)}`);
+  }
 }
 
-/** @type {(sheet: HTMLElement) => void} Shows one sheet, and closes any other. */
+/** @param {HTMLElement} sheet It is shown, and any other is closed. */
 export function showSheet(sheet) {
-  for (const other of document.querySelectorAll('section.sheet:not([hidden])'))
+  for (const other of findAll('section.sheet:not([hidden])')) {
     if (other !== sheet) find('.close', other).click();
+  }
   sheet.hidden = false;
   find('.close', sheet).focus();
 }
 
-/** @type {(sheet: HTMLElement, closing: () => void) => void} */
-export function onClose(sheet, closing) {
-  find('.close', sheet).addEventListener('click', () => {
+/**
+ * Makes a sheet's close button and the Escape key close it.
+ * @param {HTMLElement} sheet
+ * @param {() => void} closed
+ */
+export function makeClosable(sheet, closed) {
+  const button = find('.close', sheet);
+  button.addEventListener('click', () => {
     sheet.hidden = true;
-    closing();
+    closed();
     find('#panel > summary').focus();
   });
-  sheet.addEventListener(
-    'keydown',
-    (event) => event.key === 'Escape' && find('.close', sheet).click(),
-  );
+  sheet.addEventListener('keydown', (event) => {
+    if (event.key === 'Escape') button.click();
+  });
 }
-
-/** @type {(count: number) => string} */
-export const whole = (count) => Math.round(count).toLocaleString('en');
-
-/** @type {(value: number, digits?: number) => string} With k or M. */
-export const brief = (value, digits = 2) =>
-  value
-    .toLocaleString('en', { notation: 'compact', maximumSignificantDigits: digits })
-    .replace('K', 'k');

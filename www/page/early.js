@@ -1,4 +1,4 @@
-// Starts on the wasm and the graphics adapter while the page's other modules are still on their way.
+// Starts on the core and the graphics adapter while the page's other modules are on their way.
 
 import { loadCore } from '../viewer/core.js';
 

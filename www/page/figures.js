@@ -1,153 +1,86 @@
-// The live figures, and the notices that go with them.
+// The panel's live figures: a headline, a table, and a plot of the last frames.
 
 import { optionsOf } from '../viewer/options.js';
-import { INNER } from '../viewer.js';
-import { brief, find, make, notify, viewer, whole } from './dom.js';
+import { find, make, viewer } from './dom.js';
+import { ErrorMeter } from './error-meter.js';
+import { formatBound, formatBytes, formatCompact, formatMs, formatWhole } from './format.js';
 
 /** @import { Figures, Stats } from '../viewer/types.js' */
 
-const HISTORY = 120;
-/** The true error takes a pass over every sample, so it waits for the camera to rest. */
-const REST_MS = 400;
-
-/** @type {(count: number) => string} */
-const bytes = (count) =>
-  count < 1e3
-    ? `${count} B`
-    : count < 1e6
-      ? `${Math.round(count / 1e3)} kB`
-      : `${(count / 1e6).toFixed(1)} MB`;
-/** @type {(time: number | null) => string} */
-export const milliseconds = (time) =>
-  time === null ? 'no timer' : time < 0.05 ? '< 0.1 ms' : `${time.toFixed(time < 10 ? 1 : 0)} ms`;
-/** @type {(pixels: number | null) => string} */
-export const bound = (pixels) =>
-  pixels === null ? 'no bound' : `≤ ${(Math.ceil(pixels * 100 - 1e-6) / 100).toFixed(2)} px`;
-
-/** @type {string[]} For each algorithm shown. */
-let measured = [];
-
-/** @type {[string, (figures: Figures, side: number) => string][]} */
-const PER_ALGORITHM = [
-  [
-    'Error asked',
-    () => (optionsOf(viewer)['max-triangles'] ? '–' : `${optionsOf(viewer)['pixel-error']} px`),
-  ],
-  ['Error reached', ({ pixelError }) => bound(pixelError)],
-  ['Error measured', (_, side) => measured[side] ?? '…'],
-  ['Triangles', ({ triangles }) => whole(triangles)],
-  ['Draw calls', ({ drawCalls }) => whole(drawCalls)],
-  ['Selection', ({ selectMs }) => milliseconds(selectMs)],
-];
-/** @type {[string, (stats: Stats) => string][]} */
-const PER_FRAME = [
-  ['CPU time', ({ frameMs }) => milliseconds(frameMs)],
-  ['GPU time', ({ gpuMs }) => milliseconds(gpuMs)],
-  ['Uploaded', ({ bytesUploaded }) => bytes(bytesUploaded)],
-  ['Fetched', ({ bytesFetched }) => bytes(bytesFetched)],
-  ['Points received', ({ pointsReceived }) => whole(pointsReceived)],
-  ['Points fictitious', ({ pointsFictitious }) => whole(pointsFictitious)],
-  ['Drawn with', ({ backend }) => (backend === 'webgl2' ? 'WebGL2' : 'WebGPU')],
-];
+const PLOTTED_FRAMES = 120;
 
 /** @type {HTMLDetailsElement} */
 const section = find('#figures');
-/** @type {Stats[]} */
-const history = [];
-let [resting, isMeasuring, measuredRequest] = [0, false, ''];
+/** @type {Stats[]} The oldest comes first. */
+const recentFrames = [];
+const meter = new ErrorMeter({ isWanted: () => section.open, measured: showTable });
 
-/** @type {(stats: Stats) => Figures[]} */
-const sidesOf = (stats) => (stats.compare ? [stats, stats.compare] : [stats]);
+/**
+ * The figures of each algorithm that drew, from left to right.
+ * @type {(stats: Stats) => Figures[]}
+ */
+export function sidesOf(stats) {
+  return stats.compare ? [stats, stats.compare] : [stats];
+}
 
+/**
+ * A row of the table. It has two columns for values, and a single value spans both.
+ * @type {(name: string, ...values: string[]) => HTMLElement}
+ */
+function row(name, ...values) {
+  const cells = values.map((value) => make('td', { colSpan: 2 / values.length }, value));
+  return make('tr', {}, make('th', { scope: 'row' }, name), ...cells);
+}
+
+/** @type {(stats: Stats) => HTMLElement[]} */
+function tableRows(stats) {
+  const sides = sidesOf(stats);
+  const options = optionsOf(viewer);
+  const asked = options['max-triangles'] ? '–' : `${options['pixel-error']} px`;
+  return [
+    row('Error asked', ...sides.map(() => asked)),
+    row('Error reached', ...sides.map((side) => formatBound(side.pixelError))),
+    row('Error measured', ...sides.map((_, index) => meter.results[index] ?? '…')),
+    row('Triangles', ...sides.map((side) => formatWhole(side.triangles))),
+    row('Draw calls', ...sides.map((side) => formatWhole(side.drawCalls))),
+    row('Selection', ...sides.map((side) => formatMs(side.selectMs))),
+    row('CPU time', formatMs(stats.frameMs)),
+    row('GPU time', formatMs(stats.gpuMs)),
+    row('Uploaded', formatBytes(stats.bytesUploaded)),
+    row('Fetched', formatBytes(stats.bytesFetched)),
+    row('Points received', formatWhole(stats.pointsReceived)),
+    row('Points fictitious', formatWhole(stats.pointsFictitious)),
+    row('Drawn with', stats.backend === 'webgl2' ? 'WebGL2' : 'WebGPU'),
+  ];
+}
+
+/** Brings the table and the plot under it up to date, if they can be seen. */
 async function showTable() {
   if (!section.open) return;
-  const { stats } = viewer;
-  /** @type {(name: string, values: string[]) => HTMLElement} */
-  const row = (name, values) =>
-    make(
-      'tr',
-      {},
-      make('th', { scope: 'row' }, name),
-      ...values.map((value) => make('td', { colSpan: 2 / values.length }, value)),
-    );
-  find('#counts').replaceChildren(
-    ...PER_ALGORITHM.map(([name, of]) => row(name, sidesOf(stats).map(of))),
-    ...PER_FRAME.map(([name, of]) => row(name, [of(stats)])),
-  );
+  find('#counts').replaceChildren(...tableRows(viewer.stats));
+
   const { rollingPlot } = await import('./plot.js');
-  rollingPlot(find('#rolling'), HISTORY, [
-    { name: 'triangles', values: history.map(({ triangles }) => triangles) },
-    { name: 'ms of CPU', values: history.map(({ frameMs }) => frameMs) },
+  rollingPlot(find('#rolling'), PLOTTED_FRAMES, [
+    { name: 'triangles', values: recentFrames.map((frame) => frame.triangles) },
+    { name: 'ms of CPU', values: recentFrames.map((frame) => frame.frameMs) },
   ]);
 }
 
-/** @returns {string} The current view, without what changes from frame to frame. */
-const steadyRequest = () =>
-  JSON.stringify({ ...viewer[INNER].request(), morphStep: null, id: viewer.manifest?.id });
+function onFrame() {
+  const { stats } = viewer;
+  recentFrames.push(stats);
+  if (recentFrames.length > PLOTTED_FRAMES) recentFrames.shift();
 
-/** Against every sample, in a worker. That fetches the whole terrain, so it is only done while the figures show. */
-async function measure() {
-  const [{ terrain }, request, { stats }] = [viewer[INNER], steadyRequest(), viewer];
-  if (!section.open || !terrain || isMeasuring || request === measuredRequest || stats.progress < 1)
-    return;
-  isMeasuring = true;
-  const left = JSON.parse(request);
-  const right = {
-    ...left,
-    algorithm: left.compare,
-    maxTriangles: left.matchTriangles ? stats.triangles : left.maxTriangles,
-  };
-  /** @type {(side: object) => Promise<string>} */
-  const of = async (side) =>
-    `${(await (await terrain.wholeTerrain()).call('measure', [side])).toFixed(2)} px`;
-  const results = await Promise.all((left.compare ? [left, right] : [left]).map(of)).catch(
-    (error) => [error instanceof RangeError ? 'too large' : 'failed'],
-  );
-  isMeasuring = false;
-  if (request !== steadyRequest()) return measure();
-  [measured, measuredRequest] = [results, request];
+  const triangles = formatCompact(stats.triangles, 3);
+  find('#headline').textContent = `${triangles} triangles · ${formatBound(stats.pixelError)}`;
+  meter.noteFrame();
   showTable();
 }
 
-function showNotices() {
-  const [{ stats, manifest }, { terrain }] = [viewer, viewer[INNER]];
-  const onGrid =
-    manifest?.points && sidesOf(stats).some(({ algorithm }) => !algorithm.endsWith('tin'));
-  notify(
-    'points',
-    onGrid
-      ? `These ${whole(manifest.points ?? 0)} points are drawn as a grid sampled from their triangulation. QuadTIN draws the points themselves.`
-      : '',
-  );
-  const isThin = sidesOf(stats).some((side) => side.isLimitedByThinning);
-  notify(
-    'thinning',
-    isThin
-      ? 'This grid was thinned for QuadTIN, and from here that alone is more than the pixel error.'
-      : '',
-  );
-  notify(
-    'building',
-    terrain?.building === undefined
-      ? ''
-      : `Building QuadTIN, ${Math.round(100 * terrain.building)}%. Hyper-blocks stand in.`,
-  );
-  find('#progress').setAttribute('value', String(stats.progress));
-}
-
 export function startFigures() {
-  viewer.addEventListener('progress', showNotices);
-  viewer.addEventListener('frame', () => {
-    const { stats } = viewer;
-    if (history.push(stats) > HISTORY) history.shift();
-    find('#headline').textContent =
-      `${brief(stats.triangles, 3)} triangles · ${bound(stats.pixelError)}`;
-    if (measuredRequest && measuredRequest !== steadyRequest())
-      [measured, measuredRequest] = [[], ''];
-    clearTimeout(resting);
-    resting = setTimeout(measure, REST_MS);
-    showNotices();
-    showTable();
+  viewer.addEventListener('frame', onFrame);
+  section.addEventListener('toggle', async () => {
+    await showTable();
+    await meter.measure();
   });
-  section.addEventListener('toggle', () => showTable().then(measure));
 }

@@ -1,166 +1,177 @@
-// A visitor's own files, converted in a worker. They never leave the machine.
+// Shows a visitor's own files. A worker reads and packs them, so they never leave the machine.
 
-import { messageOf, parseManifest } from '../viewer/loader.js';
+import { messageOf } from '../viewer/faults.js';
 import { WholeTerrainWorker } from '../viewer/whole-terrain.js';
-import { set } from './address.js';
-import { find, onClose, showSheet } from './dom.js';
-import { showOwn } from './terrains.js';
+import { changeSetting } from './address.js';
+import { find, makeClosable, showSheet } from './dom.js';
+import { readImportFields, withFieldLabels } from './import-form.js';
+import { isOwnChosen, showOwn } from './terrains.js';
+
+/** @import { Progress } from '../viewer/types.js' */
+
+/**
+ * @typedef {object} Job The files of one terrain. They are kept, to be read again in another way.
+ * @property {File[]} files Those with the heights.
+ * @property {File} [image] A picture to drape over them.
+ * @property {boolean} wasShown Whether they have been read with success before.
+ */
+
+/** The progress when a job starts, and once its heights have been read. Packing is the rest. */
+const STARTED = 0.05;
+const HEIGHTS_READ = 0.6;
+
+/** A PNG's header has its colour type at this byte, and this bit of it is set unless it is grey. */
+const PNG_COLOUR_TYPE_OFFSET = 25;
+const PNG_COLOUR_BIT = 2;
 
 const sheet = find('#import');
 /** @type {HTMLFormElement} */
 const form = find('form', sheet);
 /** @type {HTMLProgressElement} */
-const progress = find('progress', sheet);
-/** The command's flags that a message may name, as the fields are labelled here. */
-const FIELDS = {
-  spacing: 'Spacing',
-  'z-scale': 'Height unit',
-  nodata: 'Nodata',
-  size: 'Size',
-  columns: 'Columns',
-  encoding: 'Encoding',
-  texture: 'a drop after the terrain',
-};
+const progressBar = find('progress', sheet);
 
-/** @type {{ files: File[], image?: File, isShown: boolean }} */
-let job = { files: [], isShown: false };
-/** @type {WholeTerrainWorker | undefined} */
-let working;
+/** @type {Job} */
+let currentJob = { files: [], wasShown: false };
+/** @type {WholeTerrainWorker | undefined} The worker that is converting, if one is. */
+let busyWorker;
 
 /** @param {string[]} lines */
-function say(lines) {
-  const text = lines
-    .join('\n')
-    .replace(
-      /--([a-z-]+)/g,
-      (flag, /** @type {keyof typeof FIELDS} */ name) => FIELDS[name] ?? flag,
-    );
-  find('[role=status]', sheet).textContent = text;
-}
-
-/** As `Reading` in src/web/wholeTerrain.rs. */
-function reading() {
-  const fields = new FormData(form);
-  /** @type {(name: string, counts: number[], isValid?: (value: number) => boolean) => number[] | undefined} */
-  const numbers = (name, counts, isValid = Number.isFinite) => {
-    const text = String(fields.get(name)).trim();
-    const values = text
-      .split(counts[0] === 1 ? /\s*[x×;]\s*|,?\s+/ : /[\s,x×;]+/)
-      .map((part) => Number(part.replace(',', '.')));
-    if (text && !(counts.includes(values.length) && values.every(isValid)))
-      throw new Error(`“${text}” does not fit --${name}`);
-    return text ? values : undefined;
-  };
-  const isCount = (/** @type {number} */ value) =>
-    Number.isInteger(value) && value > 0 && value < 2 ** 31;
-  const spacing = numbers('spacing', [1, 2], (metres) => metres > 0);
-  return {
-    ...{
-      spacing: spacing && [spacing[0], spacing.at(-1)],
-      size: numbers('size', [2], isCount),
-      columns: numbers('columns', [3], isCount),
-    },
-    ...{
-      zScale: numbers('z-scale', [1])?.[0],
-      zOffset: numbers('z-offset', [1])?.[0],
-      nodata: numbers('nodata', [1])?.[0],
-    },
-    encoding: fields.get('encoding') || undefined,
-  };
+function showStatus(...lines) {
+  find('[role=status]', sheet).textContent = withFieldLabels(lines.join('\n'));
 }
 
 /** @param {boolean} isBusy */
 function showBusy(isBusy) {
-  [progress.hidden, find('[name=run]', form).textContent] = [
-    !isBusy,
-    isBusy ? 'Cancel' : 'Read again',
-  ];
+  progressBar.hidden = !isBusy;
+  find('[name=run]', form).textContent = isBusy ? 'Cancel' : 'Read again';
 }
 
-/** @param {boolean} keepsCamera */
-async function convert(keepsCamera) {
-  working?.close();
-  const [current, wholeTerrain, name] = [
-    job,
-    (working = new WholeTerrainWorker()),
-    job.files.map((file) => file.name).join(', '),
-  ];
-  showSheet(sheet);
-  say([`Reading ${name}…`]);
-  showBusy(true);
-  try {
-    const options = reading();
-    /** @type {(into: WholeTerrainWorker, step?: (share: number) => void) => Promise<string[]>} */
-    const load = async (into, step) => {
-      const notes = await into.call('read', [current.files, options], step);
-      step?.(0.6);
-      if (current.image) await into.call('drape', [current.image]);
-      return notes;
-    };
-    progress.value = 0.05;
-    const notes = await load(wholeTerrain, (share) => (progress.value = share));
-    const source = await wholeTerrain.pack(false);
-    const { points } = parseManifest(await source.get('terrain.json'));
-    const copy = () => [new WholeTerrainWorker()].map((other) => load(other).then(() => other))[0];
-    showOwn(name, { source, copy }, keepsCamera);
-    if (points && !current.isShown) set('algorithm', 'hyper-block-tin');
-    current.isShown = true;
-    say([
-      name,
-      ...notes.map((note) => `Assumed: ${note}.`),
-      current.image ? '' : 'Drop a picture now to drape it over the terrain.',
-    ]);
-  } catch (error) {
-    wholeTerrain.close();
-    if (wholeTerrain === working)
-      say([error instanceof DOMException ? 'Cancelled.' : messageOf(error)]);
-    current.image = undefined;
+/** @type {(job: Job) => string} */
+function nameOf(job) {
+  return job.files.map((file) => file.name).join(', ');
+}
+
+/**
+ * @param {WholeTerrainWorker} worker
+ * @param {Job} job
+ * @param {object} fields What the form says of how to read the files.
+ * @param {Progress} [progress]
+ * @returns {Promise<string[]>} What had to be assumed.
+ */
+async function readInto(worker, job, fields, progress) {
+  const notes = await worker.call('read', [job.files, fields], progress);
+  progress?.(HEIGHTS_READ);
+  if (job.image) await worker.call('drape', [job.image]);
+  return notes;
+}
+
+/**
+ * Reads and packs a job's files, and gives the result to the viewer.
+ * @param {WholeTerrainWorker} worker
+ * @param {Job} job
+ * @param {boolean} keepsCamera
+ */
+async function readAndShow(worker, job, keepsCamera) {
+  const fields = readImportFields(form);
+  progressBar.value = STARTED;
+  const notes = await readInto(worker, job, fields, (share) => (progressBar.value = share));
+  const files = await worker.pack('level');
+  const suggestedAlgorithm = await worker.call('suggestedAlgorithm', []);
+
+  async function copy() {
+    const other = new WholeTerrainWorker();
+    await readInto(other, job, fields);
+    return other;
   }
-  if (wholeTerrain !== working) return;
-  working = undefined;
+  showOwn(nameOf(job), { files, copy }, keepsCamera);
+
+  // When the same files are read again, the visitor's choice of algorithm stands.
+  if (suggestedAlgorithm && !job.wasShown) changeSetting('algorithm', suggestedAlgorithm);
+  job.wasShown = true;
+
+  const assumptions = notes.map((note) => `Assumed: ${note}.`);
+  const hint = job.image ? '' : 'Drop a picture now to drape it over the terrain.';
+  showStatus(nameOf(job), ...assumptions, hint);
+}
+
+/**
+ * Converts the current job in a new worker, and cancels any conversion that is under way.
+ * @param {{ keepsCamera: boolean }} options
+ */
+async function convert({ keepsCamera }) {
+  busyWorker?.close();
+  const job = currentJob;
+  const worker = new WholeTerrainWorker();
+  busyWorker = worker;
+  showSheet(sheet);
+  showStatus(`Reading ${nameOf(job)}…`);
+  showBusy(true);
+
+  try {
+    await readAndShow(worker, job, keepsCamera);
+  } catch (error) {
+    worker.close();
+    const message = error instanceof DOMException ? 'Cancelled.' : messageOf(error);
+    if (worker === busyWorker) showStatus(message);
+    // The picture may be what failed, so the next try is without it.
+    job.image = undefined;
+  }
+
+  // If a later conversion has started, the sheet is that one's.
+  if (worker !== busyWorker) return;
+  busyWorker = undefined;
   showBusy(false);
 }
 
-/** @type {(file: File) => Promise<boolean>} Whether it is a JPEG, a WebP, or a PNG that is not grey. */
+/**
+ * Whether a file is a JPEG, a WebP, or a PNG that is not grey. A grey PNG is taken for heights.
+ * @type {(file: File) => Promise<boolean>}
+ */
 async function isColourPicture(file) {
-  const bytes = new Uint8Array(await file.slice(0, 26).arrayBuffer());
-  const has = (/** @type {string} */ text, /** @type {number} */ at) =>
-    String.fromCharCode(...bytes.subarray(at, at + text.length)) === text;
-  return has('\xff\xd8\xff', 0) || has('WEBP', 8) || (has('PNG', 1) && (bytes[25] & 2) > 0);
+  const header = new Uint8Array(await file.slice(0, PNG_COLOUR_TYPE_OFFSET + 1).arrayBuffer());
+  const text = String.fromCharCode(...header);
+  const isJpeg = text.startsWith('\xff\xd8\xff');
+  const isWebp = text.startsWith('WEBP', 8);
+  const isPng = text.startsWith('PNG', 1);
+  return isJpeg || isWebp || (isPng && (header[PNG_COLOUR_TYPE_OFFSET] & PNG_COLOUR_BIT) !== 0);
 }
 
-/** @param {File[]} files A picture with other files, or after them, is imagery. */
+/**
+ * A colour picture is imagery if it comes with other files, or alone while the visitor's terrain is
+ * shown. Otherwise it is taken for heights.
+ * @param {File[]} files
+ */
 export async function openFiles(files) {
   const isPicture = await Promise.all(files.map(isColourPicture));
-  const [pictures, others] = [true, false].map((wanted) =>
-    files.filter((_, index) => isPicture[index] === wanted),
-  );
-  const drapes =
-    others.length === 0 &&
-    pictures.length === 1 &&
-    job.isShown &&
-    find('[name=terrain] :checked').getAttribute('value') === '';
-  if (drapes) {
-    job.image = pictures[0];
-  } else {
-    job = others.length
-      ? { files: others, image: pictures[0], isShown: false }
-      : { files, isShown: false };
-    form.reset();
+  const pictures = files.filter((_, index) => isPicture[index]);
+  const others = files.filter((_, index) => !isPicture[index]);
+
+  const isLonePicture = pictures.length === 1 && others.length === 0;
+  if (isLonePicture && currentJob.wasShown && isOwnChosen()) {
+    currentJob.image = pictures[0];
+    await convert({ keepsCamera: true });
+    return;
   }
-  await convert(drapes);
+
+  if (others.length > 0) currentJob = { files: others, image: pictures[0], wasShown: false };
+  else currentJob = { files, wasShown: false };
+  form.reset();
+  await convert({ keepsCamera: false });
+}
+
+function readAgain() {
+  // An encoding says that a picture's colours are heights. If the job has no other picture that it
+  // could be meant for, the one that was taken for imagery is heights after all.
+  const { files, image } = currentJob;
+  const hasEncoding = Boolean(new FormData(form).get('encoding'));
+  const hasOtherPicture = files.some((file) => /\.(png|webp)$/i.test(file.name));
+  if (image && hasEncoding && !hasOtherPicture) currentJob = { files: [image], wasShown: false };
+  convert({ keepsCamera: false });
 }
 
 form.addEventListener('submit', (event) => {
   event.preventDefault();
-  if (working) return working.close();
-  // A picture that was taken for imagery is heights after all, once it is given an encoding.
-  if (
-    job.image &&
-    new FormData(form).get('encoding') &&
-    !job.files.some((file) => /\.(png|webp)$/i.test(file.name))
-  )
-    job = { files: [job.image], isShown: false };
-  convert(false);
+  if (busyWorker) busyWorker.close();
+  else readAgain();
 });
-onClose(sheet, () => working?.close());
+makeClosable(sheet, () => busyWorker?.close());

@@ -1,38 +1,49 @@
-// The page around the viewer. What the first picture does not need is loaded when it is first used.
+// The page around the viewer. This file starts each part of it. What the first picture does not
+// need is imported when it is first used.
+//
+// All that it does need arrives in two round trips. index.html preloads some modules, and each of
+// the others is imported directly by this file, by viewer.js or by viewer/terrain.js.
 
 import { loadCore } from '../viewer/core.js';
 import { INNER } from '../viewer.js';
-import { checkAddress, rememberCamera, restore } from './address.js';
+import { applyAddress, checkAddress, rememberCamera } from './address.js';
 import { listAlgorithms, startControls } from './controls.js';
 import { startDivider } from './divider.js';
-import { download, find, reporting, viewer } from './dom.js';
+import { download, find, runTask, viewer } from './dom.js';
 import { startFigures } from './figures.js';
 import { startInstruments } from './instruments.js';
+import { startNotices } from './notices.js';
 import { startTerrains } from './terrains.js';
 
-/** @type {(files: FileList | null | undefined) => void} */
+/** @param {FileList | null} list */
 function openFiles(list) {
+  // The list is copied now, because the browser empties it before the import has finished.
   const files = [...(list ?? [])];
-  if (files.length)
-    reporting('Opening', async () => (await import('./import.js')).openFiles(files));
+  if (files.length === 0) return;
+  runTask('Opening', async () => (await import('./import.js')).openFiles(files));
 }
 
+/** @param {DragEvent} event */
+function onDrag(event) {
+  if (!event.dataTransfer?.types.includes('Files')) return;
+  event.preventDefault();
+  document.body.classList.toggle('dropping', event.type === 'dragover');
+  if (event.type === 'drop') openFiles(event.dataTransfer.files);
+}
+
+/** Takes a visitor's files from the Open button, or from a drop anywhere on the page. */
 function acceptFiles() {
   /** @type {HTMLInputElement} */
   const chooser = find('#files');
   find('#choose').addEventListener('click', () => chooser.click());
   chooser.addEventListener('change', () => {
     openFiles(chooser.files);
+    // Otherwise, choosing the same files again would be no change.
     chooser.value = '';
   });
-  for (const type of /** @type {const} */ (['dragover', 'dragleave', 'drop'])) {
-    addEventListener(type, (event) => {
-      if (!event.dataTransfer?.types.includes('Files')) return;
-      event.preventDefault();
-      document.body.classList.toggle('dropping', type === 'dragover');
-      if (type === 'drop') openFiles(event.dataTransfer.files);
-    });
-  }
+  addEventListener('dragover', onDrag);
+  addEventListener('dragleave', onDrag);
+  addEventListener('drop', onDrag);
 }
 
 async function savePicture() {
@@ -44,36 +55,41 @@ async function savePicture() {
 async function saveMesh() {
   const { terrain, request } = viewer[INNER];
   if (!terrain) throw new Error('there is no terrain');
-  download(
-    'terrabit.glb',
-    new Blob([await (await terrain.wholeTerrain()).call('export', [request()])], {
-      type: 'model/gltf-binary',
-    }),
-  );
+  const worker = await terrain.wholeTerrain.load();
+  const glb = await worker.call('export', [request()]);
+  download('terrabit.glb', new Blob([glb], { type: 'model/gltf-binary' }));
 }
 
-restore();
+/** @type {(button: string, description: string, task: () => Promise<unknown>) => void} */
+function runOnClick(button, description, task) {
+  find(button).addEventListener('click', () => runTask(description, task));
+}
+
+function startTools() {
+  runOnClick('#open-benchmark', 'Opening', async () => (await import('./benchmark.js')).show());
+  runOnClick('#open-replay', 'Opening', async () => (await import('./replay.js')).show());
+  runOnClick('#save-picture', 'Saving the picture', savePicture);
+  runOnClick('#save-mesh', 'Saving the mesh', saveMesh);
+}
+
+/** Only the core knows which algorithms there are. */
+function onCoreLoaded() {
+  checkAddress();
+  listAlgorithms();
+}
+
+applyAddress();
 startTerrains();
 startControls();
 startFigures();
+startNotices();
 startDivider();
 startInstruments();
 acceptFiles();
-// The algorithms are the core's to name. If it cannot be loaded, the viewer says so.
-loadCore().then(
-  () => (checkAddress(), listAlgorithms()),
-  () => {},
-);
+startTools();
 viewer.addEventListener('move', rememberCamera);
-find('#open-benchmark').addEventListener('click', () =>
-  reporting('Opening', async () => (await import('./benchmark.js')).show()),
-);
-find('#open-replay').addEventListener('click', () =>
-  reporting('Opening', async () => (await import('./replay.js')).show()),
-);
-find('#save-picture').addEventListener('click', () => reporting('Saving the picture', savePicture));
-find('#save-mesh').addEventListener('click', () => reporting('Saving the mesh', saveMesh));
-find('#panel').toggleAttribute(
-  'open',
-  matchMedia('(min-width: 900px) and (min-height: 520px)').matches,
-);
+// If the core cannot be loaded, the viewer says so.
+loadCore().then(onCoreLoaded, () => {});
+
+const hasRoomForPanel = matchMedia('(min-width: 900px) and (min-height: 520px)').matches;
+find('#panel').toggleAttribute('open', hasRoomForPanel);

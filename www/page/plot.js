@@ -1,9 +1,11 @@
-// Small plots on a canvas.
+// Small plots on a canvas. All lengths are in CSS pixels, from the top left.
 
-import { brief } from './dom.js';
+import { formatCompact } from './format.js';
 
-/** @typedef {{ name: string, points: [number, number][] }} Series */
+/** @typedef {[x: number, y: number]} Point */
+/** @typedef {{ name: string, points: Point[] }} Series */
 
+/** The colours of the series, in order. */
 const PALETTE = [
   '#f2c078',
   '#7fc4ff',
@@ -15,126 +17,184 @@ const PALETTE = [
   '#d8e070',
   '#f3f5f8',
 ];
+const TITLE_COLOUR = '#f3f5f8';
+const TICK_COLOUR = '#bcc6d3';
+const RULE_COLOUR = '#ffffff1f';
 
-/** @type {(canvas: HTMLCanvasElement) => CanvasRenderingContext2D} Blank, and in CSS pixels. */
-function fresh(canvas) {
-  [canvas.width, canvas.height] = [
-    canvas.clientWidth * devicePixelRatio,
-    canvas.clientHeight * devicePixelRatio,
-  ];
-  const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext('2d'));
-  context.scale(devicePixelRatio, devicePixelRatio);
-  return Object.assign(context, { font: '11px system-ui, sans-serif', lineJoin: 'round' });
+/** The room around a log-log plot: for the title, the legend, and the ticks of each axis. */
+const MARGIN = { top: 20, right: 98, bottom: 16, left: 34 };
+const LEGEND_LINE_HEIGHT = 13;
+/** An axis goes this many decades past its least and its greatest value. */
+const AXIS_PADDING = 0.06;
+/** A series with fewer points than this has each one marked. */
+const FEW_POINTS = 10;
+
+/** Draws on a canvas. Making one clears the canvas. */
+class Pen {
+  #context;
+
+  /** @param {HTMLCanvasElement} canvas */
+  constructor(canvas) {
+    this.width = canvas.clientWidth;
+    this.height = canvas.clientHeight;
+    canvas.width = this.width * devicePixelRatio;
+    canvas.height = this.height * devicePixelRatio;
+
+    this.#context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext('2d'));
+    this.#context.scale(devicePixelRatio, devicePixelRatio);
+    this.#context.font = '11px system-ui, sans-serif';
+    this.#context.lineJoin = 'round';
+  }
+
+  /** @type {(points: Point[], colour: string, width?: number) => void} */
+  line(points, colour, width = 1.5) {
+    this.#context.strokeStyle = colour;
+    this.#context.lineWidth = width;
+    this.#context.beginPath();
+    for (const [x, y] of points) this.#context.lineTo(x, y);
+    this.#context.stroke();
+  }
+
+  /** @type {(left: number, right: number, y: number) => void} A faint horizontal line. */
+  rule(left, right, y) {
+    /** @type {Point[]} */
+    const ends = [
+      [left, y],
+      [right, y],
+    ];
+    this.line(ends, RULE_COLOUR, 1);
+  }
+
+  /** @type {(points: Point[], colour: string) => void} A small square on each point. */
+  marks(points, colour) {
+    this.#context.fillStyle = colour;
+    for (const [x, y] of points) this.#context.fillRect(x - 2, y - 2, 4, 4);
+  }
+
+  /** @type {(text: string, at: Point, align: CanvasTextAlign, colour: string) => void} */
+  text(text, [x, y], align, colour) {
+    this.#context.fillStyle = colour;
+    this.#context.textAlign = align;
+    this.#context.fillText(text, x, y);
+  }
 }
 
-/** @type {(context: CanvasRenderingContext2D, colour: string, points: number[][], width?: number) => void} */
-function stroke(context, colour, points, width = 1.5) {
-  Object.assign(context, { strokeStyle: colour, lineWidth: width }).beginPath();
-  points.forEach(([x, y]) => context.lineTo(x, y));
-  context.stroke();
-}
+/** Places positive values along a logarithmic axis. */
+class LogAxis {
+  /** The base-10 logarithms of the values at the two ends. */
+  #low;
+  #high;
+  #start;
+  #end;
 
-/** @type {(context: CanvasRenderingContext2D, text: string, at: number[], align: CanvasTextAlign, colour?: string) => void} */
-function label(context, text, [x, y], align, colour = '#bcc6d3') {
-  Object.assign(context, { fillStyle: colour, textAlign: align }).fillText(text, x, y);
-}
+  /**
+   * @param {number[]} values All that the axis must hold.
+   * @param {number} start The position of its low end.
+   * @param {number} end The position of its high end.
+   */
+  constructor(values, start, end) {
+    this.#low = Math.log10(Math.min(...values)) - AXIS_PADDING;
+    this.#high = Math.log10(Math.max(...values)) + AXIS_PADDING;
+    this.#start = start;
+    this.#end = end;
+  }
 
-/** @type {(canvas: HTMLCanvasElement, length: number, rows: { name: string, values: number[] }[]) => void} Newest on the right. */
-export function rollingPlot(canvas, length, rows) {
-  const [context, width, height] = [
-    fresh(canvas),
-    canvas.clientWidth,
-    canvas.clientHeight / rows.length,
-  ];
-  rows.forEach(({ name, values }, row) => {
-    const [most, floor] = [Math.max(...values, 1e-9), (row + 1) * height - 3];
-    stroke(
-      context,
-      '#ffffff1f',
-      [
-        [0, floor],
-        [width, floor],
-      ],
-      1,
-    );
-    stroke(
-      context,
-      PALETTE[row],
-      values.map((value, at) => [
-        width * (1 - (values.length - 1 - at) / length),
-        floor - ((height - 18) * value) / most,
-      ]),
-    );
-    label(context, `up to ${brief(most)} ${name}`, [0, floor - height + 14], 'left', PALETTE[row]);
-  });
-}
+  /** @type {(value: number) => number} */
+  positionOf(value) {
+    const length = this.#end - this.#start;
+    return this.#start + (length * (Math.log10(value) - this.#low)) / (this.#high - this.#low);
+  }
 
-/** @type {(values: number[], from: number, to: number) => { at: (value: number) => number, ticks: number[] }} Logarithmic. */
-function axis(values, from, to) {
-  const [low, high] = [
-    Math.log10(Math.min(...values)) - 0.06,
-    Math.log10(Math.max(...values)) + 0.06,
-  ];
-  const powers = Array.from(
-    { length: Math.ceil(high) - Math.floor(low) },
-    (_, step) => 10 ** (Math.floor(low) + step),
-  );
-  const steps = high - low > 2 ? [1] : high - low > 0.7 ? [1, 2, 5] : [1, 1.5, 2, 3, 4, 5, 7];
-  const ticks = powers
-    .flatMap((power) => steps.map((step) => step * power))
-    .filter((tick) => tick >= 10 ** low && tick <= 10 ** high);
-  return { at: (value) => from + ((to - from) * (Math.log10(value) - low)) / (high - low), ticks };
+  /** @returns {number[]} Round values to label. */
+  ticks() {
+    const ticks = [];
+    for (let exponent = Math.floor(this.#low); exponent < Math.ceil(this.#high); exponent++) {
+      for (const multiple of this.#multiples()) ticks.push(multiple * 10 ** exponent);
+    }
+    return ticks.filter((tick) => tick >= 10 ** this.#low && tick <= 10 ** this.#high);
+  }
+
+  /** @returns {number[]} The ticks within each decade. A shorter axis has room for more. */
+  #multiples() {
+    const decades = this.#high - this.#low;
+    if (decades > 2) return [1];
+    if (decades > 0.7) return [1, 2, 5];
+    return [1, 1.5, 2, 3, 4, 5, 7];
+  }
 }
 
 /**
- * Both axes are logarithmic.
+ * Plots recent values, with the newest on the right. Each row is scaled to its own greatest value.
+ * @param {HTMLCanvasElement} canvas
+ * @param {number} capacity How many values fill the width.
+ * @param {{ name: string, values: number[] }[]} rows
+ */
+export function rollingPlot(canvas, capacity, rows) {
+  const pen = new Pen(canvas);
+  const rowHeight = pen.height / rows.length;
+  // The top of each row is left for its label.
+  const curveHeight = rowHeight - 18;
+
+  for (const [row, { name, values }] of rows.entries()) {
+    const greatest = Math.max(...values, 1e-9);
+    const baseline = (row + 1) * rowHeight - 3;
+    /** @type {Point[]} */
+    const points = values.map((value, index) => {
+      const age = values.length - 1 - index;
+      return [pen.width * (1 - age / capacity), baseline - (curveHeight * value) / greatest];
+    });
+
+    pen.rule(0, pen.width, baseline);
+    pen.line(points, PALETTE[row]);
+    const label = `up to ${formatCompact(greatest)} ${name}`;
+    pen.text(label, [0, baseline - rowHeight + 14], 'left', PALETTE[row]);
+  }
+}
+
+/** @type {(point: Point) => boolean} Whether logarithmic axes have a place for it. */
+function isPlottable([x, y]) {
+  return x > 0 && y > 0 && Number.isFinite(y);
+}
+
+/**
+ * Plots series on two logarithmic axes, with a legend on the right.
  * @param {HTMLCanvasElement} canvas
  * @param {string} title
  * @param {Series[]} series
  */
-export function plot(canvas, title, series) {
-  const [context, width, height] = [fresh(canvas), canvas.clientWidth, canvas.clientHeight];
-  const lines = series.map(({ points }) =>
-    points.filter(([x, y]) => x > 0 && y > 0 && Number.isFinite(y)),
-  );
-  Object.assign(canvas, { role: 'img', ariaLabel: title });
-  label(context, title, [0, 11], 'left', '#f3f5f8');
-  if (lines.flat().length === 0) return;
-  const right = width - 98;
-  const [across, up] = [
-    axis(
-      lines.flat().map(([x]) => x),
-      34,
-      right,
-    ),
-    axis(
-      lines.flat().map(([, y]) => y),
-      height - 16,
-      20,
-    ),
-  ];
-  for (const tick of up.ticks) {
-    stroke(
-      context,
-      '#ffffff1f',
-      [
-        [34, up.at(tick)],
-        [right, up.at(tick)],
-      ],
-      1,
-    );
-    label(context, brief(tick), [29, up.at(tick) + 4], 'right');
+export function logLogPlot(canvas, title, series) {
+  const pen = new Pen(canvas);
+  canvas.role = 'img';
+  canvas.ariaLabel = title;
+  pen.text(title, [0, 11], 'left', TITLE_COLOUR);
+
+  const allPoints = series.flatMap(({ points }) => points).filter(isPlottable);
+  if (allPoints.length === 0) return;
+  const allX = allPoints.map(([x]) => x);
+  const allY = allPoints.map(([, y]) => y);
+  const right = pen.width - MARGIN.right;
+  const xAxis = new LogAxis(allX, MARGIN.left, right);
+  const yAxis = new LogAxis(allY, pen.height - MARGIN.bottom, MARGIN.top);
+
+  // The ticks.
+  for (const tick of yAxis.ticks()) {
+    const y = yAxis.positionOf(tick);
+    pen.rule(MARGIN.left, right, y);
+    pen.text(formatCompact(tick), [MARGIN.left - 5, y + 4], 'right', TICK_COLOUR);
   }
-  across.ticks.forEach((tick) =>
-    label(context, brief(tick), [across.at(tick), height - 2], 'center'),
-  );
-  lines.forEach((points, index) => {
-    const [colour, placed] = [
-      PALETTE[index % PALETTE.length],
-      points.map(([x, y]) => [across.at(x), up.at(y)]),
-    ];
-    stroke(context, colour, placed);
-    label(context, series[index].name, [right + 5, 28 + 13 * index], 'left', colour);
-    if (placed.length < 10) placed.forEach(([x, y]) => context.fillRect(x - 2, y - 2, 4, 4));
-  });
+  for (const tick of xAxis.ticks()) {
+    pen.text(formatCompact(tick), [xAxis.positionOf(tick), pen.height - 2], 'center', TICK_COLOUR);
+  }
+
+  // Each series, with its line of the legend.
+  for (const [index, { name, points }] of series.entries()) {
+    const colour = PALETTE[index % PALETTE.length];
+    /** @type {Point[]} */
+    const positions = points
+      .filter(isPlottable)
+      .map(([x, y]) => [xAxis.positionOf(x), yAxis.positionOf(y)]);
+    pen.line(positions, colour);
+    pen.text(name, [right + 5, MARGIN.top + 8 + LEGEND_LINE_HEIGHT * index], 'left', colour);
+    if (positions.length < FEW_POINTS) pen.marks(positions, colour);
+  }
 }

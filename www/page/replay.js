@@ -1,75 +1,98 @@
 // Plays the stream again over a slow line, in either order, and plots the error against the bytes.
+// The terrain is packed again in a worker, and the viewer opens that as if it came from a server.
 
 import { INNER } from '../viewer.js';
-import { find, make, onClose, reporting, showSheet, viewer } from './dom.js';
-import { plot } from './plot.js';
-import { currentSource, terrains } from './terrains.js';
+import { find, make, makeClosable, runTask, showSheet, viewer } from './dom.js';
+import { logLogPlot } from './plot.js';
+import { chosenTerrain, terrains } from './terrains.js';
 
 /** @import { TerrainFiles } from '../viewer/types.js' */
 /** @import { WholeTerrainWorker } from '../viewer/whole-terrain.js' */
+
+/** @typedef {[bytes: number, pixelError: number][]} Curve */
 
 const sheet = find('#replay');
 /** @type {HTMLFormElement} */
 const form = find('form', sheet);
 const canvas = make('canvas', {});
-/** @type {Map<string, [number, number][]>} By order. */
-const curves = new Map();
-/** @type {[number, number][] | undefined} The one that is being played. */
-let curve;
-/** @type {WholeTerrainWorker | undefined} One of its own, so that the terrain's source stays as it was. */
-let wholeTerrain;
 
-/** @type {(source: TerrainFiles, kilobits: number) => TerrainFiles} Files share one line, each in its turn. */
-function throttled(source, kilobits) {
-  let freeAt = 0;
-  const get = async (/** @type {string} */ path) => {
-    const file = await source.get(path);
-    freeAt = Math.max(freeAt, performance.now()) + (8 * file.length) / kilobits;
-    await new Promise((resolve) => setTimeout(resolve, freeAt - performance.now()));
+/** @type {Map<string, Curve>} The last replay in each order, by its name in the plot. */
+const curves = new Map();
+/** @type {Curve | undefined} The curve of the replay that is being played. */
+let growingCurve;
+/**
+ * The replay has its own copy of the terrain, since packing spoils the files that a worker gave
+ * before, and the viewer goes back to those.
+ * @type {WholeTerrainWorker | undefined}
+ */
+let worker;
+
+/**
+ * Delays files as if they came over one line, each in its turn.
+ * @param {TerrainFiles} files
+ * @param {number} kilobitsPerSecond That is also bits per millisecond.
+ * @returns {TerrainFiles}
+ */
+function throttled(files, kilobitsPerSecond) {
+  let lineFreeAt = 0;
+  /** @param {string} path */
+  async function get(path) {
+    const file = await files.get(path);
+    const transferMs = (8 * file.length) / kilobitsPerSecond;
+    lineFreeAt = Math.max(lineFreeAt, performance.now()) + transferMs;
+    await new Promise((resolve) => setTimeout(resolve, lineFreeAt - performance.now()));
     return file;
-  };
-  return { ...source, get };
+  }
+  return { ...files, get };
 }
 
 async function play() {
-  const [chosen, { camera }] = [new FormData(form), viewer];
-  const order = String(chosen.get('order'));
-  curve = undefined;
-  wholeTerrain ??= await currentSource().copy();
-  viewer[INNER].open(
-    throttled(await wholeTerrain.pack(order === 'error'), Number(chosen.get('speed'))),
-    camera,
-  );
-  curves.set(`By ${order}`, (curve = []));
+  const choices = new FormData(form);
+  const order = choices.get('order') === 'error' ? 'error' : 'level';
+  const { camera } = viewer;
+  growingCurve = undefined;
+
+  worker ??= await chosenTerrain().copy();
+  const files = await worker.pack(order);
+  viewer[INNER].open(throttled(files, Number(choices.get('speed'))), camera);
+
+  growingCurve = [];
+  curves.set(`By ${order}`, growingCurve);
   find('.plots', sheet).replaceChildren(canvas);
 }
 
-function end() {
-  wholeTerrain?.close();
-  [wholeTerrain, curve] = [undefined, undefined];
+/** Adds a point to the curve, if this frame has a bound and more bytes than the last point. */
+function plotFrame() {
+  const { bytesFetched, pixelError, pointsReceived } = viewer.stats;
+  if (!growingCurve || pointsReceived === 0 || pixelError === null) return;
+  const [lastBytes] = growingCurve.at(-1) ?? [];
+  if (bytesFetched === lastBytes) return;
+
+  growingCurve.push([bytesFetched, pixelError]);
+  const series = [...curves].map(([name, points]) => ({ name, points }));
+  logLogPlot(canvas, 'Error reached in pixels, by bytes', series);
+}
+
+function forgetReplays() {
+  worker?.close();
+  worker = undefined;
+  growingCurve = undefined;
   curves.clear();
   canvas.remove();
 }
 
-viewer.addEventListener('frame', () => {
-  const { bytesFetched, pixelError, pointsReceived } = viewer.stats;
-  if (!curve || !pointsReceived || pixelError === null || curve.at(-1)?.[0] === bytesFetched)
-    return;
-  curve.push([bytesFetched, pixelError]);
-  plot(
-    canvas,
-    'Error reached in pixels, by bytes',
-    [...curves].map(([name, points]) => ({ name, points })),
-  );
-});
+export function show() {
+  showSheet(sheet);
+}
+
+viewer.addEventListener('frame', plotFrame);
+terrains.addEventListener('change', forgetReplays);
 form.addEventListener('submit', (event) => {
   event.preventDefault();
-  reporting('Packing for the replay', play);
+  runTask('Packing for the replay', play);
 });
-terrains.addEventListener('change', end);
-onClose(sheet, () => {
-  if (wholeTerrain) viewer[INNER].open(currentSource().source, viewer.camera);
-  end();
+makeClosable(sheet, () => {
+  // The viewer goes back to the terrain's own files before the replay's are gone.
+  if (worker) viewer[INNER].open(chosenTerrain().files, viewer.camera);
+  forgetReplays();
 });
-
-export const show = () => showSheet(sheet);

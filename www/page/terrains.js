@@ -1,93 +1,126 @@
-// Which terrain is shown: one of those that terrains.json lists, one that the address names, or a dropped file.
+// Chooses the terrain to show: one that terrains.json lists, one that the address names, or the
+// visitor's own. In the picker, a terrain's value is its URL, and the visitor's own has none.
 
-import { sourceAt } from '../viewer/loader.js';
+import { MANIFEST_NAME, filesAt } from '../viewer/terrain-files.js';
 import { INNER } from '../viewer.js';
-import { query, remember, set } from './address.js';
+import { changeSetting, query, remember } from './address.js';
 import { find, notify, viewer } from './dom.js';
 
 /** @import { Pose, TerrainFiles } from '../viewer/types.js' */
 /** @import { WholeTerrainWorker } from '../viewer/whole-terrain.js' */
 
 /**
- * @typedef {object} Shown
- * @property {TerrainFiles} [source] If it is not the viewer's `src`.
- * @property {() => Promise<WholeTerrainWorker>} copy Starts a worker that holds the whole of it.
+ * @typedef {object} Listing An entry of terrains.json, as src/cli/site.rs writes it.
+ * @property {string} name
+ * @property {string} url
+ * @property {Pose} [camera] The view to start with.
+ * @property {string[]} [notes] What was assumed in reading it.
+ */
+
+/**
+ * @typedef {object} ChosenTerrain
+ * @property {TerrainFiles} [files] Without them, it is at the viewer's `src`.
+ * @property {() => Promise<WholeTerrainWorker>} copy Starts a new worker that holds all of it.
  */
 
 /** @type {HTMLSelectElement} */
 const picker = find('[name=terrain]');
 const ownOption = new Option('', '');
-/** @type {{ name: string, url: string, camera?: Pose, notes?: string[] }[]} */
-let listed = [];
-/** @type {Shown | undefined} */
-let own;
+/** @type {Listing[]} */
+let listings = [];
+/** @type {ChosenTerrain | undefined} The terrain made of the visitor's last files. */
+let ownTerrain;
 
-/** Sends `change` when another terrain is chosen. */
+/** It sends `change` when another terrain is chosen. */
 export const terrains = new EventTarget();
 
-/** @returns {Shown} */
-export function currentSource() {
-  const copy = async () => {
-    const [{ WholeTerrainWorker }, source] = [
-      await import('../viewer/whole-terrain.js'),
-      sourceAt(picker.value),
-    ];
-    const wholeTerrain = new WholeTerrainWorker();
-    await wholeTerrain.call('fetch', [source.url, await source.get('terrain.json')]);
-    return wholeTerrain;
-  };
-  return picker.value === '' && own ? own : { copy };
+/** @returns {boolean} */
+export function isOwnChosen() {
+  return picker.value === '';
 }
 
-function forgetView() {
-  ['eye', 'target', 'frozen-eye', 'frozen-target'].forEach((name) => set(name, null));
-  terrains.dispatchEvent(new Event('change'));
+/** @returns {ChosenTerrain} */
+export function chosenTerrain() {
+  return ownTerrain && isOwnChosen() ? ownTerrain : { copy: copyFromServer };
+}
+
+/** @returns {Promise<WholeTerrainWorker>} */
+async function copyFromServer() {
+  const { WholeTerrainWorker } = await import('../viewer/whole-terrain.js');
+  const files = filesAt(picker.value);
+  const worker = new WholeTerrainWorker();
+  await worker.call('fetch', [files.url, await files.get(MANIFEST_NAME)]);
+  return worker;
+}
+
+/** A camera that was placed over one terrain means nothing over the next. */
+function forgetCamera() {
+  for (const name of ['eye', 'target', 'frozen-eye', 'frozen-target']) changeSetting(name, null);
 }
 
 /** @param {string} url */
-function open(url) {
-  const { camera, notes = [] } = listed.find((terrain) => terrain.url === url) ?? {};
-  for (const part of /** @type {const} */ (['eye', 'target']))
-    if (camera && !query.has(part)) viewer.setAttribute(part, String(camera[part]));
+function showListed(url) {
+  const { camera, notes = [] } = listings.find((listing) => listing.url === url) ?? {};
+  // A camera in the address comes before the listing's.
+  if (camera && !query.has('eye')) viewer.setAttribute('eye', String(camera.eye));
+  if (camera && !query.has('target')) viewer.setAttribute('target', String(camera.target));
   notify('reading', notes.join('\n'));
   viewer.setAttribute('src', url);
 }
 
-/** @type {(name: string, shown: Shown, keepsCamera: boolean) => void} */
-export function showOwn(name, shown, keepsCamera) {
+/**
+ * Shows a terrain that was made of the visitor's files, in place of any earlier one.
+ * @param {string} name
+ * @param {ChosenTerrain} terrain
+ * @param {boolean} keepsCamera
+ */
+export function showOwn(name, terrain, keepsCamera) {
   const camera = keepsCamera ? viewer.camera : null;
-  if (keepsCamera) terrains.dispatchEvent(new Event('change'));
-  else forgetView();
-  const replaced = own?.source?.wholeTerrain;
-  own = shown;
-  picker.append(Object.assign(ownOption, { text: name }));
+  if (!keepsCamera) forgetCamera();
+  terrains.dispatchEvent(new Event('change'));
+
+  const earlierWorker = ownTerrain?.files?.wholeTerrain;
+  ownTerrain = terrain;
+  ownOption.text = name;
+  picker.append(ownOption);
   picker.value = '';
   remember('terrain', null);
   notify('reading', '');
-  viewer[INNER].open(shown.source, camera);
-  if (replaced !== shown.source?.wholeTerrain) replaced?.close();
+
+  viewer[INNER].open(terrain.files, camera);
+  if (earlierWorker !== terrain.files?.wholeTerrain) earlierWorker?.close();
+}
+
+function onPick() {
+  if (ownTerrain && isOwnChosen()) {
+    showOwn(ownOption.text, ownTerrain, false);
+    return;
+  }
+  forgetCamera();
+  terrains.dispatchEvent(new Event('change'));
+  remember('terrain', picker.value);
+  showListed(picker.value);
 }
 
 export async function startTerrains() {
-  viewer.addEventListener(
-    'open',
-    () => (find('#credit').textContent = viewer.manifest?.credit ?? ''),
-  );
-  picker.addEventListener('change', () => {
-    if (picker.value === '' && own) return showOwn(ownOption.text, own, false);
-    forgetView();
-    remember('terrain', picker.value);
-    open(picker.value);
+  viewer.addEventListener('open', () => {
+    find('#credit').textContent = viewer.manifest?.credit ?? '';
   });
-  const asked = query.get('terrain');
-  if (asked && query.has('eye')) viewer.setAttribute('src', asked);
-  listed = await fetch('terrains.json')
+  picker.addEventListener('change', onPick);
+
+  // An address that has both a terrain and a camera need not wait for the list.
+  const askedUrl = query.get('terrain');
+  if (askedUrl && query.has('eye')) viewer.setAttribute('src', askedUrl);
+
+  listings = await fetch('terrains.json')
     .then((response) => response.json())
     .catch(() => []);
-  const url = asked || (listed[0]?.url ?? './');
-  if (!listed.some((terrain) => terrain.url === url)) listed.unshift({ name: url, url });
+  const url = askedUrl || (listings[0]?.url ?? './');
+  if (!listings.some((listing) => listing.url === url)) listings.unshift({ name: url, url });
   picker.append(
-    ...listed.map((terrain) => new Option(terrain.name, terrain.url, false, terrain.url === url)),
+    ...listings.map((each) => new Option(each.name, each.url, false, each.url === url)),
   );
-  if (!own) open(url);
+
+  // The visitor may have dropped files meanwhile.
+  if (!ownTerrain) showListed(url);
 }

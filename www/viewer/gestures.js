@@ -1,55 +1,93 @@
-// Turns the pointer, fingers, the wheel and the keyboard into camera moves.
+// Turns the pointer, fingers, the wheel and the keyboard into camera moves. Two moves go on by
+// themselves: a *throw* continues a drag that was let go at speed, and a *glide* eases to a pose.
 
-import { add, clamp, subtract } from './vector.js';
+import { CENTRE } from './orbit.js';
+import { clamp, lerp } from './vector.js';
 
 /** @import { Orbit, ScreenPoint } from './orbit.js' */
 /** @import { Pose, Vector } from './types.js' */
 
-/** Radians for a drag of half the view's height. */
-const TURN_RATE = 1.3;
-/** For each `deltaMode`: pixels, lines, pages. */
-const WHEEL_PIXELS = [1, 33, 400];
-/** A drag that has paused for longer than this is put down, not thrown. */
-const THROW_MS = 60;
-const FRICTION_MS = 140;
-const GLIDE_MS = 450;
-/** @type {Record<string, ScreenPoint>} */
-const ARROWS = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
-/** @type {Record<string, number>} */
-const ZOOM_KEYS = { '+': 0.8, '=': 0.8, '-': 1.25 };
+/**
+ * @typedef {object} CameraControls
+ * @property {(change: (orbit: Orbit) => void) => void} move Changes the camera, if there is one.
+ * @property {() => void} reset
+ */
 
-const isCalm = () => matchMedia('(prefers-reduced-motion: reduce)').matches;
+/**
+ * @typedef {object} DragStep
+ * @property {ScreenPoint} from
+ * @property {ScreenPoint} to
+ * @property {number} endTime
+ * @property {number} durationMs It is infinite for a drag's first step.
+ */
+
+/** The radians turned by a drag of half the view's height. */
+const TURN_RATE = 1.3;
+
+/** The pixels in a unit of each `deltaMode` of the wheel: pixels, lines and pages. */
+const WHEEL_PIXELS = [1, 33, 400];
+/** Scrolling this many pixels zooms by a factor of e, which is also the most for one event. */
+const ZOOM_PIXELS = 550;
+/** A trackpad's pinch comes as a wheel with the control key down, in far smaller steps. */
+const PINCH_GAIN = 5;
+
+/** A drag that has paused for longer than this before it ends is no throw. */
+const MAX_THROW_PAUSE_MS = 60;
+/** Events can come in bursts, so a step counts as at least a frame long. */
+const MIN_STEP_MS = 16;
+/** In half heights of the view per millisecond. */
+const MAX_THROW_SPEED = 0.003;
+/** A throw slows by a factor of e in this time. */
+const FRICTION_MS = 140;
+/** A throw ends when this share of its distance is left. */
+const THROW_END = 0.02;
+const GLIDE_MS = 450;
+
+/** An arrow key acts as a drag of this length, in half heights of the view. */
+const KEY_STEP = 1 / 12;
+/** @type {Record<string, ScreenPoint>} */
+const ARROW_DRAGS = {
+  ArrowLeft: [KEY_STEP, 0],
+  ArrowRight: [-KEY_STEP, 0],
+  ArrowUp: [0, -KEY_STEP],
+  ArrowDown: [0, KEY_STEP],
+};
+/** @type {Record<string, number>} */
+const ZOOM_FACTORS = { '+': 0.8, '=': 0.8, '-': 1.25 };
+
+/** @type {() => boolean} */
+const prefersReducedMotion = () => matchMedia('(prefers-reduced-motion: reduce)').matches;
 
 export class Gestures {
-  /** @type {Map<number, ScreenPoint>} */
+  /** @type {Map<number, ScreenPoint>} The pointers that are down, by their ids. */
   #pointers = new Map();
-  /** @type {Vector | undefined} The ground that a pan holds on to. */
+  /** @type {Vector | undefined} The ground that a pan holds on to. Without it, a drag orbits. */
   #held;
-  /** @type {{ from: ScreenPoint, to: ScreenPoint, time: number, span: number } | undefined} The last step of a drag. */
-  #step;
-  /** @type {((orbit: Orbit, now: number) => boolean) | undefined} Moves the camera, and says whether it goes on. */
+  /** @type {DragStep | undefined} */
+  #lastStep;
+  /**
+   * The throw or glide under way. It moves the camera, and returns whether it goes on.
+   * @type {((orbit: Orbit, now: number) => boolean) | undefined}
+   */
   #animation;
   #surface;
-  #move;
+  #camera;
 
   /**
    * @param {HTMLElement} surface
-   * @param {(change: (orbit: Orbit) => void) => void} move Applies a change to the camera, if there is one.
-   * @param {() => void} reset
+   * @param {CameraControls} camera
    */
-  constructor(surface, move, reset) {
+  constructor(surface, camera) {
     this.#surface = surface;
-    this.#move = move;
-    surface.addEventListener('pointerdown', (event) => this.#down(event));
-    surface.addEventListener('pointermove', (event) => this.#drag(event));
-    surface.addEventListener('pointerup', (event) => this.#up(event));
+    this.#camera = camera;
+    surface.addEventListener('pointerdown', (event) => this.#onPointerDown(event));
+    surface.addEventListener('pointermove', (event) => this.#onPointerMove(event));
+    surface.addEventListener('pointerup', (event) => this.#onPointerUp(event));
     surface.addEventListener('pointercancel', (event) => this.#pointers.delete(event.pointerId));
     surface.addEventListener('contextmenu', (event) => event.preventDefault());
-    surface.addEventListener('dblclick', (event) =>
-      move((orbit) => this.glide(orbit, orbit.focusedOn(this.pointOf(event)))),
-    );
-    surface.addEventListener('wheel', (event) => this.#wheel(event), { passive: false });
-    surface.addEventListener('keydown', (event) => this.#key(event, reset));
+    surface.addEventListener('dblclick', (event) => this.#onDoubleClick(event));
+    surface.addEventListener('wheel', (event) => this.#onWheel(event), { passive: false });
+    surface.addEventListener('keydown', (event) => this.#onKeyDown(event));
   }
 
   /** @type {(event: { clientX: number, clientY: number }) => ScreenPoint} */
@@ -58,31 +96,69 @@ export class Gestures {
     return [(2 * (clientX - left) - width) / height, (height - 2 * (clientY - top)) / height];
   }
 
+  /** Ends any throw or glide. */
   stop() {
     this.#animation = undefined;
   }
 
-  /** @type {(orbit: Orbit) => boolean} Plays a frame of any throw or glide. Returns whether there was one. */
+  /**
+   * Plays a frame of any throw or glide, and returns whether there was one.
+   * @type {(orbit: Orbit) => boolean}
+   */
   animate(orbit) {
-    const animation = this.#animation;
-    if (animation && !animation(orbit, performance.now())) this.stop();
-    return Boolean(animation);
+    if (!this.#animation) return false;
+    const goesOn = this.#animation(orbit, performance.now());
+    if (!goesOn) this.stop();
+    return true;
   }
 
-  /** @type {(orbit: Orbit, pose: Pose) => void} */
+  /**
+   * Starts a glide, which slows as it arrives.
+   * @type {(orbit: Orbit, to: Pose) => void}
+   */
   glide(orbit, to) {
-    const [from, start] = [orbit.pose, performance.now()];
+    const from = orbit.pose;
+    const start = performance.now();
     this.#animation = (orbit, now) => {
-      const left = isCalm() ? 0 : Math.max(1 - (now - start) / GLIDE_MS, 0) ** 3;
+      const timeLeft = Math.max(1 - (now - start) / GLIDE_MS, 0);
+      const shareLeft = prefersReducedMotion() ? 0 : timeLeft ** 3;
       orbit.place({
-        eye: add(to.eye, subtract(from.eye, to.eye), left),
-        target: add(to.target, subtract(from.target, to.target), left),
+        eye: lerp(to.eye, from.eye, shareLeft),
+        target: lerp(to.target, from.target, shareLeft),
       });
-      return left > 0;
+      return shareLeft > 0;
     };
   }
 
-  /** @returns {{ centre: ScreenPoint, spread: number }} Of the fingers that are down. */
+  /**
+   * Starts a throw, at the speed of a drag's last step. The speed decays exponentially, so the
+   * whole distance is that speed times `FRICTION_MS`.
+   * @param {DragStep} step
+   */
+  #throw({ from, to, durationMs }) {
+    const [speedX, speedY] = [0, 1].map((axis) => {
+      const speed = (to[axis] - from[axis]) / Math.max(durationMs, MIN_STEP_MS);
+      return clamp(speed, -MAX_THROW_SPEED, MAX_THROW_SPEED);
+    });
+    let shareLeft = 1;
+    let lastTime = performance.now();
+    this.#animation = (orbit, now) => {
+      const share = shareLeft * (1 - Math.exp((lastTime - now) / FRICTION_MS));
+      shareLeft -= share;
+      lastTime = now;
+      const x = to[0] + speedX * share * FRICTION_MS;
+      const y = to[1] + speedY * share * FRICTION_MS;
+      this.#drag(orbit, to, [x, y]);
+      return shareLeft > THROW_END;
+    };
+    // A move that changes nothing still asks for the frame that starts the animation.
+    this.#camera.move(() => {});
+  }
+
+  /**
+   * The midpoint of the first two pointers, and the distance between them, which is 0 for only one.
+   * @returns {{ centre: ScreenPoint, spread: number }}
+   */
   #grip() {
     const [a, b = a] = this.#pointers.values();
     return {
@@ -91,95 +167,97 @@ export class Gestures {
     };
   }
 
-  /** @param {PointerEvent} event */
-  #down(event) {
-    this.stop();
-    this.#step = undefined;
-    this.#pointers.set(event.pointerId, this.pointOf(event));
-    if (event.isTrusted) this.#surface.setPointerCapture(event.pointerId);
-    this.#move((orbit) => {
-      orbit.anchor();
-      this.#held =
-        event.button !== 0 || event.shiftKey || this.#pointers.size > 1
-          ? orbit.pointAt(this.#grip().centre)
-          : undefined;
-    });
+  /** @type {(orbit: Orbit, at: ScreenPoint, isPan: boolean) => void} */
+  #beginDrag(orbit, at, isPan) {
+    orbit.targetGround();
+    this.#held = isPan ? orbit.pointUnder(at) : undefined;
   }
 
   /** @type {(orbit: Orbit, from: ScreenPoint, to: ScreenPoint) => void} */
-  #push(orbit, from, to) {
+  #drag(orbit, from, to) {
     if (this.#held) orbit.pan(this.#held, from, to);
     else orbit.turn((to[0] - from[0]) * TURN_RATE, (from[1] - to[1]) * TURN_RATE);
   }
 
   /** @param {PointerEvent} event */
-  #drag(event) {
+  #onPointerDown(event) {
+    this.stop();
+    this.#lastStep = undefined;
+    this.#pointers.set(event.pointerId, this.pointOf(event));
+    // An event that a script made has no real pointer to capture.
+    if (event.isTrusted) this.#surface.setPointerCapture(event.pointerId);
+
+    const isPan = event.button !== 0 || event.shiftKey || this.#pointers.size > 1;
+    this.#camera.move((orbit) => this.#beginDrag(orbit, this.#grip().centre, isPan));
+  }
+
+  /** @param {PointerEvent} event */
+  #onPointerMove(event) {
     if (!this.#pointers.has(event.pointerId)) return;
     const before = this.#grip();
     this.#pointers.set(event.pointerId, this.pointOf(event));
     const after = this.#grip();
-    this.#step = {
+
+    this.#lastStep = {
       from: before.centre,
       to: after.centre,
-      time: event.timeStamp,
-      span: event.timeStamp - (this.#step?.time ?? -Infinity),
+      endTime: event.timeStamp,
+      durationMs: event.timeStamp - (this.#lastStep?.endTime ?? -Infinity),
     };
-    this.#move((orbit) => {
-      this.#push(orbit, before.centre, after.centre);
-      if (before.spread > 0 && after.spread > 0)
-        orbit.zoom(after.centre, before.spread / after.spread);
+    this.#camera.move((orbit) => {
+      this.#drag(orbit, before.centre, after.centre);
+      const isPinch = before.spread > 0 && after.spread > 0;
+      if (isPinch) orbit.zoom(after.centre, before.spread / after.spread);
     });
   }
 
   /** @param {PointerEvent} event */
-  #up(event) {
-    const step = this.#pointers.size === 1 && this.#step;
+  #onPointerUp(event) {
+    const wasLastPointer = this.#pointers.size === 1;
+    const step = this.#lastStep;
     this.#pointers.delete(event.pointerId);
-    this.#step = undefined;
-    if (!step || isCalm() || Math.max(step.span, event.timeStamp - step.time) > THROW_MS) return;
-    const speed = [0, 1].map((axis) =>
-      clamp((step.to[axis] - step.from[axis]) / Math.max(step.span, 16), -0.003, 0.003),
-    );
-    let [left, start] = [1, performance.now()];
-    this.#animation = (orbit, now) => {
-      const way = left * (1 - Math.exp((start - now) / FRICTION_MS));
-      [left, start] = [left - way, now];
-      this.#push(orbit, step.to, [
-        step.to[0] + speed[0] * way * FRICTION_MS,
-        step.to[1] + speed[1] * way * FRICTION_MS,
-      ]);
-      return left > 0.02;
-    };
-    this.#move(() => {});
+    this.#lastStep = undefined;
+    if (!wasLastPointer || !step || prefersReducedMotion()) return;
+
+    const pauseMs = Math.max(step.durationMs, event.timeStamp - step.endTime);
+    if (pauseMs <= MAX_THROW_PAUSE_MS) this.#throw(step);
+  }
+
+  /** @param {MouseEvent} event */
+  #onDoubleClick(event) {
+    this.#camera.move((orbit) => this.glide(orbit, orbit.focusedOn(this.pointOf(event))));
   }
 
   /** @param {WheelEvent} event */
-  #wheel(event) {
+  #onWheel(event) {
     event.preventDefault();
     this.stop();
-    // A trackpad's pinch comes as a wheel with the control key down, in far smaller steps.
-    const pixels = event.deltaY * WHEEL_PIXELS[event.deltaMode] * (event.ctrlKey ? 5 : 1);
-    this.#move((orbit) => orbit.zoom(this.pointOf(event), Math.exp(clamp(pixels / 550, -1, 1))));
+    const pixels = event.deltaY * WHEEL_PIXELS[event.deltaMode] * (event.ctrlKey ? PINCH_GAIN : 1);
+    const factor = Math.exp(clamp(pixels / ZOOM_PIXELS, -1, 1));
+    this.#camera.move((orbit) => orbit.zoom(this.pointOf(event), factor));
   }
 
-  /** @type {(event: KeyboardEvent, reset: () => void) => void} */
-  #key(event, reset) {
-    const [arrow, factor] = [ARROWS[event.key], ZOOM_KEYS[event.key]];
-    if (
-      event.ctrlKey ||
-      event.metaKey ||
-      event.altKey ||
-      !(arrow || factor || event.key === 'Home')
-    )
-      return;
-    event.preventDefault();
-    if (event.key === 'Home') return reset();
-    this.stop();
-    this.#move((orbit) => {
-      if (factor) return orbit.zoom([0, 0], factor);
-      orbit.anchor();
-      this.#held = event.shiftKey ? orbit.pointAt([0, 0]) : undefined;
-      this.#push(orbit, [0, 0], [arrow[0] / 12, arrow[1] / 12]);
-    });
+  /** @param {KeyboardEvent} event */
+  #onKeyDown(event) {
+    // These combinations are the browser's shortcuts.
+    if (event.ctrlKey || event.metaKey || event.altKey) return;
+    const arrowDrag = ARROW_DRAGS[event.key];
+    const zoomFactor = ZOOM_FACTORS[event.key];
+
+    if (event.key === 'Home') {
+      event.preventDefault();
+      this.#camera.reset();
+    } else if (zoomFactor) {
+      event.preventDefault();
+      this.stop();
+      this.#camera.move((orbit) => orbit.zoom(CENTRE, zoomFactor));
+    } else if (arrowDrag) {
+      event.preventDefault();
+      this.stop();
+      this.#camera.move((orbit) => {
+        this.#beginDrag(orbit, CENTRE, event.shiftKey);
+        this.#drag(orbit, CENTRE, arrowDrag);
+      });
+    }
   }
 }

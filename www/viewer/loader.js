@@ -1,185 +1,139 @@
-// Fetches a terrain's files: a few at a time, in the order asked for, and again after a failure.
+// Fetches a terrain's tiles: a few at a time, in the order asked for, and again after a failure.
+//
+//   wanted --> fetching --> decoding --> in the cache
+//     ^           |            |
+//     +-- delay --+-- failed --+
 
-/** @import { Manifest, TerrainFiles } from './types.js' */
+import { messageOf } from './faults.js';
+import { retryDelayMs } from './fetch.js';
 
-/** A browser keeps six connections to a host; more requests would only queue, out of our order. */
-const PARALLEL = 6;
+/** @import { TerrainFiles } from './types.js' */
+
+/**
+ * @typedef {object} LoaderEvents
+ * @property {(path: string, bytes: Uint8Array) => Promise<void>} receive Decodes a file into the
+ *   cache. It rejects if the bytes are no good.
+ * @property {(failures: number) => void} finished A file has arrived, or has failed so many times
+ *   in a row. Either may change what is needed, so this should lead to a call of `want`.
+ */
+
+/**
+ * @typedef {object} Failure
+ * @property {number} count How often the file has failed in a row.
+ * @property {string} message Why it failed last.
+ * @property {boolean} isDelayed Whether it is too soon to try again.
+ */
+
+/** A browser keeps six connections to a host. More requests would queue there, in its own order. */
+const MAX_REQUESTS = 6;
 /** A file that fails this often is reported. It is still tried again. */
-const PATIENCE = 4;
-const FIRST_DELAY_MS = 200;
-const LONGEST_DELAY_MS = 10_000;
-/** A request that brings no byte for this long has stalled. */
-const STALL_MS = 6000;
-/** A server may have to make a terrain before it can describe it, as `terrabit serve` does its synthetic one. */
-const MANIFEST_WAIT_MS = 30_000;
-
-/** @type {(error: unknown) => string} */
-export const messageOf = (error) => (error instanceof Error ? error.message : String(error));
-
-/** @type {(failures: number) => number} */
-export const delayAfter = (failures) =>
-  Math.min(FIRST_DELAY_MS * 2 ** (failures - 1), LONGEST_DELAY_MS);
-
-/** The server is busy or out of reach, and may answer otherwise next time. */
-export class PassingError extends Error {}
-
-/**
- * @param {URL} url
- * @param {RequestInit} [options]
- * @returns {Promise<Uint8Array>}
- */
-export async function fetchBytes(url, options = {}) {
-  const request = new AbortController();
-  const stop = () => request.abort();
-  let watchdog = setTimeout(stop, url.pathname.endsWith('.json') ? MANIFEST_WAIT_MS : STALL_MS);
-  options.signal?.addEventListener('abort', stop);
-  try {
-    const lost = () =>
-      Promise.reject(
-        new PassingError(
-          `${url.href} ${request.signal.aborted ? 'stalled' : 'could not be reached'}`,
-        ),
-      );
-    const response = await fetch(url, { ...options, signal: request.signal }).catch(lost);
-    if (!response.ok) {
-      const mayPass = response.status >= 500 || [408, 429].includes(response.status);
-      const message = `${url.href} answered ${response.status}`;
-      throw mayPass ? new PassingError(message) : new Error(message);
-    }
-    /** @type {Uint8Array[]} */
-    const parts = [];
-    for (
-      let reader = response.body?.getReader(), part;
-      (part = (await reader?.read().catch(lost))?.value);
-    ) {
-      parts.push(part);
-      clearTimeout(watchdog);
-      watchdog = setTimeout(stop, STALL_MS);
-    }
-    const bytes = new Uint8Array(parts.reduce((length, part) => length + part.length, 0));
-    parts.reduce((start, part) => (bytes.set(part, start), start + part.length), 0);
-    return bytes;
-  } finally {
-    clearTimeout(watchdog);
-    options.signal?.removeEventListener('abort', stop);
-  }
-}
-
-/**
- * @param {string} src A packed terrain's folder, or its manifest.
- * @returns {TerrainFiles}
- */
-export function sourceAt(src) {
-  const url = new URL(src, document.baseURI);
-  if (!url.pathname.endsWith('.json')) url.pathname = url.pathname.replace(/\/?$/, '/terrain.json');
-  return {
-    url: url.href,
-    get: (path, options) => fetchBytes(path === 'terrain.json' ? url : new URL(path, url), options),
-  };
-}
-
-/** @type {(bytes: Uint8Array) => Manifest} */
-export const parseManifest = (bytes) => JSON.parse(new TextDecoder().decode(bytes));
-
-/** @type {(manifest: Manifest) => string} As `Layout::root` in src/hierarchy has it, before the wasm is there. */
-export const rootPath = ({ id, width, height }) =>
-  `${id}/${32 - Math.clz32(Math.ceil((Math.max(width, height) - 1) / 64) - 1)}-0-0.tbt`;
+const FAILURES_BEFORE_REPORT = 4;
 
 export class TileLoader {
   bytesFetched = 0;
-  #source;
-  #receive;
-  #changed;
-  /** @type {string[]} */
+  #files;
+  #events;
+  /** @type {string[]} Paths, the most urgent first. */
   #wanted = [];
   /** @type {Map<string, AbortController>} */
-  #active = new Map();
-  /** @type {Set<string>} Here, but not yet in the cache. */
+  #fetching = new Map();
+  /** @type {Set<string>} */
   #decoding = new Set();
-  /** @type {Map<string, { count: number, message: string, waiting: boolean }>} */
+  /** @type {Map<string, Failure>} */
   #failures = new Map();
-  /** Since there was last nothing to fetch. */
+  /** How many files have arrived since nothing was last wanted. */
   #arrivals = 0;
 
   /**
-   * @param {TerrainFiles} source
-   * @param {(path: string, bytes: Uint8Array) => Promise<void>} receive Rejects if the bytes are no good.
-   * @param {(failures: number) => void} changed Called after each arrival or failure; it should call `want`.
+   * @param {TerrainFiles} files
+   * @param {LoaderEvents} events
    */
-  constructor(source, receive, changed) {
-    this.#source = source;
-    this.#receive = receive;
-    this.#changed = changed;
+  constructor(files, events) {
+    this.#files = files;
+    this.#events = events;
   }
 
+  /** @returns {number} The share that has arrived of the files known to be needed. */
   get progress() {
-    return this.#wanted.length ? this.#arrivals / (this.#arrivals + this.#wanted.length) : 1;
+    if (this.#wanted.length === 0) return 1;
+    return this.#arrivals / (this.#arrivals + this.#wanted.length);
   }
 
-  /** @returns {string | undefined} Why a file that is wanted keeps failing. */
+  /** @returns {string} Why a file that is wanted keeps failing. It is empty if none does. */
   get failure() {
-    return this.#wanted
-      .map((path) => this.#failures.get(path))
-      .find((failure) => failure && failure.count >= PATIENCE)?.message;
+    for (const path of this.#wanted) {
+      const failure = this.#failures.get(path);
+      if (failure && failure.count >= FAILURES_BEFORE_REPORT) return failure.message;
+    }
+    return '';
   }
 
-  /** @type {(path: string) => boolean} */
+  /** @type {(path: string) => boolean} Whether a file is here, but not yet in the cache. */
   isDecoding(path) {
     return this.#decoding.has(path);
   }
 
-  /** @param {string[]} paths All that is wanted now, the most urgent first. Other requests are cancelled. */
+  /**
+   * Says what is needed now. Requests for anything else are cancelled.
+   * @param {string[]} paths The most urgent first.
+   */
   want(paths) {
     this.#wanted = paths;
     if (paths.length === 0) this.#arrivals = 0;
-    for (const [path, request] of this.#active) {
+
+    for (const [path, request] of this.#fetching) {
       if (paths.includes(path)) continue;
       request.abort();
-      this.#active.delete(path);
+      this.#fetching.delete(path);
     }
+
     for (const path of paths) {
-      if (this.#active.size >= PARALLEL) break;
-      if (
-        !this.#active.has(path) &&
-        !this.#decoding.has(path) &&
-        !this.#failures.get(path)?.waiting
-      )
-        this.#fetch(path);
+      if (this.#fetching.size >= MAX_REQUESTS) break;
+      const isUnderWay = this.#fetching.has(path) || this.#decoding.has(path);
+      if (!isUnderWay && !this.#failures.get(path)?.isDelayed) this.#load(path);
     }
   }
 
   /** @param {string} path */
-  async #fetch(path) {
+  async #load(path) {
     const request = new AbortController();
-    let count = this.#failures.get(path)?.count ?? 0;
-    this.#active.set(path, request);
+    const { signal } = request;
+    let failures = this.#failures.get(path)?.count ?? 0;
+    this.#fetching.set(path, request);
+
     try {
       // After a failure, the browser's cache may hold the damaged copy.
-      const bytes = await this.#source.get(path, {
-        signal: request.signal,
-        cache: count ? 'reload' : 'default',
-      });
-      if (request.signal.aborted) return;
+      const cache = failures > 0 ? 'reload' : 'default';
+      const bytes = await this.#files.get(path, { signal, cache });
+      if (signal.aborted) return;
       this.bytesFetched += bytes.length;
-      // The line is free for the next file while this one is decoded.
-      this.#active.delete(path);
+
+      // The connection is free for the next file while this one is decoded.
+      this.#fetching.delete(path);
       this.#decoding.add(path);
       this.want(this.#wanted);
-      await this.#receive(path, bytes);
+      await this.#events.receive(path, bytes);
+
       this.#failures.delete(path);
-      [count, this.#arrivals] = [0, this.#arrivals + 1];
+      failures = 0;
+      this.#arrivals += 1;
     } catch (error) {
-      if (request.signal.aborted) return;
-      const failure = { count: ++count, message: messageOf(error), waiting: true };
-      this.#failures.set(path, failure);
-      this.#active.delete(path);
-      const retry = () => {
-        failure.waiting = false;
-        this.want(this.#wanted);
-      };
-      setTimeout(retry, delayAfter(count));
+      if (signal.aborted) return;
+      failures += 1;
+      this.#fetching.delete(path);
+      this.#retryLater(path, { count: failures, message: messageOf(error), isDelayed: true });
     }
+
     this.#decoding.delete(path);
-    this.#changed(count);
+    this.#events.finished(failures);
+  }
+
+  /** @type {(path: string, failure: Failure) => void} */
+  #retryLater(path, failure) {
+    this.#failures.set(path, failure);
+    setTimeout(() => {
+      failure.isDelayed = false;
+      this.want(this.#wanted);
+    }, retryDelayMs(failure.count));
   }
 }

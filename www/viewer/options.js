@@ -1,55 +1,84 @@
-// The element's attributes: how each is read, and its default. The page keeps the same names in its address.
+// The element's attributes: how each is read, and its default. docs/viewer.md says what they mean.
+// The page keeps the same names in its address.
 
 import { ALGORITHMS } from './core.js';
 import { parseVector } from './vector.js';
 
-/** As in shaders/surface.wgsl. */
+/** @import { Vector } from './types.js' */
+
+/**
+ * The name of the core's `Algorithm::DEFAULT`. It is repeated here because the element reports its
+ * algorithm before the core has loaded. A test holds the two equal.
+ */
+export const DEFAULT_ALGORITHM = 'hyper-block';
+
+/** A colouring's index is its number in shaders/surface.wgsl. */
 export const COLOURINGS = ['natural', 'levels', 'blocks', 'points', 'error', 'order', 'zones'];
 
 /**
  * @template T
- * @typedef {{ read: (text: string) => T | undefined, usual: T }} Attribute `read` gives undefined for nonsense.
+ * @typedef {object} Attribute
+ * @property {(text: string) => T | undefined} read Gives undefined for text that makes no sense.
+ * @property {T} byDefault
  */
 
-/** @type {<T>(values: string[], usual: T) => Attribute<string | T>} */
-const oneOf = (values, usual) => ({
-  read: (text) => values.find((value) => value === text),
-  usual,
-});
+/** @type {<T>(values: string[], byDefault: T) => Attribute<string | T>} */
+function oneOf(values, byDefault) {
+  return { read: (text) => (values.includes(text) ? text : undefined), byDefault };
+}
 
-/** @type {<T>(low: number, high: number, usual: T, isWhole?: boolean) => Attribute<number | T>} */
-const number = (low, high, usual, isWhole) => ({
-  read: (text) =>
-    [Number(text)].find(
-      (value) => text.trim() && value >= low && value <= high && !(isWhole && value % 1),
-    ),
-  usual,
-});
+/**
+ * @template T
+ * @param {number} min
+ * @param {number} max
+ * @param {T} byDefault
+ * @param {boolean} [isWhole]
+ * @returns {Attribute<number | T>}
+ */
+function number(min, max, byDefault, isWhole) {
+  /** @param {string} text */
+  const read = (text) => {
+    const value = Number(text);
+    // Blank text would count as 0.
+    if (!text.trim() || (isWhole && !Number.isInteger(value))) return undefined;
+    return value >= min && value <= max ? value : undefined;
+  };
+  return { read, byDefault };
+}
 
-/** @type {<T>(usual: T) => Attribute<string | T>} */
-const algorithm = (usual) => ({
-  read: (text) => (!ALGORITHMS.size || ALGORITHMS.has(text) ? text : undefined),
-  usual,
-});
+/** @type {<T>(min: number, max: number, byDefault: T) => Attribute<number | T>} */
+const wholeNumber = (min, max, byDefault) => number(min, max, byDefault, true);
 
-/** @type {Attribute<boolean>} On when present, as HTML has it. */
-const flag = { read: (text) => (['0', 'false'].includes(text) ? false : true), usual: false };
-/** @type {Attribute<import('./types.js').Vector | undefined>} */
-const point = { read: (text) => parseVector(text) ?? undefined, usual: undefined };
+/**
+ * Any name passes until the core has loaded and has listed its algorithms.
+ * @type {<T>(byDefault: T) => Attribute<string | T>}
+ */
+function algorithm(byDefault) {
+  return {
+    read: (text) => (ALGORITHMS.size === 0 || ALGORITHMS.has(text) ? text : undefined),
+    byDefault,
+  };
+}
+
+/** @type {Attribute<boolean>} It is on when present, as in HTML, unless it plainly says off. */
+const flag = { read: (text) => text !== '0' && text !== 'false', byDefault: false };
+
+/** @type {Attribute<Vector | undefined>} */
+const point = { read: parseVector, byDefault: undefined };
 
 export const ATTRIBUTES = {
-  algorithm: algorithm('hyper-block'),
+  algorithm: algorithm(DEFAULT_ALGORITHM),
   compare: algorithm(null),
   match: oneOf(['error', 'triangles'], 'error'),
   divider: number(0, 1, 0.5),
   'pixel-error': number(0, 1e6, 1),
-  'max-triangles': number(2, 1e9, null, true),
+  'max-triangles': wholeNumber(2, 1e9, null),
   geomorph: flag,
   'draw-order': oneOf(['z-buffer', 'back-to-front', 'front-to-back', 'naive'], 'z-buffer'),
   'see-through': flag,
   'second-stream': flag,
   weighted: flag,
-  'hyper-level': number(0, 12, null, true),
+  'hyper-level': wholeNumber(0, 12, null),
   colouring: oneOf(COLOURINGS, COLOURINGS[0]),
   wireframe: flag,
   contours: flag,
@@ -62,16 +91,19 @@ export const ATTRIBUTES = {
   'frozen-target': point,
 };
 
-/** @typedef {{ [Name in keyof typeof ATTRIBUTES]: (typeof ATTRIBUTES)[Name]['usual'] }} Options */
+/** @typedef {typeof ATTRIBUTES} Attributes */
+/** @typedef {{ [Name in keyof Attributes]: Attributes[Name]['byDefault'] }} Options */
 
 /**
  * @param {Element} element
- * @returns {Options} With defaults for the attributes that are missing or make no sense.
+ * @returns {Options} Its attributes' values, with defaults for those missing or making no sense.
  */
 export function optionsOf(element) {
-  const entries = Object.entries(ATTRIBUTES).map(([name, { read, usual }]) => {
+  /** @type {any} */
+  const options = {};
+  for (const [name, { read, byDefault }] of Object.entries(ATTRIBUTES)) {
     const text = element.getAttribute(name);
-    return [name, (text === null ? undefined : read(text)) ?? usual];
-  });
-  return /** @type {Options} */ (Object.fromEntries(entries));
+    options[name] = text === null ? byDefault : (read(text) ?? byDefault);
+  }
+  return options;
 }

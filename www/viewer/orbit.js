@@ -1,214 +1,267 @@
-// The orbiting camera. It knows the ground only through the two questions in `Ground`.
+// The camera, which orbits a target and stays above the ground. It never rolls.
+//
+// Positions are in metres as drawn: x east, y north and z up. Angles are in radians. The heading is
+// clockwise from north, and the pitch is downwards from the horizon.
 
-import { add, clamp, distance, subtract } from './vector.js';
+import { ZERO, add, addScaled, clamp, distance, lerp, subtract } from './vector.js';
 
 /** @import { Manifest, Pose, Vector } from './types.js' */
 
 /**
- * @typedef {object} Ground In metres as drawn.
- * @property {(x: number, y: number) => number | undefined} heightAt
- * @property {(origin: Vector, direction: Vector) => Vector | undefined} cast
+ * @typedef {object} Ground All that the camera knows of the terrain's shape.
+ * @property {(x: number, y: number) => number | undefined} drawnHeightAt
+ * @property {(origin: Vector, direction: Vector) => Vector | undefined} cast Where a ray meets it.
  */
 
-/** @typedef {[number, number]} ScreenPoint From the centre, x right and y up, in half heights of the view. */
+/**
+ * @typedef {[x: number, y: number]} ScreenPoint From the view's centre, x to the right and y up.
+ *   The unit is half the view's height.
+ */
 
-/** Vertical, in degrees. */
+/** @type {ScreenPoint} */
+export const CENTRE = [0, 0];
+/** The vertical field of view, in degrees. */
 export const FIELD_OF_VIEW = 45;
-/** The view's half height at a depth of one. */
-export const REACH = Math.tan((FIELD_OF_VIEW * Math.PI) / 360);
-const LOWEST_PITCH = -0.35;
-const HIGHEST_PITCH = Math.PI / 2 - 1e-3;
+/** Half the view's height at a depth of one. */
+export const TAN_HALF_FOV = Math.tan((FIELD_OF_VIEW * Math.PI) / 360);
 
-/** @type {(heading: number, pitch: number) => Vector} Heading is clockwise from north, and pitch is down. */
-const directionOf = (heading, pitch) => [
-  Math.sin(heading) * Math.cos(pitch),
-  Math.cos(heading) * Math.cos(pitch),
-  -Math.sin(pitch),
-];
+const HOME_PITCH = 0.36;
+const MIN_PITCH = -0.35;
+/** Straight down, there would be no heading. */
+const MAX_PITCH = Math.PI / 2 - 1e-3;
+/** A ray that falls less than this for each unit of depth meets the ground too far off to drag. */
+const MIN_DRAG_SLOPE = 0.12;
+/** Near the horizon, a drag up or down moves this many times as far as one sideways. */
+const FORWARD_DRAG_GAIN = 3;
+/** How far the target may be panned off the terrain, as a share of the terrain's diagonal. */
+const PAN_MARGIN = 0.25;
+/** How far the eye may zoom out, in diagonals of the terrain. */
+const MAX_ZOOM_OUT = 5;
 
-/** @type {(pose: Pose) => [number, number]} Heading and pitch. */
-export function anglesOf({ eye, target }) {
-  const [x, y, z] = subtract(target, eye);
-  return [Math.atan2(x, y), Math.atan2(-z, Math.hypot(x, y))];
+/** @type {(heading: number, pitch: number) => Vector} A unit vector. */
+function directionOf(heading, pitch) {
+  const level = Math.cos(pitch);
+  return [Math.sin(heading) * level, Math.cos(heading) * level, -Math.sin(pitch)];
 }
 
-/** @type {(pose: Pose) => [Vector, Vector, Vector]} Right, up and forward. */
+/** @type {(pose: Pose) => { heading: number, pitch: number }} */
+export function anglesOf({ eye, target }) {
+  const [x, y, z] = subtract(target, eye);
+  return { heading: Math.atan2(x, y), pitch: Math.atan2(-z, Math.hypot(x, y)) };
+}
+
+/** @type {(pose: Pose) => { right: Vector, up: Vector, forward: Vector }} */
 export function axesOf(pose) {
-  const [heading, pitch] = anglesOf(pose);
-  return [
-    directionOf(heading + Math.PI / 2, 0),
-    directionOf(heading, pitch - Math.PI / 2),
-    directionOf(heading, pitch),
-  ];
+  const { heading, pitch } = anglesOf(pose);
+  return {
+    right: directionOf(heading + Math.PI / 2, 0),
+    up: directionOf(heading, pitch - Math.PI / 2),
+    forward: directionOf(heading, pitch),
+  };
 }
 
 export class Orbit {
-  /** @type {Pose} */
+  /** @type {Pose} The pose that was asked for. Its eye may be under the ground. */
   #pose;
   #ground;
-  /** @type {[number, number]} */
+  /** The terrain's size in x and in y. */
   #extent;
-  #span;
+  /** The diagonal of the box around the terrain. */
+  #diagonal;
+  /** The eye's least height above the ground, which is a fifth of a cell. */
   #clearance;
 
   /**
-   * Starts south of the terrain, looking across it to the horizon.
    * @param {Manifest} manifest
    * @param {Ground} ground
    * @param {number} exaggeration
    */
   constructor({ width, height, spacing, min, max }, ground, exaggeration) {
+    const relief = max - min;
     this.#ground = ground;
     this.#extent = [(width - 1) * spacing[0], (height - 1) * spacing[1]];
-    this.#span = Math.hypot(...this.#extent, (max - min) * exaggeration);
+    this.#diagonal = Math.hypot(...this.#extent, relief * exaggeration);
     this.#clearance = Math.min(...spacing) / 5;
+
+    // The camera starts in the south, and looks across the terrain's middle to the horizon.
     /** @type {Vector} */
     const target = [
       this.#extent[0] * 0.5,
       this.#extent[1] * 0.48,
-      (min + (max - min) * 0.3) * exaggeration,
+      (min + relief * 0.3) * exaggeration,
     ];
-    const range = Math.max(0.5 * this.#span, 2.5 * (max - min) * exaggeration);
-    /** @type {Pose} Where it starts. */
-    this.home = { target, eye: add(target, directionOf(0, 0.36), -range) };
+    const range = Math.max(0.5 * this.#diagonal, 2.5 * relief * exaggeration);
+    /** @type {Pose} Where the camera starts, unless it is placed. */
+    this.home = { target, eye: addScaled(target, directionOf(0, HOME_PITCH), -range) };
     this.#pose = this.home;
   }
 
   /**
-   * The pose to draw. The eye is lifted only here, so a coarse surface that stood in its way does not move it
-   * for good.
+   * The pose to draw, with the eye above the ground. The lift is not stored, so an eye that a
+   * coarse tile has pushed up comes back down when finer ones arrive.
    * @returns {Pose}
    */
   get pose() {
     const { eye, target } = this.#pose;
-    const overGrid = this.#extent.every((extent, axis) => eye[axis] >= 0 && eye[axis] <= extent);
-    const lifted = overGrid ? this.#lifted(eye) : eye;
+    const isOverGrid = this.#extent.every((extent, axis) => eye[axis] >= 0 && eye[axis] <= extent);
+    const lifted = isOverGrid ? this.#aboveGround(eye) : eye;
+    // An eye that is on its target has no direction, and looks north.
     return { eye: lifted, target: distance(lifted, target) > 0 ? target : add(target, [0, 1, 0]) };
   }
 
-  /** @param {Partial<Pose>} pose */
+  /** @param {Partial<Pose>} pose A part that it lacks stays as it is. */
   place({ eye = this.#pose.eye, target = this.#pose.target }) {
     this.#pose = { eye, target };
   }
 
-  /** @param {number} factor By which heights have been multiplied; the camera keeps its place on the ground. */
-  stretch(factor) {
+  /**
+   * Follows a change of exaggeration. The eye rises with the target, so it keeps its view of that.
+   * @param {number} factor What the heights have been multiplied by.
+   */
+  scaleHeights(factor) {
     const { eye, target } = this.#pose;
     /** @type {Vector} */
     const rise = [0, 0, target[2] * (factor - 1)];
     this.#pose = { eye: add(eye, rise), target: add(target, rise) };
   }
 
-  /** Moves the target along the line of sight onto the ground, so that the orbit is about what is seen. */
-  anchor() {
-    this.#pose = { eye: this.pose.eye, target: this.hit([0, 0]) ?? this.pose.target };
-  }
-
   /**
-   * @param {number} turn Radians, clockwise.
-   * @param {number} tilt Radians, downwards.
+   * The ground under a point of the screen.
+   * @type {(point: ScreenPoint) => Vector | undefined}
    */
-  turn(turn, tilt) {
-    const { eye, target } = this.pose;
-    const [heading, pitch] = anglesOf(this.pose);
-    const direction = directionOf(heading + turn, clamp(pitch + tilt, LOWEST_PITCH, HIGHEST_PITCH));
-    this.#pose = { eye: this.#lifted(add(target, direction, -distance(eye, target))), target };
+  groundUnder(point) {
+    return this.#ground.cast(this.pose.eye, this.#rayThrough(point));
   }
 
   /**
-   * The ground under a point of the screen or, where there is none, a point as far away as the target.
-   * @param {ScreenPoint} point
-   * @returns {Vector}
+   * The ground under a point of the screen or, in the sky, a point at the depth of the target.
+   * @type {(point: ScreenPoint) => Vector}
    */
-  pointAt(point) {
+  pointUnder(point) {
     const { eye, target } = this.pose;
-    return this.hit(point) ?? add(eye, this.#ray(point), distance(eye, target));
+    return (
+      this.groundUnder(point) ?? addScaled(eye, this.#rayThrough(point), distance(eye, target))
+    );
+  }
+
+  /** Slides the target along the view's axis onto the ground, so as to orbit what is seen. */
+  targetGround() {
+    const { eye, target } = this.pose;
+    this.#pose = { eye, target: this.groundUnder(CENTRE) ?? target };
   }
 
   /**
-   * Slides over the ground so that `held` follows the pointer.
+   * Moves the eye around the target.
+   * @param {number} headingChange
+   * @param {number} pitchChange
+   */
+  turn(headingChange, pitchChange) {
+    const { eye, target } = this.pose;
+    const { heading, pitch } = anglesOf({ eye, target });
+    const newPitch = clamp(pitch + pitchChange, MIN_PITCH, MAX_PITCH);
+    const forward = directionOf(heading + headingChange, newPitch);
+    const newEye = addScaled(target, forward, -distance(eye, target));
+    this.#pose = { eye: this.#aboveGround(newEye), target };
+  }
+
+  /**
+   * Slides over the ground so that a point follows the pointer. The pointer's two rays are cut with
+   * the level plane through that point, and the camera moves by the difference.
+   *
+   *     eye o
+   *         |\ `.
+   *    drop |  \  `.
+   *         |    \   `.
+   *     ----+-----A----B----  the held point's plane; the camera moves by A - B
+   *             from   to
+   *
    * @param {Vector} held
    * @param {ScreenPoint} from
    * @param {ScreenPoint} to
    */
   pan(held, from, to) {
     const { eye } = this.pose;
-    const [a, b, drop] = [this.#ray(from), this.#ray(to), eye[2] - held[2]];
-    if (drop > 0 && Math.max(a[2], b[2]) < -0.12) {
-      return this.#shift(add(add([0, 0, 0], a, -drop / a[2]), b, drop / b[2]));
+    const fromRay = this.#rayThrough(from);
+    const toRay = this.#rayThrough(to);
+    const drop = eye[2] - held[2];
+    if (drop > 0 && Math.max(fromRay[2], toRay[2]) < -MIN_DRAG_SLOPE) {
+      const eyeToA = addScaled(ZERO, fromRay, -drop / fromRay[2]);
+      this.#slide(addScaled(eyeToA, toRay, drop / toRay[2]));
+      return;
     }
-    // Towards the horizon the ground's plane runs away, so the drag is taken at the held point's distance.
-    const [heading] = anglesOf(this.pose);
-    const scale = distance(eye, held) * REACH;
-    const sideways = add(
-      [0, 0, 0],
-      directionOf(heading + Math.PI / 2, 0),
-      (from[0] - to[0]) * scale,
-    );
-    this.#shift(add(sideways, directionOf(heading, 0), (from[1] - to[1]) * scale * 3));
+
+    // Near the horizon those cuts run off to infinity, so the held point's distance sets the scale.
+    const { heading } = anglesOf(this.pose);
+    const scale = distance(eye, held) * TAN_HALF_FOV;
+    const rightwards = (from[0] - to[0]) * scale;
+    const forwards = (from[1] - to[1]) * scale * FORWARD_DRAG_GAIN;
+    const sideways = addScaled(ZERO, directionOf(heading + Math.PI / 2, 0), rightwards);
+    this.#slide(addScaled(sideways, directionOf(heading, 0), forwards));
   }
 
   /**
-   * Scales the distance to what is under `point`, which stays where it is on the screen.
+   * Scales the distance to what is under a point of the screen, which stays where it is seen.
    * @param {ScreenPoint} point
-   * @param {number} factor
+   * @param {number} factor Under 1, it zooms in.
    */
   zoom(point, factor) {
-    this.anchor();
-    const [centre, { eye, target }] = [this.pointAt(point), this.#pose];
-    const range = distance(eye, centre);
-    const scale = clamp(
-      factor,
-      Math.min(1, (2 * this.#clearance) / range),
-      Math.max(1, (5 * this.#span) / range),
-    );
-    const moved = add(centre, subtract(eye, centre), scale);
-    const lifted = this.#lifted(moved);
-    const aim = add(centre, subtract(target, centre), scale);
-    this.#pose = { eye: lifted, target: add(aim, subtract(lifted, moved)) };
+    this.targetGround();
+    const pivot = this.pointUnder(point);
+    const { eye, target } = this.#pose;
+
+    // An eye that is already past a limit is not pulled back, but it goes no further.
+    const range = distance(eye, pivot);
+    const minFactor = Math.min(1, (2 * this.#clearance) / range);
+    const maxFactor = Math.max(1, (MAX_ZOOM_OUT * this.#diagonal) / range);
+    const scale = clamp(factor, minFactor, maxFactor);
+
+    // If the eye has to be lifted, the target rises with it, which keeps the view's direction.
+    const moved = lerp(pivot, eye, scale);
+    const lifted = this.#aboveGround(moved);
+    this.#pose = { eye: lifted, target: add(lerp(pivot, target, scale), subtract(lifted, moved)) };
   }
 
-  /** @type {(point: ScreenPoint) => Pose} Looking the same way at the ground under `point`, from half as far. */
+  /**
+   * A pose that looks the same way as now, at the ground under a point, from half as far.
+   * @type {(point: ScreenPoint) => Pose}
+   */
   focusedOn(point) {
-    const target = this.hit(point);
-    return target
-      ? {
-          target,
-          eye: this.#lifted(
-            add(target, axesOf(this.pose)[2], -distance(this.pose.eye, target) / 2),
-          ),
-        }
-      : this.pose;
+    const { pose } = this;
+    const target = this.groundUnder(point);
+    if (!target) return pose;
+    const eye = addScaled(target, axesOf(pose).forward, -distance(pose.eye, target) / 2);
+    return { target, eye: this.#aboveGround(eye) };
   }
 
-  /** @param {Vector} by Level, and cut short where it would take the target far from the terrain. */
-  #shift(by) {
+  /**
+   * Moves the eye and the target together, but not so that the target strays far from the terrain.
+   * @param {Vector} offset Its z is ignored.
+   */
+  #slide(offset) {
     const { eye, target } = this.pose;
+    const margin = PAN_MARGIN * this.#diagonal;
     const [x, y] = this.#extent.map((extent, axis) => {
-      const [low, high] = [
-        -0.25 * this.#span - target[axis],
-        extent + 0.25 * this.#span - target[axis],
-      ];
-      return clamp(by[axis], Math.min(low, 0), Math.max(high, 0));
+      // A target that is already outside the margin is not pulled back, but it goes no further.
+      const min = Math.min(-margin - target[axis], 0);
+      const max = Math.max(extent + margin - target[axis], 0);
+      return clamp(offset[axis], min, max);
     });
-    const moved = add(eye, [x, y, 0]);
-    const lifted = this.#lifted(moved);
+    const lifted = this.#aboveGround(add(eye, [x, y, 0]));
     this.#pose = { eye: lifted, target: add(target, subtract(lifted, eye)) };
   }
 
   /** @type {(eye: Vector) => Vector} */
-  #lifted([x, y, z]) {
-    return [x, y, Math.max(z, (this.#ground.heightAt(x, y) ?? -Infinity) + this.#clearance)];
+  #aboveGround([x, y, z]) {
+    const ground = this.#ground.drawnHeightAt(x, y) ?? -Infinity;
+    return [x, y, Math.max(z, ground + this.#clearance)];
   }
 
-  /** @type {(point: ScreenPoint) => Vector} */
-  #ray([x, y]) {
-    const [right, up, forward] = axesOf(this.pose);
-    return add(add(forward, right, x * REACH), up, y * REACH);
-  }
-
-  /** @type {(point: ScreenPoint) => Vector | undefined} The ground under a point of the screen. */
-  hit(point) {
-    return this.#ground.cast(this.pose.eye, this.#ray(point));
+  /**
+   * The direction from the eye through a point of the screen, scaled to a depth of one.
+   * @type {(point: ScreenPoint) => Vector}
+   */
+  #rayThrough([x, y]) {
+    const { right, up, forward } = axesOf(this.pose);
+    return addScaled(addScaled(forward, right, x * TAN_HALF_FOV), up, y * TAN_HALF_FOV);
   }
 }

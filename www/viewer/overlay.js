@@ -1,57 +1,106 @@
-// Lines over the picture: a frozen camera's frustum, and split zones.
+// Draws lines over the picture, as SVG paths: a frozen camera's frustum, and split zones.
 
-import { REACH, axesOf } from './orbit.js';
-import { add, distance, subtract } from './vector.js';
+import { TAN_HALF_FOV, axesOf } from './orbit.js';
+import { addScaled, distance, dot, lerp, subtract } from './vector.js';
 
-/** @import { Pose, Vector } from './types.js' */
-/** @typedef {[Vector, Vector]} Line */
+/** @import { Options } from './options.js' */
+/** @import { Terrain } from './terrain.js' */
+/** @import { Box, Pose, Size, Vector } from './types.js' */
 
-/** @type {(pose: Pose, aspect: number) => Line[]} As far as the target. */
-export function frustumLines(pose, aspect) {
-  const [[right, up], reach] = [axesOf(pose), REACH * distance(pose.eye, pose.target)];
-  const corners = [
-    [-1, -1],
-    [1, -1],
-    [1, 1],
-    [-1, 1],
-  ].map(([x, y]) => add(add(pose.target, right, x * reach * aspect), up, y * reach));
-  return corners.flatMap(
-    (corner, index) =>
-      /** @type {Line[]} */ ([
-        [pose.eye, corner],
-        [corner, corners[(index + 1) % 4]],
-      ]),
-  );
+/** @typedef {[from: Vector, to: Vector]} Line */
+
+/** The distance to the target is this many times that of the plane where lines are cut off. */
+const TARGET_TO_NEAR_RATIO = 200;
+
+export class Overlay {
+  #frustumPath;
+  #zonesPath;
+
+  /**
+   * @param {Element} frustumPath
+   * @param {Element} zonesPath
+   */
+  constructor(frustumPath, zonesPath) {
+    this.#frustumPath = frustumPath;
+    this.#zonesPath = zonesPath;
+  }
+
+  /** @type {(terrain: Terrain, options: Options, size: Size, zones: Box[]) => void} */
+  draw(terrain, options, [width, height], zones) {
+    const observer = terrain.orbit.pose;
+    const frustum = options['frozen-eye']
+      ? frustumLines(terrain.selectionPose(options), width / height)
+      : [];
+    this.#frustumPath.setAttribute('d', svgPath(frustum, observer));
+    this.#zonesPath.setAttribute('d', svgPath(zones.flatMap(boxLines), observer));
+  }
 }
 
-/** @type {(box: Line) => Line[]} */
-export function boxLines(box) {
-  const corner = (/** @type {number} */ bits) =>
-    /** @type {Vector} */ ([0, 1, 2].map((axis) => box[(bits >> axis) & 1][axis]));
-  return [0, 1, 2, 3, 4, 5, 6].flatMap((from) =>
-    [1, 2, 4]
-      .filter((bit) => !(from & bit))
-      .map((bit) => /** @type {Line} */ ([corner(from), corner(from | bit)])),
-  );
+/**
+ * The edges of a camera's frustum, as a pyramid from the eye to a rectangle around the target.
+ * @type {(pose: Pose, aspect: number) => Line[]}
+ */
+function frustumLines(pose, aspect) {
+  const { right, up } = axesOf(pose);
+  const halfHeight = TAN_HALF_FOV * distance(pose.eye, pose.target);
+  /** @type {(x: number, y: number) => Vector} */
+  const corner = (x, y) =>
+    addScaled(addScaled(pose.target, right, x * halfHeight * aspect), up, y * halfHeight);
+  const corners = [corner(-1, -1), corner(1, -1), corner(1, 1), corner(-1, 1)];
+
+  /** @type {Line[]} */
+  const lines = [];
+  for (let index = 0; index < 4; index++) {
+    lines.push([pose.eye, corners[index]], [corners[index], corners[(index + 1) % 4]]);
+  }
+  return lines;
 }
 
-/** @type {(lines: Line[], observer: Pose) => string} An SVG path, in half heights of the view from its centre. */
-export function pathOf(lines, observer) {
-  const [axes, near] = [axesOf(observer), distance(observer.eye, observer.target) / 200];
-  const seen = (/** @type {Vector} */ point) =>
-    /** @type {Vector} */ (
-      axes.map((axis) =>
-        subtract(point, observer.eye).reduce((sum, value, at) => sum + value * axis[at], 0),
-      )
-    );
-  const segment = (/** @type {Line} */ line) => {
-    const [far, close] = line.map(seen).sort((a, b) => b[2] - a[2]);
-    if (far[2] <= near) return '';
-    const cut =
-      close[2] >= near
-        ? close
-        : add(far, subtract(close, far), (far[2] - near) / (far[2] - close[2]));
-    return `M${[far, cut].map(([x, y, depth]) => `${x / depth / REACH} ${-y / depth / REACH}`).join('L')}`;
+/**
+ * The twelve edges of a box. A corner's number has a bit for each axis, set at the high end, so an
+ * edge joins two corners that differ in one bit.
+ * @type {(box: Box) => Line[]}
+ */
+function boxLines(box) {
+  /** @type {(bits: number) => Vector} */
+  const corner = (bits) => [box[bits & 1][0], box[(bits >> 1) & 1][1], box[bits >> 2][2]];
+
+  /** @type {Line[]} */
+  const lines = [];
+  for (let from = 0; from < 8; from++) {
+    for (const bit of [1, 2, 4]) {
+      if ((from & bit) === 0) lines.push([corner(from), corner(from | bit)]);
+    }
+  }
+  return lines;
+}
+
+/**
+ * Projects lines into an SVG path, whose unit is half the view's height, from its centre.
+ * @type {(lines: Line[], observer: Pose) => string}
+ */
+function svgPath(lines, observer) {
+  const { right, up, forward } = axesOf(observer);
+  const nearDepth = distance(observer.eye, observer.target) / TARGET_TO_NEAR_RATIO;
+  /** @type {(point: Vector) => Vector} It gives right, up and depth. */
+  const toViewSpace = (point) => {
+    const offset = subtract(point, observer.eye);
+    return [dot(offset, right), dot(offset, up), dot(offset, forward)];
   };
-  return lines.map(segment).join('');
+
+  let path = '';
+  for (const line of lines) {
+    const [far, close] = line.map(toViewSpace).sort((a, b) => b[2] - a[2]);
+    if (far[2] <= nearDepth) continue;
+    // A point behind the eye would be projected to the wrong side, so the line is cut short.
+    const end =
+      close[2] >= nearDepth ? close : lerp(far, close, (far[2] - nearDepth) / (far[2] - close[2]));
+    path += `M${project(far)}L${project(end)}`;
+  }
+  return path;
+}
+
+/** @type {(inViewSpace: Vector) => string} An SVG's y points down. */
+function project([x, y, depth]) {
+  return `${x / depth / TAN_HALF_FOV} ${-y / depth / TAN_HALF_FOV}`;
 }

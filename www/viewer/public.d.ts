@@ -1,33 +1,46 @@
-// The shapes that the element's users see.
+// The types that the element's users see.
 
+/** An x, a y and a z, in metres. */
 export type Vector = [number, number, number];
 
 /** Metres as drawn: x east, y north and z up, from the south-west sample. */
 export interface Pose {
+  /** Where the camera is. */
   eye: Vector;
+  /** The point that it looks at. */
   target: Vector;
 }
 
 /** The main fields of terrain.json. */
 export interface Manifest {
+  /** Sixteen hex digits, which change whenever the terrain does. */
   id: string;
+  /** The number of samples from west to east. */
   width: number;
+  /** The number of samples from south to north. */
   height: number;
+  /** The metres from one sample to the next, eastwards and northwards. */
   spacing: [number, number];
+  /** The lowest height, in metres. */
   min: number;
+  /** The highest height, in metres. */
   max: number;
+  /** How many scattered points the grid was sampled from, if it was. */
   points?: number;
+  /** Whether the tiles have imagery. */
   textured?: boolean;
+  /** The south-west sample and the size of a cell, in the source's own coordinates. */
   georeference?: { origin: [number, number]; cell: [number, number] };
   credit?: string;
 }
 
-/** One algorithm's, for one frame. */
+/** One algorithm's figures for one frame. */
 export interface Figures {
   algorithm: string;
   triangles: number;
-  /** Of the surface; the sky and a wireframe take more. */
+  /** The draw calls for the surface. The sky and a wireframe take more. */
   drawCalls: number;
+  /** The CPU time of choosing the triangles. */
   selectMs: number;
   /** A bound on the error reached; null while there is none. */
   pixelError: number | null;
@@ -35,24 +48,27 @@ export interface Figures {
   isLimitedByThinning: boolean;
 }
 
+/** A frame's figures. Beside a second algorithm, those of `Figures` are for the one on the left. */
 export interface Stats extends Figures {
   backend: 'webgpu' | 'webgl2' | null;
   /** The figures of the algorithm on the right. */
   compare: Figures | null;
-  /** Of the terrain's files. */
+  /** The bytes of the terrain's files that have arrived so far. */
   bytesFetched: number;
-  /** To the GPU, for this frame. */
+  /** The bytes sent to the GPU for this frame. */
   bytesUploaded: number;
+  /** The samples whose heights have arrived. */
   pointsReceived: number;
+  /** The other samples with data. Their heights are interpolated. */
   pointsFictitious: number;
-  /** Drawn so far. */
+  /** The frames drawn of this terrain so far. */
   frames: number;
-  /** CPU time of the last frame: selection, uploads and draw commands. */
+  /** The CPU time of the last frame: selection, uploads and draw commands. */
   frameMs: number;
-  /** Of a recent frame, where the GPU has timestamps. */
+  /** The GPU time of a recent frame, where the GPU has timestamps. */
   gpuMs: number | null;
-  /** The one that hyper-block-tin chooses by itself. */
+  /** The hyper-level that hyper-block-tin chooses by itself. */
   hyperLevel: number | null;
-  /** From 0 to 1, for the current view. */
+  /** How much of the current view has loaded, from 0 to 1. */
   progress: number;
 }

@@ -1,15 +1,28 @@
-// Calls into a worker that runs www/workers/serve.js.
+// Calls functions in a worker. www/workers/serve.js is the other end.
+//
+//   to the worker:    { id, name, args }
+//   from the worker:  { id, share } any number of times, then { id, value } or { id, error }
 
-/** @typedef {(share: number) => void} Progress */
+/** @import { Progress } from './types.js' */
 
 /**
- * A worker cannot start from a script of another origin, such as a CDN's, but it can import one.
- * @param {string} name Of a script in www/workers.
- * @returns {Worker | undefined} Nothing on our own origin, where the caller names the script in a way that bundlers see.
+ * @typedef {object} PendingCall
+ * @property {(value: any) => void} resolve
+ * @property {(error: Error) => void} reject
+ * @property {Progress} [progress]
  */
-export function foreignWorker(name) {
+
+/**
+ * Starts a worker when the viewer comes from another origin than the page, such as a CDN's. A
+ * worker cannot start from such a script, but it can start from a blob that imports it.
+ * @param {string} name The name of a script in www/workers.
+ * @returns {Worker | undefined} Undefined on the page's own origin. There the caller must spell out
+ *   `new Worker(new URL(...))`, which is the only form that bundlers follow.
+ */
+export function crossOriginWorker(name) {
   const here = new URL(import.meta.url);
   if (here.origin === location.origin) return undefined;
+
   const source = `import ${JSON.stringify(new URL(`../workers/${name}`, here))};`;
   const script = URL.createObjectURL(new Blob([source], { type: 'text/javascript' }));
   const worker = new Worker(script, { type: 'module' });
@@ -19,39 +32,54 @@ export function foreignWorker(name) {
 
 export class Remote {
   #worker;
-  #next = 0;
-  /** @type {Map<number, { resolve: (value: any) => void, reject: (error: Error) => void, progress?: Progress }>} */
+  #nextId = 0;
+  /** @type {Map<number, PendingCall>} */
   #calls = new Map();
-  /** @type {Error | undefined} */
-  #ending;
+  /** @type {Error | undefined} Why the worker was closed, once it has been. */
+  #closeReason;
 
   /** @param {Worker} worker */
   constructor(worker) {
     this.#worker = worker;
     worker.onerror = () => this.close(new Error('a worker could not be started'));
-    worker.onmessage = ({ data: { id, share, value, error } }) => {
-      const call = this.#calls.get(id);
-      if (share !== undefined) return call?.progress?.(share);
-      this.#calls.delete(id);
-      if (error === undefined) call?.resolve(value);
-      else call?.reject(new Error(error));
-    };
+    worker.onmessage = (event) => this.#receive(event.data);
   }
 
-  /** @type {(name: string, args: unknown[], progress?: Progress) => Promise<any>} */
+  /**
+   * @param {string} name One of the functions that the worker serves.
+   * @param {unknown[]} args
+   * @param {Progress} [progress]
+   * @returns {Promise<any>}
+   */
   call(name, args, progress) {
+    if (this.#closeReason) return Promise.reject(this.#closeReason);
     return new Promise((resolve, reject) => {
-      if (this.#ending) return reject(this.#ending);
-      this.#calls.set(this.#next, { resolve, reject, progress });
-      this.#worker.postMessage({ id: this.#next++, name, args });
+      const id = this.#nextId++;
+      this.#calls.set(id, { resolve, reject, progress });
+      this.#worker.postMessage({ id, name, args });
     });
   }
 
-  /** Stops the worker at once, whatever it is doing. */
-  close(/** @type {Error} */ reason = new DOMException('cancelled', 'AbortError')) {
-    this.#ending = reason;
+  /**
+   * Stops the worker at once, whatever it is doing.
+   * @param {Error} [reason] What pending and later calls reject with.
+   */
+  close(reason = new DOMException('cancelled', 'AbortError')) {
+    this.#closeReason = reason;
     this.#worker.terminate();
-    this.#calls.forEach(({ reject }) => reject(reason));
+    for (const { reject } of this.#calls.values()) reject(reason);
     this.#calls.clear();
+  }
+
+  /** @param {{ id: number, share?: number, value?: unknown, error?: string }} message */
+  #receive({ id, share, value, error }) {
+    const call = this.#calls.get(id);
+    if (share !== undefined) {
+      call?.progress?.(share);
+      return;
+    }
+    this.#calls.delete(id);
+    if (error === undefined) call?.resolve(value);
+    else call?.reject(new Error(error));
   }
 }

@@ -1,11 +1,15 @@
-// The element's figures.
+// Keeps the figures of the last frame, for the element's `stats`.
 
+import { DEFAULT_ALGORITHM } from './options.js';
+
+/** @import { Display } from './display.js' */
+/** @import { TileLoader } from './loader.js' */
 /** @import { Report, Stats } from './types.js' */
 
-/** @type {Stats} Before the first frame. */
-export const NO_STATS = {
+/** @type {Stats} */
+const BEFORE_FIRST_FRAME = {
   backend: null,
-  algorithm: 'hyper-block',
+  algorithm: DEFAULT_ALGORITHM,
   compare: null,
   triangles: 0,
   drawCalls: 0,
@@ -23,21 +27,36 @@ export const NO_STATS = {
   progress: 0,
 };
 
-/** @type {(report: Report) => Stats} As far as the core knows them. */
-export function statsOf({
-  sides: [left, compare = null],
-  bytesUploaded,
-  pointsReceived,
-  pointsFictitious,
-  hyperLevel,
-}) {
-  return {
-    ...NO_STATS,
-    ...left,
-    compare,
-    bytesUploaded,
-    pointsReceived,
-    pointsFictitious,
-    hyperLevel,
-  };
+export class StatsRecorder {
+  /** Bytes arrive between frames, so the element fills in `bytesFetched` when it is asked. */
+  last = BEFORE_FIRST_FRAME;
+
+  /** Starts afresh, for another terrain on the same display. */
+  reset() {
+    this.last = { ...BEFORE_FIRST_FRAME, backend: this.last.backend };
+  }
+
+  /**
+   * @param {Report} report
+   * @param {number} frameMs The CPU time of the frame.
+   * @param {Display} display
+   * @param {TileLoader} loader
+   */
+  record(report, frameMs, display, loader) {
+    const [left, right] = report.sides;
+    this.last = {
+      ...BEFORE_FIRST_FRAME,
+      ...left,
+      backend: display.backend,
+      compare: right ?? null,
+      hyperLevel: report.hyperLevel,
+      frameMs,
+      gpuMs: display.screen?.gpuMs ?? null,
+      frames: this.last.frames + 1,
+      bytesUploaded: report.bytesUploaded,
+      pointsReceived: report.pointsReceived,
+      pointsFictitious: report.pointsFictitious,
+      progress: report.wanted.length > 0 ? loader.progress : 1,
+    };
+  }
 }

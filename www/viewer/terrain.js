@@ -1,90 +1,66 @@
-// One terrain being viewed: its data in the core, its camera, its downloads and its workers.
+// One terrain being viewed. It joins the terrain's data in the core to its camera, its downloads
+// and its workers. A tile takes this way:
+//
+//   the core wants it --> TileLoader fetches it --> a worker decodes it --> the core caches it
+//
+// The core holds heights in the terrain's own metres. The camera works in metres as drawn, where
+// heights are multiplied by the exaggeration, and this class converts between the two.
 
 import { loadCore } from './core.js';
-import { TileLoader, messageOf, parseManifest, rootPath } from './loader.js';
-import { COLOURINGS } from './options.js';
-import { FIELD_OF_VIEW, Orbit } from './orbit.js';
-import { Remote, foreignWorker } from './remote.js';
+import { TileLoader } from './loader.js';
+import { NetworkBuilder } from './network-builder.js';
+import { Orbit } from './orbit.js';
+import { Remote, crossOriginWorker } from './remote.js';
+import { requestFor } from './request.js';
+import { MANIFEST_NAME, parseManifest, startFetching } from './terrain-files.js';
 import { distance } from './vector.js';
+import { WholeTerrainLoader } from './whole-terrain-loader.js';
 
 /** @import { Screen } from '../pkg/viewer.js' */
 /** @import { Core } from './core.js' */
 /** @import { Options } from './options.js' */
-/** @import { Manifest, Pose, Report, Request, TerrainFiles, Vector } from './types.js' */
-/** @import { WholeTerrainWorker } from './whole-terrain.js' */
+/** @import { Request } from './request.js' */
+/** @import { Manifest, Pose, Report, Size, TerrainFiles, Vector } from './types.js' */
 
-/** How long a level takes to morph in. */
+/** How long geomorphing takes over one level. */
 const MORPH_MS = 300;
-const FRAME_MS = 16;
-
-/** @type {(file: Uint8Array) => Promise<ImageBitmap>} The JPEG at the end of a tile's file, before its length and the checksum. */
-function pictureIn(file) {
-  const end = file.length - 8;
-  const start = end - new DataView(file.buffer, file.byteOffset).getUint32(end, true);
-  return createImageBitmap(new Blob([file.slice(start, end)]), { colorSpaceConversion: 'none' });
-}
+/** The first frame of a morph has none before it to be timed from, and counts as this long. */
+const FIRST_FRAME_MS = 16;
 
 export class Terrain {
   /** Called when there is something new to draw or to report. */
   onChange = () => {};
-  /** Called when the manifest on the server is another terrain's. */
+  /** Called as the building of the network progresses. */
+  onBuildProgress = () => {};
+  /** Called when the manifest on the server has become another terrain's. */
   onRepublish = () => {};
-  /** @type {number | undefined} The share of QuadTIN that is built, while it is being built. */
-  building;
-  /** Called as that rises. */
-  onBuild = () => {};
-  /** Why it could not be. */
-  buildFailure = '';
-  #core;
-  #source;
-  #bytes;
+
+  #api;
+  #files;
   #decoder;
   #streamed;
+  #samples;
   #exaggeration;
   #isClosed = false;
-  /** @type {number | undefined} When the last frame was drawn, if it was on the move. */
-  #lastMorph;
-  /** @type {Promise<WholeTerrainWorker> | undefined} */
-  #wholeTerrain;
-  /** @type {WholeTerrainWorker | undefined} One that was started here, and so ends here. */
-  #ownWholeTerrain;
+  /** @type {number | undefined} When the last frame was drawn, if it was still morphing. */
+  #lastMorphTime;
 
   /**
-   * The manifest, the first tile, the wasm and the worker are all fetched side by side.
-   * @param {TerrainFiles} source
+   * Fetches the manifest, the root tile, the core and the decoder's worker, all side by side.
+   * @param {TerrainFiles} files
    * @param {number} exaggeration
    * @param {AbortSignal} signal
+   * @returns {Promise<Terrain>}
    */
-  static async open(source, exaggeration, signal) {
+  static async open(files, exaggeration, signal) {
     const decoder = new Remote(
-      foreignWorker('decode.js') ??
+      crossOriginWorker('decode.js') ??
         new Worker(new URL('../workers/decode.js', import.meta.url), { type: 'module' }),
     );
-    /** @type {Map<string, Promise<Uint8Array>>} */
-    const early = new Map();
-    const fetchManifest = async () => {
-      const bytes = await source.get('terrain.json', { signal, cache: 'no-cache' });
-      const root = await Promise.resolve(bytes)
-        .then(parseManifest)
-        .then(rootPath)
-        .catch(() => '');
-      if (/^[0-9a-f]{16}\//.test(root))
-        early
-          .set(root, source.get(root, { signal }))
-          .get(root)
-          ?.catch(() => {});
-      return bytes;
-    };
-    /** @type {TerrainFiles['get']} */
-    const get = (path, options) => {
-      const file = early.get(path) ?? source.get(path, options);
-      early.delete(path);
-      return file;
-    };
     try {
-      const [bytes, core] = await Promise.all([fetchManifest(), loadCore()]);
+      const [started, core] = await Promise.all([startFetching(files, signal), loadCore()]);
       signal.throwIfAborted();
-      return new Terrain(core, { ...source, get }, bytes, decoder, exaggeration);
+      return new Terrain(core, started.files, started.manifestBytes, decoder, exaggeration);
     } catch (error) {
       decoder.close();
       throw error;
@@ -93,200 +69,209 @@ export class Terrain {
 
   /**
    * @param {Core} core
-   * @param {TerrainFiles} source
-   * @param {Uint8Array} manifest
-   * @param {Remote} decoder
+   * @param {TerrainFiles} files
+   * @param {Uint8Array} manifestBytes
+   * @param {Remote} decoder A worker that runs www/workers/decode.js.
    * @param {number} exaggeration
    */
-  constructor(core, source, manifest, decoder, exaggeration) {
-    this.#streamed = new core.api.StreamedTerrain(manifest);
-    this.#core = core;
-    this.#source = source;
-    this.#bytes = manifest;
+  constructor(core, files, manifestBytes, decoder, exaggeration) {
+    // This checks the manifest, so it comes first.
+    this.#streamed = new core.api.StreamedTerrain(manifestBytes);
+    /** @type {Manifest} */
+    this.manifest = parseManifest(manifestBytes);
+    this.#samples = this.manifest.width * this.manifest.height;
+    this.#api = core.api;
+    this.#files = files;
     this.#decoder = decoder;
     this.#exaggeration = exaggeration;
-    /** @type {Manifest} */
-    this.manifest = parseManifest(manifest);
-    /** @type {TileLoader} */
-    this.loader = new TileLoader(
-      source,
-      (path, file) => this.#receive(path, file),
-      (failures) => this.#arrived(failures),
-    );
-    this.loader.bytesFetched = manifest.length;
+
     /** @type {Orbit} */
     this.orbit = new Orbit(this.manifest, this, exaggeration);
+
+    /** @type {TileLoader} */
+    this.loader = new TileLoader(files, {
+      receive: (path, file) => this.#receive(path, file),
+      finished: (failures) => this.#afterDownload(failures),
+    });
+    this.loader.bytesFetched = manifestBytes.length;
+
+    const refusal = core.api.wholeTerrainRefusal(this.#samples);
+    this.wholeTerrain = new WholeTerrainLoader(files, manifestBytes, refusal);
+
+    /** @type {NetworkBuilder} */
+    this.networkBuilder = new NetworkBuilder(this.wholeTerrain, {
+      progressed: () => this.onBuildProgress(),
+      built: (network) => {
+        if (!this.#isClosed) this.#streamed.setNetwork(network);
+      },
+      ended: () => {
+        if (!this.#isClosed) this.onChange();
+      },
+    });
+
     // If this fails, so does every tile, and that is reported.
-    decoder.call('open', [core.backend, core.module, manifest]).catch(() => {});
+    decoder.call('open', [core.backend, core.module, manifestBytes]).catch(() => {});
+  }
+
+  /**
+   * The height as drawn, or undefined before any tile has arrived.
+   * @type {(x: number, y: number) => number | undefined}
+   */
+  drawnHeightAt(x, y) {
+    const height = this.#streamed.heightAt(x, y);
+    return height === undefined ? undefined : height * this.#exaggeration;
+  }
+
+  /**
+   * The height in the terrain's own metres, or undefined off the ground.
+   * @type {(x: number, y: number) => number | undefined}
+   */
+  trueHeightAt(x, y) {
+    return this.#streamed.isGround(x, y) ? this.#streamed.heightAt(x, y) : undefined;
+  }
+
+  /**
+   * Where a ray first meets the ground, all in metres as drawn.
+   * @type {(origin: Vector, direction: Vector) => Vector | undefined}
+   */
+  cast(origin, direction) {
+    const hit = this.#streamed.cast(this.#toTrue(origin), this.#toTrue(direction));
+    return hit && this.#toDrawn(hit);
+  }
+
+  /**
+   * The camera at a share of the way round the papers' circular flight.
+   * @type {(turn: number) => Pose}
+   */
+  flight(turn) {
+    const eyeAndTarget = this.#streamed.flight(turn);
+    return { eye: this.#toDrawn(eyeAndTarget), target: this.#toDrawn(eyeAndTarget.subarray(3)) };
+  }
+
+  /** @param {number} exaggeration */
+  setExaggeration(exaggeration) {
+    this.orbit.scaleHeights(exaggeration / this.#exaggeration);
+    this.#exaggeration = exaggeration;
+  }
+
+  /**
+   * Why an algorithm that is asked for is not the one that draws. It is empty if all is well.
+   * @type {(options: Options) => string}
+   */
+  algorithmFailure({ algorithm, compare }) {
+    return this.#refusal(algorithm) ?? this.#refusal(compare) ?? this.networkBuilder.failure;
+  }
+
+  /**
+   * The pose that triangles are selected for: the frozen one, if there is one that can be used.
+   * @type {(options: Options) => Pose}
+   */
+  selectionPose(options) {
+    const eye = options['frozen-eye'];
+    const target = options['frozen-target'];
+    return eye && target && distance(eye, target) > 0 ? { eye, target } : this.orbit.pose;
+  }
+
+  /** @type {(options: Options, viewport: Size) => Request} */
+  request(options, viewport) {
+    const { algorithm, compare } = options;
+    const elapsedMs =
+      this.#lastMorphTime === undefined ? FIRST_FRAME_MS : performance.now() - this.#lastMorphTime;
+    return requestFor(options, {
+      observer: this.orbit.pose,
+      camera: this.selectionPose(options),
+      viewport,
+      algorithm: this.#refusal(algorithm) ? this.#api.fallbackAlgorithm() : algorithm,
+      compare: this.#refusal(compare) ? null : compare,
+      morphStep: elapsedMs / MORPH_MS,
+    });
+  }
+
+  /**
+   * Fetches what the current view needs.
+   * @type {(options: Options, viewport: Size) => void}
+   */
+  plan(options, viewport) {
+    this.loader.want(this.#streamed.plan(this.request(options, viewport)));
+  }
+
+  /**
+   * Draws the current view, and fetches or builds what it lacked.
+   * @type {(options: Options, viewport: Size, screen: Screen) => Report}
+   */
+  draw(options, viewport, screen) {
+    /** @type {Report} */
+    const report = this.#streamed.draw(this.request(options, viewport), screen);
+    this.#lastMorphTime = report.isMoving ? performance.now() : undefined;
+
+    // In the error order, a tile can be evicted while its own file is being decoded. It is then
+    // back at once, and the decoder must still be able to decode its children.
+    const gone = report.evicted.filter((path) => !this.loader.isDecoding(path));
+    if (gone.length > 0) this.#decoder.call('forget', [gone]).catch(() => {});
+
+    this.loader.want(report.wanted);
+    this.networkBuilder.setNeeded(report.needsNetwork);
+    return report;
+  }
+
+  /** Call it when the graphics device is gone, so that everything is uploaded to the next. */
+  leaveScreen() {
+    this.#streamed.leaveScreen();
+  }
+
+  /** Ends the downloads and the workers, and frees the terrain's memory in the core. */
+  close() {
+    this.#isClosed = true;
+    this.loader.want([]);
+    this.#decoder.close();
+    this.wholeTerrain.close();
+    this.#streamed.free();
+  }
+
+  /** @type {(drawn: Vector) => Float64Array} */
+  #toTrue([x, y, z]) {
+    return Float64Array.of(x, y, z / this.#exaggeration);
+  }
+
+  /** @type {(numbers: Float64Array) => Vector} */
+  #toDrawn([x, y, z]) {
+    return [x, y, z * this.#exaggeration];
+  }
+
+  /**
+   * Why an algorithm cannot take this terrain, if it cannot.
+   * @type {(algorithm: string | null) => string | undefined}
+   */
+  #refusal(algorithm) {
+    return algorithm ? this.#api.refusal(algorithm, this.#samples) : undefined;
   }
 
   /** @type {(path: string, file: Uint8Array) => Promise<void>} */
   async #receive(path, file) {
     const tileBytes = await this.#decoder.call('decode', [path, file]);
-    const picture = this.manifest.textured ? await pictureIn(file) : undefined;
+    const picture = this.manifest.textured ? await this.#decodePicture(file) : undefined;
     if (!this.#isClosed) this.#streamed.receive(tileBytes, picture);
   }
 
-  /** @param {number} failures Of the file that has just come or failed. */
-  async #arrived(failures) {
+  /** @type {(file: Uint8Array) => Promise<ImageBitmap>} */
+  #decodePicture(file) {
+    const jpeg = /** @type {BlobPart} */ (this.#api.pictureIn(file));
+    return createImageBitmap(new Blob([jpeg]), { colorSpaceConversion: 'none' });
+  }
+
+  /** @param {number} failures How often the file has failed in a row: 0 if it has arrived. */
+  #afterDownload(failures) {
     if (this.#isClosed) return;
     this.onChange();
-    // Its files go when a terrain is published again.
-    const now =
-      failures > 1 &&
-      (await this.#source
-        .get('terrain.json', { cache: 'reload' })
-        .then(parseManifest)
-        .catch(() => null));
-    if (now && now.id && now.id !== this.manifest.id && !this.#isClosed) this.onRepublish();
+    // Publishing a terrain again removes its old tiles, which would then fail for ever.
+    if (failures > 1) this.#checkForRepublish();
   }
 
-  /** @type {(x: number, y: number) => number | undefined} As drawn. */
-  heightAt(x, y) {
-    const height = this.#streamed.heightAt(x, y);
-    return height === undefined ? undefined : height * this.#exaggeration;
-  }
-
-  /** @type {(x: number, y: number) => number | null} In the terrain's own metres; null off the ground. */
-  groundAt(x, y) {
-    return this.#streamed.isGround(x, y) ? (this.#streamed.heightAt(x, y) ?? null) : null;
-  }
-
-  /** @type {(origin: Vector, direction: Vector) => Vector | undefined} As drawn. */
-  cast(origin, direction) {
-    /** @param {Vector} vector */
-    const unstretched = ([x, y, z]) => Float64Array.of(x, y, z / this.#exaggeration);
-    const hit = this.#streamed.cast(unstretched(origin), unstretched(direction));
-    return hit && [hit[0], hit[1], hit[2] * this.#exaggeration];
-  }
-
-  /** @type {(turn: number) => Pose} A share of the way round the papers' flight. */
-  flight(turn) {
-    const [x, y, z, ...target] = this.#streamed.flight(turn);
-    return {
-      eye: [x, y, z * this.#exaggeration],
-      target: [target[0], target[1], target[2] * this.#exaggeration],
-    };
-  }
-
-  /** @param {number} exaggeration */
-  stretchTo(exaggeration) {
-    this.orbit.stretch(exaggeration / this.#exaggeration);
-    this.#exaggeration = exaggeration;
-  }
-
-  /** @type {(algorithm: string | null) => string | undefined} Why an algorithm cannot take this terrain, if it cannot. */
-  refusal(algorithm) {
-    return algorithm
-      ? this.#core.api.refusal(algorithm, this.manifest.width * this.manifest.height)
-      : undefined;
-  }
-
-  /** @type {(options: Options) => Pose} What the mesh is selected for. */
-  selectedPose({ 'frozen-eye': eye, 'frozen-target': target }) {
-    return eye && target && distance(eye, target) > 0 ? { eye, target } : this.orbit.pose;
-  }
-
-  /** @type {(options: Options, viewport: [number, number]) => Request} */
-  request(options, viewport) {
-    const step = (performance.now() - (this.#lastMorph ?? performance.now() - FRAME_MS)) / MORPH_MS;
-    const { algorithm, compare, divider, exaggeration, weighted, wireframe, contours } = options;
-    const [camera, pixelError, seeThrough] = [
-      this.selectedPose(options),
-      options['pixel-error'],
-      options['see-through'],
-    ];
-    return {
-      ...{ observer: this.orbit.pose, camera, fov: FIELD_OF_VIEW, viewport, exaggeration },
-      ...{ divider, pixelError, seeThrough, weighted },
-      algorithm: this.refusal(algorithm) ? 'hyper-block' : algorithm,
-      compare: this.refusal(compare) ? null : compare,
-      matchTriangles: options.match === 'triangles',
-      maxTriangles: options['max-triangles'],
-      morphStep: options.geomorph ? step : null,
-      drawOrder: options['draw-order'],
-      secondStream: options['second-stream'],
-      hyperLevel: options['hyper-level'],
-      showsZones: options.colouring === 'zones',
-      style: {
-        ...{ wireframe, contours, seeThrough, pixelError, selectedFrom: camera.eye },
-        colouring: COLOURINGS.indexOf(options.colouring),
-        sun: [options['sun-azimuth'], options['sun-elevation']],
-      },
-    };
-  }
-
-  /** @type {(options: Options, viewport: [number, number]) => void} Fetches what the current view needs. */
-  plan(options, viewport) {
-    this.loader.want(this.#streamed.plan(this.request(options, viewport)));
-  }
-
-  /** @type {(options: Options, viewport: [number, number], screen: Screen) => Report} Draws it, and fetches too. */
-  draw(options, viewport, screen) {
-    /** @type {Report} */
-    const report = this.#streamed.draw(this.request(options, viewport), screen);
-    this.#lastMorph = report.isMoving ? performance.now() : undefined;
-    // In the error order a tile can go while its own file is being decoded, and is then back at once.
-    const gone = report.evicted.filter((path) => !this.loader.isDecoding(path));
-    if (gone.length) this.#decoder.call('forget', [gone]).catch(() => {});
-    this.loader.want(report.wanted);
-    if (!report.needsNetwork) this.buildFailure = '';
-    else if (this.building === undefined && !this.buildFailure) this.#build();
-    return report;
-  }
-
-  /** The device is gone, and everything must be uploaded to the next. */
-  leaveScreen() {
-    this.#streamed.leaveScreen();
-  }
-
-  /**
-   * @param {(share: number) => void} [progress] Of fetching the terrain, the first time.
-   * @returns {Promise<WholeTerrainWorker>} A worker that holds the whole terrain.
-   */
-  wholeTerrain(progress) {
-    const start = async () => {
-      if (this.#source.wholeTerrain) return this.#source.wholeTerrain;
-      if (this.refusal('quadtin'))
-        throw new RangeError(
-          'this needs the whole terrain in the browser, which takes up to 4097 by 4097 samples',
-        );
-      const { WholeTerrainWorker } = await import('./whole-terrain.js');
-      this.#ownWholeTerrain?.close();
-      const wholeTerrain = (this.#ownWholeTerrain = new WholeTerrainWorker());
-      if (this.#isClosed) wholeTerrain.close();
-      await wholeTerrain.call('fetch', [this.#source.url, this.#bytes], progress);
-      return wholeTerrain;
-    };
-    this.#wholeTerrain ??= start();
-    this.#wholeTerrain.catch(() => (this.#wholeTerrain = undefined));
-    return this.#wholeTerrain;
-  }
-
-  async #build() {
-    /** @type {(from: number, to: number) => (share: number) => void} */
-    const stage = (from, to) => (share) => {
-      this.building = from + (to - from) * share;
-      this.onBuild();
-    };
-    this.building = 0;
-    try {
-      const network = await (
-        await this.wholeTerrain(stage(0, 0.3))
-      ).call('network', [], stage(0.3, 0.99));
-      if (!this.#isClosed) this.#streamed.setNetwork(network);
-    } catch (error) {
-      this.buildFailure = `QuadTIN could not be built: ${messageOf(error)}`;
-    }
-    this.building = undefined;
-    if (!this.#isClosed) this.onChange();
-  }
-
-  close() {
-    this.#isClosed = true;
-    this.loader.want([]);
-    this.#decoder.close();
-    this.#ownWholeTerrain?.close();
-    this.#streamed.free();
+  async #checkForRepublish() {
+    const latest = await this.#files
+      .get(MANIFEST_NAME, { cache: 'reload' })
+      .then(parseManifest)
+      .catch(() => null);
+    if (latest?.id && latest.id !== this.manifest.id && !this.#isClosed) this.onRepublish();
   }
 }

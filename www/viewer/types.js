@@ -1,4 +1,4 @@
-// Shapes shared between modules, and with src/web.
+// The types that several modules share, and those that come from the core's bindings in src/web.
 
 /** @typedef {import('./public.js').Figures} Figures */
 /** @typedef {import('./public.js').Manifest} Manifest */
@@ -6,8 +6,14 @@
 /** @typedef {import('./public.js').Stats} Stats */
 /** @typedef {import('./public.js').Vector} Vector */
 
+/** @typedef {[width: number, height: number]} Size In device pixels. */
+
+/** @typedef {[low: Vector, high: Vector]} Box Its lowest and its highest corner. */
+
+/** @typedef {(share: number) => void} Progress It is told the share of a job that is done. */
+
 /**
- * @typedef {object} Algorithm What one says of itself, as in src/lod/algorithm.rs.
+ * @typedef {object} Algorithm What an algorithm says of itself. See src/lod/algorithms/mod.rs.
  * @property {string} name
  * @property {string} title
  * @property {string} about
@@ -15,29 +21,31 @@
  * @property {boolean} isTiled
  * @property {string | null} weighting
  * @property {boolean} hasHyperLevel
+ * @property {boolean} needsNetwork
+ * @property {boolean} isBenchmarkedByDefault
  */
 
 /**
- * @typedef {object} TerrainFiles Where a terrain's files come from.
- * @property {(path: string, options?: RequestInit) => Promise<Uint8Array>} get By a path relative to the manifest.
- * @property {string} [url] Of the manifest, if the files are on a server.
- * @property {import('./whole-terrain.js').WholeTerrainWorker} [wholeTerrain] One that already holds the whole terrain.
+ * @typedef {object} TerrainFiles Where a packed terrain's files come from.
+ * @property {(path: string, options?: RequestInit) => Promise<Uint8Array>} get Gives a file by its
+ *   path relative to the manifest.
+ * @property {string} [url] The manifest's URL, if the files are on a server.
+ * @property {import('./whole-terrain.js').WholeTerrainWorker} [wholeTerrain] The worker that packed
+ *   them, if they were packed in the browser.
  */
 
-/** @typedef {Record<string, unknown>} Request What is asked of one frame, as src/web/request.rs lists it. */
-
 /**
- * @typedef {object} Report What the core says of one frame.
+ * @typedef {object} Report What the core says of one frame. See src/web/report.rs.
  * @property {Figures[]} sides
  * @property {number} bytesUploaded
  * @property {number} pointsReceived
  * @property {number} pointsFictitious
- * @property {boolean} isMoving Whether the next frame would differ even with the same view and data.
+ * @property {boolean} isMoving
  * @property {boolean} needsNetwork
- * @property {number | null} hyperLevel The automatic one, once there is a network.
- * @property {string[]} wanted Paths of the files to fetch, the most visible error first.
+ * @property {number | null} hyperLevel
+ * @property {string[]} wanted
  * @property {string[]} evicted
- * @property {[Vector, Vector][]} zones
+ * @property {Box[]} zones
  */
 
 export {};

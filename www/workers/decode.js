@@ -1,4 +1,4 @@
-// Decodes tiles off the main thread.
+// The worker that decodes one terrain's tiles, off the main thread. www/viewer/terrain.js calls it.
 
 import { serve } from './serve.js';
 
@@ -6,14 +6,27 @@ import { serve } from './serve.js';
 let decoder;
 
 serve({
-  /** @type {(progress: unknown, backend: string, module: WebAssembly.Module, manifest: Uint8Array) => Promise<void>} */
-  async open(_, backend, module, manifest) {
-    const api = await (backend === 'webgpu'
-      ? import('../pkg/viewer.js')
-      : import('../pkg/webgl.js'));
+  /**
+   * Comes first. It takes the core as the page compiled it, so that nothing is compiled twice.
+   * @param {unknown} _progress
+   * @param {'webgpu' | 'webgl2'} backend
+   * @param {WebAssembly.Module} module
+   * @param {Uint8Array} manifestBytes
+   */
+  async open(_progress, backend, module, manifestBytes) {
+    const api =
+      backend === 'webgpu' ? await import('../pkg/viewer.js') : await import('../pkg/webgl.js');
     await api.default({ module_or_path: module });
-    decoder = new api.TileDecoder(manifest);
+    decoder = new api.TileDecoder(manifestBytes);
   },
-  decode: (_, path, file) => decoder.decode(path, file),
-  forget: (_, paths) => paths.forEach((/** @type {string} */ path) => decoder.forget(path)),
+
+  /** @type {(progress: unknown, path: string, file: Uint8Array) => Uint8Array} */
+  decode(_progress, path, file) {
+    return decoder.decode(path, file);
+  },
+
+  /** @type {(progress: unknown, paths: string[]) => void} */
+  forget(_progress, paths) {
+    for (const path of paths) decoder.forget(path);
+  },
 });

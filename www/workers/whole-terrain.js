@@ -1,59 +1,88 @@
-// Holds a whole terrain, for what www/viewer/whole-terrain.js asks of it.
+// The worker that holds a whole terrain. www/viewer/whole-terrain.js starts it. Its first call is
+// `read` or `fetch`, and the others pass on to `WholeTerrain` in src/web/whole_terrain.rs.
 
-import init, { TileDecoder, WholeTerrain } from '../pkg/whole_terrain.js';
-import { fetchBytes, parseManifest, rootPath } from '../viewer/loader.js';
+import init, { FileTree, WholeTerrain } from '../pkg/whole_terrain.js';
+import { fetchBytes } from '../viewer/fetch.js';
 import { serve } from './serve.js';
 
-/** @typedef {(share: number) => void} Progress */
+/** @import { Progress } from '../viewer/types.js' */
+
+/** The progress of an import once its files are in memory. */
+const FILES_READ = 0.2;
 
 /** @type {WholeTerrain} */
-let wholeTerrain;
+let terrain;
 
-/** @type {(url: URL) => Promise<Uint8Array>} */
-const fetchTwice = (url) => fetchBytes(url).catch(() => fetchBytes(url, { cache: 'reload' }));
+/** @type {(file: Blob) => Promise<Uint8Array>} */
+async function bytesOf(file) {
+  return new Uint8Array(await file.arrayBuffer());
+}
+
+/** @type {(url: URL) => Promise<Uint8Array>} The second try goes past the browser's cache. */
+function fetchWithOneRetry(url) {
+  return fetchBytes(url).catch(() => fetchBytes(url, { cache: 'reload' }));
+}
+
+/**
+ * Fetches every file of a packed terrain, from the root down.
+ * @param {FileTree} tree
+ * @param {string} manifestUrl
+ * @param {Progress} progress
+ * @returns {Promise<Map<string, Uint8Array>>} The files by their paths.
+ */
+async function fetchAll(tree, manifestUrl, progress) {
+  const files = new Map();
+  const estimatedCount = tree.estimatedCount();
+
+  /** @type {(path: string) => Promise<void>} */
+  async function fetchSubtree(path) {
+    const file = await fetchWithOneRetry(new URL(path, manifestUrl));
+    files.set(path, file);
+    progress(Math.min(files.size / estimatedCount, 1));
+
+    // A browser refuses thousands of requests at once, so large subtrees take turns.
+    const children = tree.children(path, file);
+    if (tree.hasSmallSubtree(path)) {
+      await Promise.all(children.map(fetchSubtree));
+    } else {
+      for (const child of children) await fetchSubtree(child);
+    }
+  }
+
+  await Promise.all(tree.roots().map(fetchSubtree));
+  return files;
+}
 
 serve({
-  /** @type {(progress: Progress, files: File[], reading: object) => Promise<string[]>} */
-  async read(progress, files, reading) {
-    const [contents] = await Promise.all([
-      Promise.all(files.map(async (file) => new Uint8Array(await file.arrayBuffer()))),
-      init(),
-    ]);
-    progress(0.2);
-    wholeTerrain = WholeTerrain.fromFiles(
-      files.map((file) => file.name),
-      contents,
-      reading,
-    );
-    return wholeTerrain.notes;
+  /**
+   * Imports a visitor's files, and returns what had to be assumed.
+   * @type {(progress: Progress, files: File[], fields: object) => Promise<string[]>}
+   */
+  async read(progress, files, fields) {
+    const [contents] = await Promise.all([Promise.all(files.map(bytesOf)), init()]);
+    progress(FILES_READ);
+    const names = files.map((file) => file.name);
+    terrain = WholeTerrain.fromFiles(names, contents, fields);
+    return terrain.notes;
   },
 
-  /** @type {(progress: Progress, url: string, bytes: Uint8Array) => Promise<void>} */
-  async fetch(progress, url, bytes) {
+  /**
+   * Fetches and unpacks a packed terrain.
+   * @type {(progress: Progress, manifestUrl: string, manifestBytes: Uint8Array) => Promise<void>}
+   */
+  async fetch(progress, manifestUrl, manifestBytes) {
     await init();
-    const [manifest, decoder, files] = [parseManifest(bytes), new TileDecoder(bytes), new Map()];
-    const expected = (Math.ceil(manifest.width / 128) * Math.ceil(manifest.height / 128) * 4) / 3;
-    /** @type {(path: string) => Promise<unknown>} */
-    const gather = async (path) => {
-      files.set(path, await fetchTwice(new URL(path, url)));
-      progress(Math.min(files.size / expected, 1));
-      if (!path.endsWith('.tbt')) return;
-      // A few at a time: a browser refuses thousands of requests at once.
-      const children = decoder.children(path, files.get(path));
-      if (/\/[12]-/.test(path)) return Promise.all(children.map(gather));
-      for (const child of children) await gather(child);
-    };
-    await Promise.all(
-      [rootPath(manifest), ...(manifest.points ? [`${manifest.id}/points.tbp`] : [])].map(gather),
-    );
-    decoder.free();
-    wholeTerrain = WholeTerrain.fromStream(bytes, files);
+    const tree = new FileTree(manifestBytes);
+    const files = await fetchAll(tree, manifestUrl, progress);
+    tree.free();
+    terrain = WholeTerrain.fromStream(manifestBytes, files);
   },
 
-  drape: async (_, image) => wholeTerrain.drape(new Uint8Array(await image.arrayBuffer())),
-  pack: (_, byError) => wholeTerrain.pack(byError),
-  file: (_, path) => wholeTerrain.file(path),
-  network: (progress) => wholeTerrain.network(progress),
-  measure: (_, request) => wholeTerrain.measure(request),
-  export: (_, request) => wholeTerrain.export(request),
+  suggestedAlgorithm: () => terrain.suggestedAlgorithm(),
+  drape: async (_progress, image) => terrain.drape(await bytesOf(image)),
+  pack: (_progress, byError) => terrain.pack(byError),
+  file: (_progress, path) => terrain.file(path),
+  network: (progress) => terrain.network(progress),
+  measure: (_progress, request) => terrain.measure(request),
+  export: (_progress, request) => terrain.export(request),
 });

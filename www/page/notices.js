@@ -1,0 +1,48 @@
+// The loading bar, and the notices that say why a frame is not quite what one would expect.
+
+import { ALGORITHMS } from '../viewer/core.js';
+import { INNER } from '../viewer.js';
+import { find, notify, viewer } from './dom.js';
+import { sidesOf } from './figures.js';
+import { formatWhole } from './format.js';
+
+/** @import { Figures } from '../viewer/types.js' */
+
+/** @type {(sides: Figures[]) => string} */
+function pointSetNotice(sides) {
+  const points = viewer.manifest?.points;
+  const drawsGrid = sides.some((side) => !ALGORITHMS.get(side.algorithm)?.needsNetwork);
+  if (!points || !drawsGrid) return '';
+  return (
+    `These ${formatWhole(points)} points are drawn as a grid sampled from their triangulation. ` +
+    'QuadTIN draws the points themselves.'
+  );
+}
+
+/** @type {(sides: Figures[]) => string} */
+function thinningNotice(sides) {
+  if (!sides.some((side) => side.isLimitedByThinning)) return '';
+  return (
+    'This grid was thinned for QuadTIN, ' + 'and from here that alone is more than the pixel error.'
+  );
+}
+
+/** @returns {string} */
+function buildingNotice() {
+  const progress = viewer[INNER].terrain?.networkBuilder.progress;
+  if (progress === undefined) return '';
+  return `Building QuadTIN, ${Math.round(100 * progress)}%. Hyper-blocks stand in.`;
+}
+
+function showNotices() {
+  const { stats } = viewer;
+  notify('points', pointSetNotice(sidesOf(stats)));
+  notify('thinning', thinningNotice(sidesOf(stats)));
+  notify('building', buildingNotice());
+  find('#progress').setAttribute('value', String(stats.progress));
+}
+
+export function startNotices() {
+  viewer.addEventListener('progress', showNotices);
+  viewer.addEventListener('frame', showNotices);
+}

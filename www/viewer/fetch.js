@@ -1,0 +1,80 @@
+// Fetches one file, gives up if it stalls, and tells apart the failures that are worth a retry.
+
+const FIRST_RETRY_MS = 200;
+const LONGEST_RETRY_MS = 10_000;
+/** A request that brings no byte for this long has stalled. */
+const STALL_MS = 6000;
+/**
+ * A manifest gets longer for its first byte. A server may have to make a terrain before it can
+ * describe it, as `terrabit serve` does with its synthetic one.
+ */
+const MANIFEST_WAIT_MS = 30_000;
+
+/** The server is busy or out of reach, and may answer otherwise next time. */
+export class TransientError extends Error {}
+
+/**
+ * @param {number} failures How often a file has failed in a row.
+ * @returns {number} How long to wait before trying again. It doubles each time, up to a limit.
+ */
+export function retryDelayMs(failures) {
+  return Math.min(FIRST_RETRY_MS * 2 ** (failures - 1), LONGEST_RETRY_MS);
+}
+
+/**
+ * @param {URL} url
+ * @param {RequestInit} [options]
+ * @returns {Promise<Uint8Array>}
+ */
+export async function fetchBytes(url, options = {}) {
+  // The request is aborted by the caller's signal, or by a timer that each chunk starts again.
+  const request = new AbortController();
+  const abort = () => request.abort();
+  let stallTimer = setTimeout(abort, url.pathname.endsWith('.json') ? MANIFEST_WAIT_MS : STALL_MS);
+  options.signal?.addEventListener('abort', abort);
+
+  /** @returns {never} */
+  const throwConnectionError = () => {
+    const cause = request.signal.aborted ? 'stalled' : 'could not be reached';
+    throw new TransientError(`${url.href} ${cause}`);
+  };
+
+  try {
+    const { signal } = request;
+    const response = await fetch(url, { ...options, signal }).catch(throwConnectionError);
+    if (!response.ok) throw statusError(url, response.status);
+
+    const reader = response.body?.getReader();
+    const chunks = [];
+    while (reader) {
+      const { done, value } = await reader.read().catch(throwConnectionError);
+      if (done) break;
+      chunks.push(value);
+      clearTimeout(stallTimer);
+      stallTimer = setTimeout(abort, STALL_MS);
+    }
+    return concatenate(chunks);
+  } finally {
+    clearTimeout(stallTimer);
+    options.signal?.removeEventListener('abort', abort);
+  }
+}
+
+/** @type {(url: URL, status: number) => Error} */
+function statusError(url, status) {
+  // 408 is Request Timeout, and 429 is Too Many Requests.
+  const isTransient = status >= 500 || status === 408 || status === 429;
+  const message = `${url.href} answered ${status}`;
+  return isTransient ? new TransientError(message) : new Error(message);
+}
+
+/** @type {(chunks: Uint8Array[]) => Uint8Array} */
+function concatenate(chunks) {
+  const bytes = new Uint8Array(chunks.reduce((length, chunk) => length + chunk.length, 0));
+  let offset = 0;
+  for (const chunk of chunks) {
+    bytes.set(chunk, offset);
+    offset += chunk.length;
+  }
+  return bytes;
+}

@@ -1,0 +1,55 @@
+// Turns the element's options into what the core is asked of a frame. src/web/request.rs reads it.
+
+import { COLOURINGS } from './options.js';
+import { FIELD_OF_VIEW } from './orbit.js';
+
+/** @import { Options } from './options.js' */
+/** @import { Pose, Size } from './types.js' */
+
+/**
+ * @typedef {object} FrameState What a request takes besides the options.
+ * @property {Pose} observer The pose that the picture is drawn from.
+ * @property {Pose} camera The pose that triangles are selected for.
+ * @property {Size} viewport
+ * @property {string} algorithm One that takes the terrain.
+ * @property {string | null} compare A second one that does, if any.
+ * @property {number} morphStep The share of a level that geomorphing may cover in this frame.
+ */
+
+/** @typedef {ReturnType<typeof requestFor>} Request */
+
+/**
+ * @param {Options} options
+ * @param {FrameState} state
+ */
+export function requestFor(options, { observer, camera, viewport, algorithm, compare, morphStep }) {
+  return {
+    observer,
+    camera,
+    fov: FIELD_OF_VIEW,
+    viewport,
+    exaggeration: options.exaggeration,
+    algorithm,
+    compare,
+    divider: options.divider,
+    matchTriangles: options.match === 'triangles',
+    pixelError: options['pixel-error'],
+    maxTriangles: options['max-triangles'],
+    morphStep: options.geomorph ? morphStep : null,
+    drawOrder: options['draw-order'],
+    seeThrough: options['see-through'],
+    secondStream: options['second-stream'],
+    weighted: options.weighted,
+    hyperLevel: options['hyper-level'],
+    showsZones: options.colouring === 'zones',
+    style: {
+      wireframe: options.wireframe,
+      contours: options.contours,
+      colouring: COLOURINGS.indexOf(options.colouring),
+      seeThrough: options['see-through'],
+      sun: [options['sun-azimuth'], options['sun-elevation']],
+      pixelError: options['pixel-error'],
+      selectedFrom: camera.eye,
+    },
+  };
+}
