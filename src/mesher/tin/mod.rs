@@ -1,250 +1,223 @@
-//! An irregular network by greedy insertion.
+//! A triangulated irregular network (TIN), by greedy insertion.
 //!
-//! The method of Garland and Heckbert's Terra, which HyperBlock-QuadTIN uses to thin its grids: insert the sample
-//! that is furthest from the mesh, keep the mesh Delaunay, and repeat.
+//! This is the method of Garland and Heckbert's Terra, which HyperBlock-QuadTIN uses to thin its
+//! grids: insert the sample that is furthest from the mesh, keep the mesh Delaunay, and repeat.
+//! Each triangle queues its own furthest sample, so an insertion only needs the triangles that it
+//! has changed to be scanned again.
 
 mod delaunay;
+mod outline;
+mod queue;
 
 use glam::UVec2;
 
 use super::{GridMesh, scan};
-use crate::hierarchy::points_within;
 use crate::terrain::Terrain;
 use delaunay::Delaunay;
+use queue::{BUCKETS_PER_OCTAVE, Insertion, InsertionQueue, bucket_ceiling, bucket_of};
 
-/// When to stop: at whichever is reached first.
+/// When to stop inserting: at whichever limit is reached first.
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
-    /// Metres.
+    /// The tolerance, in metres.
     pub max_error: f64,
-    /// The corners and the outlines of holes are kept even if they need more. `usize::MAX` is no limit.
+    /// The budget of triangles, or `usize::MAX` for none. The corners and the outlines of holes are
+    /// kept even if they need more.
     pub max_triangles: usize,
-}
-
-/// A triangle's furthest sample, valid while the triangle's version is the same.
-#[derive(Clone, Copy)]
-struct Candidate {
-    sample: UVec2,
-    triangle: u32,
-    version: u32,
-    bucket: usize,
-}
-
-/// Errors that agree in their exponent and first bits share a bucket, which gives the newest first. Against a heap
-/// that costs no sifting.
-const BUCKET_SHIFT: u32 = 23 - 5;
-
-/// Insertions far apart do not affect each other. So without a budget, which needs one order over the whole grid,
-/// each octave of error is finished in one square of this side before the next, and the work stays in the cache.
-const REGION: u32 = 128;
-const BUCKETS_PER_OCTAVE: usize = 1 << (23 - BUCKET_SHIFT);
-
-struct Greedy<'a> {
-    terrain: &'a Terrain,
-    mesh: Delaunay,
-    heights: Vec<f64>,
-    tolerance: f64,
-    buckets: Vec<Vec<Candidate>>,
-    /// No bucket above this one holds anything.
-    top: usize,
-    /// The side of a region, and how many there are in a row.
-    regions: (u32, u32),
-    /// The region at work, and the lowest bucket that it works on.
-    active: (usize, usize),
-    /// For each region, the candidates that wait for their turn.
-    waiting: Vec<Vec<Candidate>>,
-    /// For each triangle: how often it has changed, and whether it is over ground.
-    states: Vec<(u32, bool)>,
-    ground_triangles: usize,
-}
-
-impl Greedy<'_> {
-    fn insert(&mut self, sample: UVec2, triangle: u32) {
-        self.mesh.insert(sample, triangle);
-        self.heights.push(self.terrain.height(sample).into());
-        self.states.resize(self.mesh.triangle_count(), (0, false));
-    }
-
-    /// A cell's side is an edge of any Delaunay triangulation that has both its ends. So with every point of
-    /// the holes' outlines inserted, each triangle is wholly over ground or wholly over a hole.
-    fn trace_holes(&mut self) {
-        let last = self.terrain.size() - 1;
-        let is_on_outline = |&sample: &UVec2| {
-            let cells = [UVec2::ZERO, UVec2::X, UVec2::Y, UVec2::ONE]
-                .map(|step| sample.saturating_sub(step).min(last - 1));
-            !self.terrain.height(sample).is_nan()
-                && (1..4).contains(
-                    &cells
-                        .into_iter()
-                        .filter(|&cell| self.terrain.is_ground(cell))
-                        .count(),
-                )
-        };
-        let mut outline: Vec<UVec2> = points_within(last).filter(is_on_outline).collect();
-        // In rounds, each eight times as dense as the last: a line inserted from end to end flips without end.
-        let round = |sample: &UVec2| {
-            (sample.x.wrapping_mul(0x9e37_79b9) ^ sample.y.wrapping_mul(0x85eb_ca6b))
-                .leading_zeros()
-                / 3
-        };
-        outline.sort_by_key(|sample| std::cmp::Reverse(round(sample)));
-        for sample in outline {
-            self.insert(sample, self.mesh.locate(sample));
-        }
-    }
-
-    /// Finds a new or changed triangle's candidate.
-    #[inline]
-    fn scan(&mut self, triangle: u32) {
-        let corners = self.mesh.corners(triangle);
-        let is_ground = self.terrain.nodata_count() == 0
-            || self
-                .terrain
-                .is_ground(corners.into_iter().sum::<UVec2>() / 3);
-        let (version, was_ground) = self.states[triangle as usize];
-        self.states[triangle as usize] = (version + 1, is_ground);
-        self.ground_triangles =
-            self.ground_triangles + usize::from(is_ground) - usize::from(was_ground);
-        let heights = self
-            .mesh
-            .triangle(triangle)
-            .map(|vertex| self.heights[vertex as usize]);
-        let furthest = is_ground
-            .then(|| {
-                scan::furthest(
-                    self.terrain,
-                    corners.map(|corner| corner.as_dvec2()),
-                    heights,
-                    self.tolerance,
-                    f64::INFINITY,
-                )
-            })
-            .flatten();
-        if let Some(furthest) = furthest {
-            let bucket = ((furthest.error as f32).to_bits() >> BUCKET_SHIFT) as usize;
-            self.queue(Candidate {
-                sample: furthest.sample,
-                triangle,
-                version: version + 1,
-                bucket,
-            });
-        }
-    }
-
-    fn is_current(&self, candidate: &Candidate) -> bool {
-        self.states[candidate.triangle as usize].0 == candidate.version
-    }
-
-    #[inline]
-    fn queue(&mut self, candidate: Candidate) {
-        let place = candidate.sample / self.regions.0;
-        let region = (place.y * self.regions.1 + place.x) as usize;
-        if region == self.active.0 && candidate.bucket >= self.active.1 {
-            self.buckets[candidate.bucket].push(candidate);
-            self.top = self.top.max(candidate.bucket);
-        } else {
-            self.waiting[region].push(candidate);
-        }
-    }
-
-    /// Inserts a region's candidates from bucket `floor` up, worst first. Returns false once the budget is spent.
-    fn work(&mut self, region: usize, floor: usize, max_triangles: usize) -> bool {
-        self.active = (region, floor);
-        for candidate in std::mem::take(&mut self.waiting[region]) {
-            if self.is_current(&candidate) {
-                self.queue(candidate);
-            }
-        }
-        // An insertion adds two triangles, or one on the border.
-        while self.ground_triangles + 2 <= max_triangles {
-            match self.buckets[self.top].pop() {
-                Some(candidate) if self.is_current(&candidate) => {
-                    self.insert(candidate.sample, candidate.triangle);
-                    (0..self.mesh.fan.len()).for_each(|index| self.scan(self.mesh.fan[index]));
-                }
-                Some(_) => {}
-                None if self.top > floor => self.top -= 1,
-                None => return true,
-            }
-        }
-        false
-    }
-
-    fn into_mesh(self) -> GridMesh {
-        let (mut mesh, mut numbers) = (GridMesh::default(), vec![None; self.heights.len()]);
-        mesh.triangles.reserve(self.ground_triangles);
-        for triangle in
-            (0..self.states.len() as u32).filter(|&triangle| self.states[triangle as usize].1)
-        {
-            let renumbered = self.mesh.triangle(triangle).map(|vertex| {
-                *numbers[vertex as usize].get_or_insert_with(|| {
-                    mesh.samples.push(self.mesh.points[vertex as usize]);
-                    mesh.heights.push(self.heights[vertex as usize]);
-                    mesh.samples.len() as u32 - 1
-                })
-            });
-            mesh.triangles.push(renumbered);
-        }
-        mesh
-    }
 }
 
 /// Meshes `terrain` to `limits`. The mesh is Delaunay when measured in samples.
 pub fn triangulate(terrain: &Terrain, limits: Limits) -> GridMesh {
-    triangulate_measured(terrain, limits).0
+    let (mesh, _error) = triangulate_measured(terrain, limits);
+    mesh
 }
 
-/// The same, with a bound on its error in metres.
+/// Does [`triangulate`], and also returns a bound on the mesh's error in metres.
 pub fn triangulate_measured(terrain: &Terrain, limits: Limits) -> (GridMesh, f64) {
-    let mesh = Delaunay::new(terrain.size() - 1);
-    let side = if limits.max_triangles == usize::MAX {
-        REGION
-    } else {
-        u32::MAX
-    };
-    let regions = (terrain.size() - 1) / side + 1;
-    let mut greedy = Greedy {
-        terrain,
-        heights: mesh
-            .points
-            .iter()
-            .map(|&corner| terrain.height(corner).into())
-            .collect(),
-        mesh,
-        tolerance: scan::tolerance(limits.max_error),
-        buckets: vec![Vec::new(); (f32::INFINITY.to_bits() >> BUCKET_SHIFT) as usize + 1],
-        top: 0,
-        regions: (side, regions.x),
-        active: (0, usize::MAX),
-        waiting: vec![Vec::new(); regions.element_product() as usize],
-        states: vec![(0, false); 2],
-        ground_triangles: 0,
-    };
+    let mut mesher = GreedyMesher::new(terrain, limits);
     if terrain.nodata_count() > 0 {
-        greedy.trace_holes();
-    }
-    (0..greedy.states.len() as u32).for_each(|triangle| greedy.scan(triangle));
-    while let Some(worst) = greedy
-        .waiting
-        .iter()
-        .flatten()
-        .map(|candidate| candidate.bucket)
-        .max()
-    {
-        let floor = worst.saturating_sub(BUCKETS_PER_OCTAVE);
-        if !(0..greedy.waiting.len()).all(|region| greedy.work(region, floor, limits.max_triangles))
-        {
-            break;
+        for sample in outline::outline_samples(terrain) {
+            let triangle = mesher.delaunay.locate(sample);
+            mesher.insert(sample, triangle);
         }
     }
-    let left = greedy
-        .buckets
-        .iter()
-        .chain(&greedy.waiting)
-        .flatten()
-        .filter(|candidate| greedy.is_current(candidate));
-    let worst = left
-        .map(|candidate| f32::from_bits((candidate.bucket as u32 + 1) << BUCKET_SHIFT).into())
-        .reduce(f64::max);
-    (greedy.into_mesh(), worst.unwrap_or(limits.max_error))
+    mesher.refine();
+
+    let error = mesher.remaining_error().unwrap_or(limits.max_error);
+    (mesher.into_mesh(), error)
+}
+
+/// What the last scan of a triangle found.
+#[derive(Clone, Copy, Default)]
+struct TriangleState {
+    /// How many times the triangle has been scanned, which is once for each change.
+    version: u32,
+    is_ground: bool,
+}
+
+struct GreedyMesher<'a> {
+    terrain: &'a Terrain,
+    /// The error in metres up to which a sample is left out.
+    tolerance: f64,
+    max_triangles: usize,
+    /// The mesh so far, over ground and holes alike.
+    delaunay: Delaunay,
+    /// The height of each of its vertices, in metres.
+    heights: Vec<f64>,
+    /// The state of each of its triangles.
+    states: Vec<TriangleState>,
+    /// How many of its triangles are over ground. Only those count against the budget.
+    ground_triangles: usize,
+    queue: InsertionQueue,
+}
+
+impl<'a> GreedyMesher<'a> {
+    /// Starts from the grid's four corners.
+    fn new(terrain: &'a Terrain, limits: Limits) -> Self {
+        let last = terrain.size() - 1;
+        let delaunay = Delaunay::new(last);
+        let height = |&corner: &UVec2| f64::from(terrain.height(corner));
+        let heights = delaunay.points.iter().map(height).collect();
+        let states = vec![TriangleState::default(); delaunay.triangle_count()];
+
+        // A budget must be spent on the worst errors of the whole grid, wherever they are.
+        let needs_one_order = limits.max_triangles != usize::MAX;
+        Self {
+            terrain,
+            tolerance: scan::tolerance(limits.max_error),
+            max_triangles: limits.max_triangles,
+            delaunay,
+            heights,
+            states,
+            ground_triangles: 0,
+            queue: InsertionQueue::new(last, needs_one_order),
+        }
+    }
+
+    /// Inserts samples until the tolerance is met or the budget is spent.
+    fn refine(&mut self) {
+        for triangle in 0..self.states.len() as u32 {
+            self.scan(triangle);
+        }
+
+        // Each pass takes the worst octave of error that is left, through every region in turn.
+        while let Some(highest_bucket) = self.queue.highest_waiting_bucket() {
+            let lowest_bucket = highest_bucket.saturating_sub(BUCKETS_PER_OCTAVE);
+            for region in 0..self.queue.region_count() {
+                self.refine_region(region, lowest_bucket);
+                if !self.can_afford_insertion() {
+                    return;
+                }
+            }
+        }
+    }
+
+    /// Inserts a region's samples from `lowest_bucket` up, worst first, while the budget lasts.
+    fn refine_region(&mut self, region: usize, lowest_bucket: usize) {
+        for insertion in self.queue.activate(region, lowest_bucket) {
+            if self.is_current(&insertion) {
+                self.queue.push(insertion);
+            }
+        }
+
+        while self.can_afford_insertion() {
+            let Some(insertion) = self.queue.pop() else {
+                return;
+            };
+            if self.is_current(&insertion) {
+                self.insert(insertion.sample, insertion.triangle);
+                for index in 0..self.delaunay.fan.len() {
+                    self.scan(self.delaunay.fan[index]);
+                }
+            }
+        }
+    }
+
+    /// An insertion adds two triangles, or one if it is on the border.
+    #[inline]
+    fn can_afford_insertion(&self) -> bool {
+        self.ground_triangles + 2 <= self.max_triangles
+    }
+
+    /// Whether an insertion's triangle is still as it was when it was scanned.
+    fn is_current(&self, insertion: &Insertion) -> bool {
+        self.states[insertion.triangle as usize].version == insertion.version
+    }
+
+    /// Makes a vertex of a sample that `triangle` holds. The caller scans what has changed.
+    fn insert(&mut self, sample: UVec2, triangle: u32) {
+        self.delaunay.insert(sample, triangle);
+        self.heights.push(self.terrain.height(sample).into());
+        let triangle_count = self.delaunay.triangle_count();
+        self.states.resize(triangle_count, TriangleState::default());
+    }
+
+    /// Records a new or changed triangle, and queues its furthest sample if that is too far.
+    #[inline]
+    fn scan(&mut self, triangle: u32) {
+        // A triangle is all ground or all hole, so the cell under its centroid decides.
+        let corners = self.delaunay.corners(triangle);
+        let [a, b, c] = corners;
+        let is_ground = self.terrain.nodata_count() == 0 || self.terrain.is_ground((a + b + c) / 3);
+
+        // The count is kept without a branch, as this runs several times for every insertion.
+        let before = self.states[triangle as usize];
+        let version = before.version + 1;
+        self.states[triangle as usize] = TriangleState { version, is_ground };
+        self.ground_triangles += usize::from(is_ground);
+        self.ground_triangles -= usize::from(before.is_ground);
+        if !is_ground {
+            return;
+        }
+
+        let vertices = self.delaunay.vertices(triangle);
+        let furthest = scan::furthest(
+            self.terrain,
+            corners.map(|corner| corner.as_dvec2()),
+            vertices.map(|vertex| self.heights[vertex as usize]),
+            self.tolerance,
+            f64::INFINITY,
+        );
+        if let Some(furthest) = furthest {
+            self.queue.push(Insertion {
+                sample: furthest.sample,
+                triangle,
+                version,
+                bucket: bucket_of(furthest.error),
+            });
+        }
+    }
+
+    /// A bound in metres on the errors that the budget has left, or `None` if the tolerance is met.
+    fn remaining_error(&self) -> Option<f64> {
+        self.queue
+            .iter()
+            .filter(|insertion| self.is_current(insertion))
+            .map(|insertion| bucket_ceiling(insertion.bucket))
+            .reduce(f64::max)
+    }
+
+    /// The triangles over ground, with only the vertices that they use, numbered as they are met.
+    fn into_mesh(self) -> GridMesh {
+        let mut mesh = GridMesh::default();
+        mesh.triangles.reserve(self.ground_triangles);
+        let mut numbers = vec![None; self.heights.len()];
+
+        for (triangle, state) in self.states.iter().enumerate() {
+            if !state.is_ground {
+                continue;
+            }
+            let mut vertices = self.delaunay.vertices(triangle as u32);
+            for vertex in &mut vertices {
+                let old = *vertex as usize;
+                *vertex = *numbers[old].get_or_insert_with(|| {
+                    mesh.samples.push(self.delaunay.points[old]);
+                    mesh.heights.push(self.heights[old]);
+                    mesh.samples.len() as u32 - 1
+                });
+            }
+            mesh.triangles.push(vertices);
+        }
+        mesh
+    }
 }
