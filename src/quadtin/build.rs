@@ -1,372 +1,288 @@
 //! Splitting diamonds until no triangle holds an unused point.
 //!
-//! The root is a quadrilateral of hull points. Points beyond one of its sides wait in the triangle on that side,
-//! and splitting it takes the furthest of them, so the mesh grows out to the hull and never past it.
+//! The root is a quadrilateral of hull points. Points beyond one of its edges wait in the triangle
+//! on that edge, and splitting it takes the furthest of them. So the mesh grows out to the convex
+//! hull, and never past it.
 
-use bytemuck::Zeroable;
-use glam::{I64Vec2, IVec2};
+use glam::IVec2;
 
+use super::choose::{choose_inside, choose_on_hull};
+use super::geometry::{on_edge_area, signed_area};
+use super::leaves::LeafMesh;
 use super::reference::Reference;
-use super::{NONE, NetworkVertex};
+use super::root::root_corners;
+use super::{CORNERS, NONE, NetworkVertex};
 use crate::terrain::Point;
 
-/// In ticks: this close to the hull's edge is on it, as a Steiner point there has been rounded.
-const ON_EDGE: f64 = 4.0;
+/// Progress is reported when a split brings the vertices to a multiple of this.
+const VERTICES_PER_REPORT: usize = 8192;
 
-/// For each point in a diamond, how large its smallest half must be beside an even split's.
-const LEAST_BALANCE: f64 = 0.01;
-
-/// A triangle that is not split yet.
-#[derive(Clone, Copy)]
-struct Leaf {
-    /// Anticlockwise: the hypotenuse's start and end, then the apex.
-    corners: [u32; 3],
-    /// Across the side that starts at each corner.
-    neighbours: [u32; 3],
-    /// The first of its unused points.
-    points: u32,
-    error: f32,
-    /// Its place among its apex's children.
-    slot: [u8; 2],
-}
-
-pub struct Builder<'a> {
-    source: &'a Reference<'a>,
-    /// Each with the next in its leaf's list.
-    points: Vec<(Point, u32)>,
-    leaves: Vec<Leaf>,
-    pending: Vec<u32>,
-    pub nodes: Vec<NetworkVertex>,
-    /// Samples that thinning had dropped, taken back because the hierarchy's own triangles strayed too far.
+/// A network's vertices with their links and their own errors, before saturation.
+pub struct UnsaturatedNetwork {
+    pub vertices: Vec<NetworkVertex>,
+    /// The error in metres of the two root triangles, if they are never split.
+    pub root_thinning_error: f32,
+    /// How many samples that thinning had dropped were taken back, because the hierarchy's own
+    /// triangles strayed too far from them.
     pub restored: usize,
-    /// The points of the diamond at hand.
+}
+
+/// Builds the hierarchy over `points`, which are distinct and not all in line. `progress` is told
+/// the share that is done, now and then.
+pub fn build_hierarchy(
+    reference: &Reference,
+    mut points: Vec<Point>,
+    progress: &mut dyn FnMut(f64),
+) -> UnsaturatedNetwork {
+    // With Steiner points the number of vertices is not known in advance, so this is a guess.
+    let expected_vertices = 2 * points.len();
+
+    // Neighbours on the ground become neighbours in memory.
+    points.sort_by_cached_key(morton_code);
+
+    let mut builder = NetworkBuilder::new(reference, points);
+    while let Some(leaf) = builder.pending.pop() {
+        // The leaf may have been split since it was queued, and its index given to a half.
+        if !builder.mesh.leaf(leaf).has_points() {
+            continue;
+        }
+        let was_split = builder.split(leaf);
+        let done = builder.vertices.len();
+        if was_split && done.is_multiple_of(VERTICES_PER_REPORT) {
+            progress(done as f64 / expected_vertices.max(done) as f64);
+        }
+    }
+    builder.finish()
+}
+
+/// A point's place along the Z-order curve, from the upper 15 of the 30 bits of its x and y.
+fn morton_code(point: &Point) -> u32 {
+    const BITS: u32 = 15;
+    let [x, y] = point.place.map(|ticks| (ticks as u32) >> BITS);
+    let mut code = 0;
+    for bit in 0..BITS {
+        code |= ((x >> bit) & 1) << (2 * bit);
+        code |= ((y >> bit) & 1) << (2 * bit + 1);
+    }
+    code
+}
+
+struct NetworkBuilder<'a> {
+    reference: &'a Reference<'a>,
+    vertices: Vec<NetworkVertex>,
+    mesh: LeafMesh,
+    /// The leaves that had unused points when they were made.
+    pending: Vec<u32>,
+    /// The unused points of the diamond that is being split.
     gathered: Vec<u32>,
+    /// How many samples have been taken back after thinning.
+    restored: usize,
 }
 
-#[inline]
-fn cross(origin: IVec2, a: IVec2, b: IVec2) -> i64 {
-    I64Vec2::from(a - origin).perp_dot(I64Vec2::from(b - origin))
-}
-
-fn corner_node(point: Point, is_steiner: bool) -> NetworkVertex {
-    NetworkVertex {
-        point,
-        is_steiner: is_steiner.into(),
-        start: NONE,
-        apexes: [NONE; 2],
-        children: [[NONE; 2]; 2],
-        ..NetworkVertex::zeroed()
-    }
-}
-
-/// Four hull points, anticlockwise. If the diagonal is itself on the hull, a Steiner point halves it.
-fn root_corners(points: &[Point], source: &Reference) -> [NetworkVertex; 4] {
-    let most = |score: &dyn Fn(IVec2) -> i64| {
-        *points
-            .iter()
-            .max_by_key(|point| (score(point.at()), point.place))
-            .expect("there are points")
-    };
-    let [first, last] = [-1, 1].map(|sign| most(&|at| sign * I64Vec2::from(at).element_sum()));
-    let (first, last) = if first == last {
-        (most(&|at| -i64::from(at.x)), last)
-    } else {
-        (first, last)
-    };
-    let [right, left] = [-1, 1].map(|sign| most(&|at| sign * cross(first.at(), last.at(), at)));
-    let is_off = |point: Point| {
-        cross(first.at(), last.at(), point.at()).abs() as f64
-            > ON_EDGE * (last.at() - first.at()).as_dvec2().length()
-    };
-    let [a, b, c, d] = [first, right, last, left].map(|point| corner_node(point, false));
-    let middle = corner_node(source.steiner_point(first, last), true);
-    match (is_off(right), is_off(left)) {
-        (true, true) => [a, b, c, d],
-        (false, _) => [middle, c, d, a],
-        (true, false) => [middle, a, b, c],
-    }
-}
-
-impl<'a> Builder<'a> {
-    /// `points` are distinct and not all in line. Returns the builder and the error of what is left of the root.
-    pub fn run(
-        source: &'a Reference,
-        mut points: Vec<Point>,
-        progress: &mut dyn FnMut(f64),
-    ) -> (Self, f32) {
-        // Neighbours on the ground become neighbours in memory.
-        let spread = |along: i32| {
-            (0..15).fold(0u32, |bits, bit| {
-                bits | (along as u32 >> (bit + 15) & 1) << (2 * bit)
-            })
+impl<'a> NetworkBuilder<'a> {
+    /// Starts from the root's two triangles, with every other point in one of them.
+    fn new(reference: &'a Reference, points: Vec<Point>) -> Self {
+        let corners = root_corners(&points, reference);
+        let is_corner = |point: &Point| {
+            corners
+                .iter()
+                .any(|corner| corner.point.place == point.place)
         };
-        points.sort_by_cached_key(|point| spread(point.place[0]) | spread(point.place[1]) << 1);
-        let (nodes, total) = (root_corners(&points, source), points.len());
-        let leaf = |corners, across| Leaf {
-            corners,
-            neighbours: [across, NONE, NONE],
-            points: NONE,
-            error: 0.0,
-            slot: [0; 2],
-        };
-        let leaves = vec![leaf([2, 0, 1], 1), leaf([0, 2, 3], 0)];
-        let points = points
-            .into_iter()
-            .filter(|point| nodes.iter().all(|node| node.point.place != point.place))
-            .map(|point| (point, NONE))
-            .collect();
-        let mut this = Self {
-            source,
-            points,
-            leaves,
+        let mut mesh = LeafMesh::new(points.into_iter().filter(|point| !is_corner(point)));
+
+        let [from, _, to, _] = corners.map(|corner| corner.point.at());
+        for point in 0..mesh.point_count() {
+            let is_left_of_diagonal = signed_area(from, to, mesh.position(point)) > 0;
+            mesh.assign(point, u32::from(is_left_of_diagonal));
+        }
+
+        let mut builder = Self {
+            reference,
+            vertices: corners.into(),
+            mesh,
             pending: Vec::new(),
-            nodes: nodes.into(),
-            restored: 0,
             gathered: Vec::new(),
+            restored: 0,
         };
-        for index in 0..this.points.len() as u32 {
-            this.enlist(
-                index,
-                u32::from(cross(this.at(0), this.at(2), this.points[index as usize].0.at()) > 0),
-            );
-        }
-        (0..2).for_each(|leaf| this.assess(leaf));
-        while let Some(leaf) = this.pending.pop() {
-            if this.leaves[leaf as usize].points != NONE
-                && this.split(leaf)
-                && this.nodes.len().is_multiple_of(8192)
-            {
-                progress(this.nodes.len() as f64 / (2 * total).max(this.nodes.len()) as f64);
-            }
-        }
+        builder.measure(0);
+        builder.measure(1);
+        builder
+    }
+
+    /// Records the error of each leaf that is left, at the vertex that made it.
+    fn finish(mut self) -> UnsaturatedNetwork {
         let mut root_thinning_error = 0.0f32;
-        for leaf in &this.leaves {
-            let apex = leaf.corners[2] as usize;
-            let floor = if apex < 4 {
+        for leaf in self.mesh.leaves() {
+            let thinning_error = if leaf.apex() < CORNERS {
                 &mut root_thinning_error
             } else {
-                &mut this.nodes[apex].thinning_error
+                &mut self.vertices[leaf.apex() as usize].thinning_error
             };
-            *floor = floor.max(leaf.error);
+            *thinning_error = thinning_error.max(leaf.error);
         }
-        (this, root_thinning_error)
+        UnsaturatedNetwork {
+            vertices: self.vertices,
+            root_thinning_error,
+            restored: self.restored,
+        }
     }
 
     #[inline]
-    fn at(&self, vertex: u32) -> IVec2 {
-        self.nodes[vertex as usize].point.at()
+    fn point(&self, vertex: u32) -> Point {
+        self.vertices[vertex as usize].point
     }
 
-    #[inline]
-    fn enlist(&mut self, point: u32, leaf: u32) {
-        self.points[point as usize].1 =
-            std::mem::replace(&mut self.leaves[leaf as usize].points, point);
-    }
-
-    fn list(&self, leaf: u32) -> impl Iterator<Item = u32> + '_ {
-        let listed = |point| Some(point).filter(|&point| point != NONE);
-        std::iter::successors(listed(self.leaves[leaf as usize].points), move |&point| {
-            listed(self.points[point as usize].1)
-        })
-    }
-
-    /// Measures a new leaf, and queues it if it has points to take in.
-    fn assess(&mut self, index: u32) {
-        let leaf = self.leaves[index as usize];
-        let corners = leaf.corners.map(|vertex| self.nodes[vertex as usize].point);
-        let listed = || self.list(index).map(|point| self.points[point as usize].0);
-        let is_beyond = |side: usize| {
-            let (from, to) = (corners[side].at(), corners[(side + 1) % 3].at());
-            let limit = ON_EDGE * (to - from).as_dvec2().length();
-            leaf.neighbours[side] == NONE
-                && listed().any(|point| (cross(from, to, point.at()) as f64) < -limit)
-        };
-        let (error, stray) = if (0..3).any(is_beyond) {
-            (f32::INFINITY, None)
+    /// Finds a new leaf's error, and queues the leaf if it has points to take in.
+    fn measure(&mut self, leaf: u32) {
+        let corners = self
+            .mesh
+            .leaf(leaf)
+            .corners
+            .map(|vertex| self.point(vertex));
+        if self.has_points_beyond_outline(leaf, &corners) {
+            // The mesh does not reach those points at all, so no tolerance may accept it.
+            self.mesh.set_error(leaf, f32::INFINITY);
         } else {
-            self.source.error(corners, listed(), leaf.points == NONE)
-        };
-        self.leaves[index as usize].error = error;
-        if let Some(point) = stray {
-            self.points.push((point, NONE));
-            self.enlist(self.points.len() as u32 - 1, index);
-            self.restored += 1;
-        }
-        if self.leaves[index as usize].points != NONE {
-            self.pending.push(index);
-        }
-    }
-
-    /// The gathered point to split a diamond at. `rim` is its start, an apex, its end and the other apex.
-    ///
-    /// A point must leave all four halves facing up. Among many points, the one nearest the middle keeps the halves
-    /// in shape for the levels to come. The last few have no such need, and each one refused costs Steiner points.
-    fn choose_inside(&self, rim: [IVec2; 4]) -> Option<u32> {
-        let areas =
-            |at: IVec2| [0, 1, 2, 3].map(|side| cross(at, rim[side], rim[(side + 1) % 4]) as f64);
-        let middle = rim[0] + (rim[2] - rim[0]) / 2;
-        let even = areas(middle).map(f64::recip);
-        // The smallest half, as a share of what it would be at the middle. It is unchanged by stretching the ground.
-        let balance = |at: IVec2| {
-            areas(at)
-                .iter()
-                .zip(even)
-                .fold(f64::INFINITY, |least, (area, even)| least.min(area * even))
-        };
-        let best = self
-            .gathered
-            .iter()
-            .map(|&point| (point, balance(self.points[point as usize].0.at())))
-            .max_by(|a, b| a.1.total_cmp(&b.1))?;
-        let least = (LEAST_BALANCE * self.gathered.len() as f64).min(0.15);
-        (best.1 >= least).then_some(best.0)
-    }
-
-    /// The same for a triangle on the hull: the point furthest beyond its hypotenuse, or one on it near the middle.
-    fn choose_on_hull(&self, [start, end, apex]: [IVec2; 3]) -> Option<u32> {
-        let at = |point: u32| self.points[point as usize].0.at();
-        let (limit, beyond) = (ON_EDGE * (end - start).as_dvec2().length(), |point| {
-            -cross(start, end, at(point))
-        });
-        let smaller_half = |point| cross(at(point), end, apex).min(cross(at(point), apex, start));
-        let usable = || {
-            self.gathered
-                .iter()
-                .copied()
-                .filter(|&point| smaller_half(point) > 0 && beyond(point) as f64 >= -limit)
-        };
-        usable()
-            .max_by_key(|&point| (beyond(point), at(point).to_array()))
-            .filter(|&point| beyond(point) as f64 > limit)
-            .or_else(|| usable().max_by_key(|&point| smaller_half(point)))
-    }
-
-    /// Splits a leaf's diamond, after whatever must be split to complete it. Returns false if ticks are too coarse to.
-    fn split(&mut self, index: u32) -> bool {
-        let across = self.leaves[index as usize].neighbours[0];
-        if across != NONE
-            && self.leaves[across as usize].neighbours[0] != index
-            && !self.split(across)
-        {
-            return false;
-        }
-        let sides = [index, self.leaves[index as usize].neighbours[0]];
-        let sides = &sides[..1 + usize::from(sides[1] != NONE)];
-        let mut gathered = std::mem::take(&mut self.gathered);
-        gathered.clear();
-        sides
-            .iter()
-            .for_each(|&leaf| gathered.extend(self.list(leaf)));
-        self.gathered = gathered;
-
-        let [start, end, apex] = self.leaves[index as usize].corners;
-        let other_apex = sides
-            .get(1)
-            .map_or(NONE, |&leaf| self.leaves[leaf as usize].corners[2]);
-        let rim = [
-            end,
-            apex,
-            start,
-            if other_apex == NONE { end } else { other_apex },
-        ]
-        .map(|vertex| self.at(vertex));
-        let chosen = if other_apex == NONE {
-            self.choose_on_hull([rim[2], rim[0], rim[1]])
-        } else {
-            self.choose_inside(rim)
-        };
-        let steiner = || {
-            self.source.steiner_point(
-                self.nodes[start as usize].point,
-                self.nodes[end as usize].point,
-            )
-        };
-        let point = chosen.map_or_else(steiner, |point| self.points[point as usize].0);
-        if (0..2 * sides.len()).any(|side| cross(point.at(), rim[side], rim[(side + 1) % 4]) <= 0) {
-            return false;
-        }
-
-        let vertex = self.nodes.len() as u32;
-        let mut node = NetworkVertex {
-            start,
-            apexes: [apex, other_apex],
-            ..corner_node(point, chosen.is_none())
-        };
-        for leaf in sides.iter().map(|&leaf| self.leaves[leaf as usize]) {
-            node.own_error = node.own_error.max(leaf.error);
-            if let Some(parent) = self
-                .nodes
-                .get_mut(leaf.corners[2] as usize)
-                .filter(|_| leaf.corners[2] >= 4)
-            {
-                parent.children[usize::from(leaf.slot[0])][usize::from(leaf.slot[1])] = vertex;
-                node.depth = parent.depth + 1;
+            let points = self
+                .mesh
+                .points_in(leaf)
+                .map(|point| self.mesh.point(point));
+            let is_final = !self.mesh.leaf(leaf).has_points();
+            let fit = self.reference.fit(corners, points, is_final);
+            self.mesh.set_error(leaf, fit.error);
+            if let Some(point) = fit.to_restore {
+                self.mesh.add_point(point, leaf);
+                self.restored += 1;
             }
         }
-        self.nodes.push(node);
-        let halves = self.halve(sides, vertex);
-        self.share_out(point.at(), rim, &halves[..2 * sides.len()]);
+
+        if self.mesh.leaf(leaf).has_points() {
+            self.pending.push(leaf);
+        }
+    }
+
+    /// Whether any of a leaf's points is beyond an edge of it that has no neighbour.
+    #[inline]
+    fn has_points_beyond_outline(&self, leaf: u32, corners: &[Point; 3]) -> bool {
+        for edge in 0..3 {
+            if self.mesh.leaf(leaf).neighbours[edge] != NONE {
+                continue;
+            }
+            let from = corners[edge].at();
+            let to = corners[(edge + 1) % 3].at();
+            let on_edge = on_edge_area(from, to);
+            let is_beyond =
+                |point| (signed_area(from, to, self.mesh.position(point)) as f64) < -on_edge;
+            if self.mesh.points_in(leaf).any(is_beyond) {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Splits a leaf's diamond, after whatever must be split to complete it. Returns false if the
+    /// diamond is so thin that, in whole ticks, a half would have no area or would face down.
+    fn split(&mut self, leaf: u32) -> bool {
+        // If the leaf's hypotenuse is only a leg of its neighbour, the neighbour is one split
+        // coarser. Splitting it first makes the half that completes this diamond.
+        let across = self.mesh.leaf(leaf).across_hypotenuse();
+        let is_across_coarser =
+            across != NONE && self.mesh.leaf(across).across_hypotenuse() != leaf;
+        if is_across_coarser && !self.split(across) {
+            return false;
+        }
+
+        match self.mesh.leaf(leaf).across_hypotenuse() {
+            NONE => self.split_diamond(&[leaf]),
+            across => self.split_diamond(&[leaf, across]),
+        }
+    }
+
+    /// Does [`Self::split`] for a complete diamond, which has two `sides`, or one on the outline.
+    fn split_diamond(&mut self, sides: &[u32]) -> bool {
+        self.gathered.clear();
+        for &side in sides {
+            self.gathered.extend(self.mesh.points_in(side));
+        }
+
+        // The rim runs anticlockwise, and half `i` will lie between `rim[i]` and the next. Without
+        // a second side, the last corner is only a placeholder.
+        let [start, end, apex] = self.mesh.leaf(sides[0]).corners;
+        let other_apex = sides.get(1).map(|&side| self.mesh.leaf(side).apex());
+        let rim =
+            [end, apex, start, other_apex.unwrap_or(end)].map(|corner| self.point(corner).at());
+        let half_count = 2 * sides.len();
+
+        let position = |point| self.mesh.position(point);
+        let chosen = match other_apex {
+            Some(_) => choose_inside(&self.gathered, position, rim),
+            None => choose_on_hull(&self.gathered, position, [rim[2], rim[0], rim[1]]),
+        };
+        let point = match chosen {
+            Some(chosen) => self.mesh.point(chosen),
+            None => self
+                .reference
+                .steiner_point(self.point(start), self.point(end)),
+        };
+        let faces_up = |half: usize| signed_area(point.at(), rim[half], rim[(half + 1) % 4]) > 0;
+        if !(0..half_count).all(faces_up) {
+            return false;
+        }
+
+        let vertex = NetworkVertex {
+            start,
+            apexes: [apex, other_apex.unwrap_or(NONE)],
+            ..NetworkVertex::unlinked(point, chosen.is_none())
+        };
+        let index = self.add_vertex(vertex, sides);
+        let halves = self.mesh.halve(sides, index);
+        self.share_out(point.at(), rim, &halves[..half_count]);
+        for &half in &halves[..half_count] {
+            self.measure(half);
+        }
         true
     }
 
-    /// Replaces a diamond's leaves by their halves, which are returned anticlockwise from the first leaf's end.
-    fn halve(&mut self, sides: &[u32], vertex: u32) -> [u32; 4] {
-        let fresh = self.leaves.len() as u32;
-        let halves = [
-            fresh,
-            sides[0],
-            if sides.len() == 2 { fresh + 1 } else { NONE },
-            sides.get(1).copied().unwrap_or(NONE),
-        ];
-        for (side, &index) in sides.iter().enumerate() {
-            let Leaf {
-                corners: [start, end, apex],
-                neighbours: [_, after_end, before_start],
-                ..
-            } = self.leaves[index as usize];
-            let [at_end, at_start, next, previous] =
-                [0, 1, 2, 3].map(|step| halves[(2 * side + step) % 4]);
-            let half = |corners, neighbours, end| Leaf {
-                corners,
-                neighbours,
-                points: NONE,
-                error: 0.0,
-                slot: [side as u8, end ^ side as u8],
-            };
-            self.leaves[index as usize] =
-                half([apex, start, vertex], [before_start, next, at_end], 0);
-            self.leaves.push(half(
-                [end, apex, vertex],
-                [after_end, at_start, previous],
-                1,
-            ));
-            if let Some(outside) = self.leaves.get_mut(after_end as usize) {
-                let shared = (0..3)
-                    .find(|&side| outside.corners[side] == apex)
-                    .expect("neighbours share a side");
-                outside.neighbours[shared] = at_end;
+    /// Adds the vertex that splits `sides`, as a child of their apexes, and returns its index.
+    #[inline]
+    fn add_vertex(&mut self, mut vertex: NetworkVertex, sides: &[u32]) -> u32 {
+        let index = self.vertices.len() as u32;
+        for &side in sides {
+            let leaf = self.mesh.leaf(side);
+            vertex.own_error = vertex.own_error.max(leaf.error);
+
+            // The root's corners split nothing, so they have no children.
+            if leaf.apex() >= CORNERS {
+                let parent = &mut self.vertices[leaf.apex() as usize];
+                parent.children[usize::from(leaf.parent_side)][usize::from(leaf.parent_half)] =
+                    index;
+                vertex.depth = parent.depth + 1;
             }
         }
-        halves
+        self.vertices.push(vertex);
+        index
     }
 
-    /// Hands each gathered point to the half whose sector around `centre` it is in.
+    /// Hands each gathered point, but for the one at `centre`, to the half whose sector it is in.
+    /// Sectors reach past the rim, so that points beyond the outline find a half too.
     fn share_out(&mut self, centre: IVec2, rim: [IVec2; 4], halves: &[u32]) {
-        for index in 0..self.gathered.len() {
-            let (point, at) = (
-                self.gathered[index],
-                self.points[self.gathered[index] as usize].0.at(),
-            );
-            let is_past = rim.map(|ray| cross(centre, ray, at) >= 0);
+        for &point in &self.gathered {
+            let at = self.mesh.position(point);
+            if at == centre {
+                continue;
+            }
+
+            // Whether the point is on, or anticlockwise of, the ray from the centre to each corner.
+            let is_past = rim.map(|corner| signed_area(centre, corner, at) >= 0);
             let sector = if halves.len() == 2 {
+                // The ray to the apex alone parts the two halves.
                 Some(usize::from(is_past[1]))
             } else {
                 (0..4).find(|&ray| is_past[ray] && !is_past[(ray + 1) % 4])
             };
-            if let Some(sector) = sector.filter(|_| at != centre) {
-                self.enlist(point, halves[sector]);
+            if let Some(sector) = sector {
+                self.mesh.assign(point, halves[sector]);
             }
         }
-        halves.iter().for_each(|&half| self.assess(half));
     }
 }

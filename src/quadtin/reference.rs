@@ -1,206 +1,175 @@
-//! What a network is built from and measured against: a set of points, or a grid that is thinned first.
+//! The surface that a network is measured against, and that gives Steiner points their heights.
+//!
+//! For a point set, that is the points themselves and their Delaunay triangulation. For a grid, it
+//! is all the samples, including those that thinning has dropped.
 
-use glam::{DVec2, DVec3, UVec2};
+use glam::{DVec2, DVec3, IVec2, UVec2};
 
-use super::build::Builder;
-use super::{CORNERS, Network, saturate};
 use crate::mesher::scan;
-use crate::terrain::{Point, Terrain, scatter, ticks_per_sample, to_ticks};
+use crate::terrain::scatter::DelaunaySurface;
+use crate::terrain::{Point, Terrain, ticks_per_sample, to_ticks};
 use crate::view::{Bounds, View};
 
-/// What a network's vertices are.
-#[derive(Clone, Copy, Debug)]
-pub struct NetworkStats {
-    pub input: usize,
-    pub steiner: usize,
-    /// Samples taken back after thinning, because the hierarchy's triangles strayed further than the thinned mesh's.
-    pub restored: usize,
-    /// The error that thinning has left, in metres.
-    pub thinning_error: f64,
+/// How well a triangle fits the reference.
+pub struct TriangleFit {
+    /// The largest vertical distance of a measured point from it, in metres, rounded up.
+    pub error: f32,
+    /// A sample that thinning dropped, and that must be taken back since it is too far off.
+    pub to_restore: Option<Point>,
 }
 
-pub(super) struct Reference<'a> {
+pub struct Reference<'a> {
     terrain: &'a Terrain,
-    /// For a set of points.
-    surface: Option<scatter::DelaunaySurface>,
-    ticks: f64,
+    /// The triangulation of the terrain's point set, or `None` if the terrain is only a grid.
+    point_surface: Option<DelaunaySurface>,
+    pub ticks_per_sample: f64,
+    /// How far a sample that thinning dropped may be from the finest mesh, in metres.
     tolerance: f64,
+    /// A view, and how far such a sample may be from the finest mesh there, in pixels.
     view: Option<(&'a View, f64)>,
 }
 
-impl Reference<'_> {
-    /// Half way between two vertices, on the terrain.
+impl<'a> Reference<'a> {
+    /// `thinning_error` is the error in metres to which a grid has been thinned.
+    pub fn new(terrain: &'a Terrain, thinning_error: f64, view: Option<(&'a View, f64)>) -> Self {
+        Self {
+            terrain,
+            point_surface: terrain.points().map(DelaunaySurface::new),
+            ticks_per_sample: ticks_per_sample(terrain.size() - 1),
+            tolerance: scan::tolerance(thinning_error),
+            view,
+        }
+    }
+
+    /// A sample of the grid, as a point.
+    pub fn sample_point(&self, sample: UVec2) -> Point {
+        let mut height = self.terrain.height(sample);
+        if height.is_nan() {
+            // Only the grid's corners are asked for without having data.
+            let [lowest, _] = self.terrain.range();
+            height = lowest;
+        }
+        Point {
+            place: to_ticks(sample.as_dvec2(), self.ticks_per_sample).into(),
+            height,
+        }
+    }
+
+    /// The point half way between two vertices, at the reference's height. Where the reference has
+    /// none, it lies on the line between them.
     pub fn steiner_point(&self, a: Point, b: Point) -> Point {
         let place = a.at() + (b.at() - a.at()) / 2;
-        let on_grid = || {
-            let position = place.as_dvec2() / self.ticks;
-            let cell = position.as_uvec2().min(self.terrain.size() - 2);
-            let within = position - cell.as_dvec2();
-            let weighted = |step: UVec2| {
-                (1.0 - (within - step.as_dvec2()).abs()).element_product()
-                    * f64::from(self.terrain.height(cell + step))
-            };
-            let height: f64 = [UVec2::ZERO, UVec2::X, UVec2::Y, UVec2::ONE]
-                .map(weighted)
-                .iter()
-                .sum();
-            // Beside a hole, the nearest sample will do.
-            [
-                height as f32,
-                self.terrain.height(position.round().as_uvec2()),
-            ]
-            .into_iter()
-            .find(|height| !height.is_nan())
+        let height = match &self.point_surface {
+            Some(surface) => surface.height(place.as_dvec2()),
+            None => self.grid_height(place),
         };
-        let height = self
-            .surface
-            .as_ref()
-            .map_or_else(on_grid, |surface| surface.height(place.as_dvec2()));
         Point {
             place: place.into(),
             height: height.unwrap_or(a.height.midpoint(b.height)),
         }
     }
 
-    /// A triangle's error, given the unused points in it. If it `is_last` and still strays from a grid by more
-    /// than thinning may, the sample to take back too.
-    pub fn error(
+    /// The grid's height at a position in ticks, by bilinear interpolation.
+    fn grid_height(&self, place: IVec2) -> Option<f32> {
+        let position = self.in_samples(place);
+        let cell = position.as_uvec2().min(self.terrain.size() - 2);
+        let within = position - cell.as_dvec2();
+        let weighted_height = |step: UVec2| {
+            let weight = (1.0 - (within - step.as_dvec2()).abs()).element_product();
+            weight * f64::from(self.terrain.height(cell + step))
+        };
+        let terms = [UVec2::ZERO, UVec2::X, UVec2::Y, UVec2::ONE].map(weighted_height);
+        let interpolated = terms.iter().sum::<f64>() as f32;
+        if !interpolated.is_nan() {
+            return Some(interpolated);
+        }
+
+        // A corner of the cell has no data, so the nearest sample will do, if it has any.
+        let nearest = self.terrain.height(position.round().as_uvec2());
+        (!nearest.is_nan()).then_some(nearest)
+    }
+
+    #[inline]
+    fn in_samples(&self, ticks: IVec2) -> DVec2 {
+        ticks.as_dvec2() / self.ticks_per_sample
+    }
+
+    /// A point's x and y in samples, and its height in metres.
+    #[inline]
+    fn position(&self, point: Point) -> DVec3 {
+        self.in_samples(point.at()).extend(point.height.into())
+    }
+
+    /// Measures a triangle, given the unused `points` in it.
+    ///
+    /// A triangle that has none `is_final`: nothing else will make it finer. If it still strays
+    /// from a grid by more than thinning may, its furthest sample is to be taken back.
+    pub fn fit(
         &self,
         corners: [Point; 3],
         points: impl Iterator<Item = Point>,
-        is_last: bool,
-    ) -> (f32, Option<Point>) {
-        let [a, b, c] = corners
-            .map(|corner| (corner.at().as_dvec2() / self.ticks).extend(corner.height.into()));
-        if self.surface.is_some() {
-            // Even a point on the plane must show in a mesh without error.
-            let normal = (b - a).cross(c - a);
-            let distance = |point: Point| {
-                ((point.at().as_dvec2() / self.ticks).extend(point.height.into()) - a).dot(normal)
-                    / normal.z
-            };
-            return (
-                points
-                    .map(|point| (distance(point).abs() as f32).next_up())
-                    .fold(0.0, f32::max),
-                None,
-            );
+        is_final: bool,
+    ) -> TriangleFit {
+        let corners = corners.map(|corner| self.position(corner));
+        if self.point_surface.is_none() {
+            return self.fit_to_grid(corners, is_final);
         }
-        let Some(furthest) = scan::furthest(
+        TriangleFit {
+            error: self.error_at_points(corners, points),
+            to_restore: None,
+        }
+    }
+
+    /// The largest vertical distance of `points` from a triangle's plane, in metres.
+    #[inline]
+    fn error_at_points(&self, [a, b, c]: [DVec3; 3], points: impl Iterator<Item = Point>) -> f32 {
+        let normal = (b - a).cross(c - a);
+        let mut error = 0.0f32;
+        for point in points {
+            // Rounding up gives even a point on the plane an error, so that a mesh that is asked to
+            // have no error has every point.
+            let distance = (self.position(point) - a).dot(normal) / normal.z;
+            error = error.max((distance.abs() as f32).next_up());
+        }
+        error
+    }
+
+    #[inline]
+    fn fit_to_grid(&self, corners: [DVec3; 3], is_final: bool) -> TriangleFit {
+        let furthest = scan::furthest(
             self.terrain,
-            [a, b, c].map(DVec3::truncate),
-            [a.z, b.z, c.z],
+            corners.map(DVec3::truncate),
+            corners.map(|corner| corner.z),
             scan::tolerance(0.0),
             f64::INFINITY,
-        ) else {
-            return (0.0, None);
-        };
-        let shows = |&(view, pixels): &(&View, f64)| {
-            let (spacing, reach) = (
-                self.terrain.spacing().extend(1.0),
-                DVec3::Z * furthest.error,
-            );
-            let bounds = Bounds {
-                low: a.min(b).min(c) * spacing - reach,
-                high: a.max(b).max(c) * spacing + reach,
-            };
-            view.error_projection_if_visible(bounds)
-                .is_some_and(|projection| furthest.error > projection.allowed_metres(pixels).into())
-        };
-        let strays =
-            is_last && (furthest.error > self.tolerance || self.view.as_ref().is_some_and(shows));
-        (
-            (furthest.error as f32).next_up(),
-            strays.then(|| self.sample(furthest.sample)),
-        )
-    }
-
-    fn sample(&self, sample: UVec2) -> Point {
-        // Only the grid's corners can be without data here.
-        let height = Some(self.terrain.height(sample))
-            .filter(|height| !height.is_nan())
-            .unwrap_or(self.terrain.range()[0]);
-        Point {
-            place: to_ticks(sample.as_dvec2(), self.ticks).into(),
-            height,
-        }
-    }
-}
-
-impl Network {
-    /// Over a grid that has been thinned to some samples and an error, or over a set of points. In `view`, what is
-    /// left must be within so many pixels. The hyper-level is left at zero.
-    pub(crate) fn triangulate(
-        terrain: &Terrain,
-        thinned: Option<(Vec<UVec2>, f64)>,
-        view: Option<(&View, f64)>,
-        progress: &mut dyn FnMut(f64),
-    ) -> (Self, NetworkStats) {
-        let (last, (samples, tolerance)) = (terrain.size() - 1, thinned.unwrap_or_default());
-        let (ticks, surface) = (
-            ticks_per_sample(last),
-            terrain.points().map(scatter::DelaunaySurface::new),
         );
-        let source = Reference {
-            terrain,
-            surface,
-            ticks,
-            tolerance: scan::tolerance(tolerance),
-            view,
+        let Some(furthest) = furthest else {
+            return TriangleFit {
+                error: 0.0,
+                to_restore: None,
+            };
         };
-        let corners = [UVec2::ZERO, UVec2::X, UVec2::Y, UVec2::ONE].map(|corner| corner * last);
-        let of_grid = || {
-            samples
-                .iter()
-                .filter(|sample| !corners.contains(sample))
-                .chain(&corners)
-                .map(|&sample| source.sample(sample))
-                .collect()
-        };
-        let points = terrain.points().map_or_else(of_grid, <[Point]>::to_vec);
-        let input = points.len();
-        let (
-            Builder {
-                nodes, restored, ..
-            },
-            root_thinning_error,
-        ) = Builder::run(&source, points, progress);
-        let steiner = nodes.iter().filter(|node| node.is_steiner == 1).count();
 
-        let tick: DVec2 = terrain.spacing() / ticks;
-        let mut network = Self {
-            nodes,
-            tick,
-            ticks_per_sample: ticks,
-            root_thinning_error,
-            hyper_level: 0,
-        };
-        let ends = network.hypotenuses();
-        saturate::saturate(&mut network, &ends);
-        (
-            network,
-            NetworkStats {
-                input,
-                steiner,
-                restored,
-                thinning_error: tolerance,
-            },
-        )
+        let must_restore = is_final
+            && (furthest.error > self.tolerance || self.shows_in_view(corners, furthest.error));
+        TriangleFit {
+            error: (furthest.error as f32).next_up(),
+            to_restore: must_restore.then(|| self.sample_point(furthest.sample)),
+        }
     }
 
-    /// For each node, the start and the end of its hypotenuse.
-    fn hypotenuses(&self) -> Vec<[u32; 2]> {
-        let mut ends = vec![[2, 0]; self.nodes.len()];
-        for (vertex, node) in self.nodes.iter().enumerate().skip(CORNERS as usize) {
-            for (side, end) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
-                if let Some(child) = self.nodes.get(node.children[side][end] as usize) {
-                    ends[node.children[side][end] as usize] = [
-                        child.start,
-                        child.start ^ ends[vertex][end] ^ node.apexes[side],
-                    ];
-                }
-            }
-        }
-        ends
+    /// Whether a triangle's `error`, in metres, could cover more pixels than the view allows.
+    fn shows_in_view(&self, [a, b, c]: [DVec3; 3], error: f64) -> bool {
+        let Some((view, pixels)) = self.view else {
+            return false;
+        };
+        let to_metres = self.terrain.spacing().extend(1.0);
+        let reach = DVec3::Z * error;
+        let bounds = Bounds {
+            low: a.min(b).min(c) * to_metres - reach,
+            high: a.max(b).max(c) * to_metres + reach,
+        };
+        view.error_projection_if_visible(bounds)
+            .is_some_and(|projection| error > f64::from(projection.allowed_metres(pixels)))
     }
 }

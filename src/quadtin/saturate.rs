@@ -1,95 +1,170 @@
-//! Makes every node's error, sphere and cone hold those of the nodes under it.
+//! Saturation: making each vertex's error, sphere and cone hold those of the vertices under it.
 
-use glam::{DVec3, DVec4, Vec4};
+use glam::{DVec3, DVec4, Vec3, Vec4};
 
-use super::{CORNERS, NONE, Network};
+use super::{CORNERS, NONE, Network, NetworkVertex};
 
-/// The smallest sphere around two.
+/// A sphere grows by this share of its radius and coordinates. That is more than rounding to single
+/// precision can take away, so spheres still nest exactly as they are stored.
+const SPHERE_MARGIN: f64 = 1e-6;
+
+/// A cone grows by this many radians, for the same reason.
+const CONE_MARGIN: f32 = 1e-5;
+
+/// Fills in the `error`, `sphere` and `cone` of every vertex but the root's corners.
+pub fn saturate(network: &mut Network) {
+    let hypotenuses = hypotenuses(network);
+
+    // Children come after their parents, so going backwards finishes them first.
+    for index in (CORNERS..network.nodes.len() as u32).rev() {
+        let vertex = network.node(index);
+        let diamond = NetworkDiamond::new(network, index, hypotenuses[index as usize]);
+        let sphere = bounding_sphere(network, vertex, &diamond);
+        let cone = normal_cone(network, vertex, &diamond);
+        let error = children(network, vertex)
+            .map(|child| child.error)
+            .fold(vertex.own_error, f32::max);
+
+        let vertex = &mut network.nodes[index as usize];
+        vertex.error = error;
+        vertex.sphere = sphere.into();
+        vertex.cone = cone.into();
+    }
+}
+
+/// For each vertex, the start and the end of its hypotenuse. Vertices do not store the end, so it
+/// is worked out from the top down. The root's diagonal is taken to run from corner 2 to corner 0.
+fn hypotenuses(network: &Network) -> Vec<[u32; 2]> {
+    let mut hypotenuses = vec![[2, 0]; network.nodes.len()];
+    for (index, vertex) in network.nodes.iter().enumerate().skip(CORNERS as usize) {
+        for side in 0..2 {
+            for half in 0..2 {
+                let child = vertex.children[side][half];
+                if child == NONE {
+                    continue;
+                }
+
+                // The child's hypotenuse joins this side's apex to one end of the parent's. Its
+                // start is one of those two, and the exclusive or leaves the other.
+                let start = network.node(child).start;
+                let end = start ^ hypotenuses[index][half] ^ vertex.apexes[side];
+                hypotenuses[child as usize] = [start, end];
+            }
+        }
+    }
+    hypotenuses
+}
+
+/// The vertices that split a vertex's halves.
+#[inline]
+fn children<'a>(
+    network: &'a Network,
+    vertex: &'a NetworkVertex,
+) -> impl Iterator<Item = &'a NetworkVertex> {
+    let indices = vertex.children.as_flattened().iter();
+    indices
+        .filter(|&&child| child != NONE)
+        .map(|&child| network.node(child))
+}
+
+/// A vertex and the corners around it, in metres.
+struct NetworkDiamond {
+    centre: DVec3,
+    /// The hypotenuse's end, the first apex, its start and the second apex, which is anticlockwise.
+    /// On the hull, the end stands in for the second apex.
+    rim: [DVec3; 4],
+    /// Four, or two on the hull. Half `i` lies between `rim[i]` and the next.
+    half_count: usize,
+}
+
+impl NetworkDiamond {
+    #[inline]
+    fn new(network: &Network, vertex: u32, [start, end]: [u32; 2]) -> Self {
+        let [apex, other_apex] = network.node(vertex).apexes;
+        let is_on_hull = other_apex == NONE;
+        let last_corner = if is_on_hull { end } else { other_apex };
+        Self {
+            centre: network.position(vertex),
+            rim: [end, apex, start, last_corner].map(|corner| network.position(corner)),
+            half_count: if is_on_hull { 2 } else { 4 },
+        }
+    }
+
+    /// The unit normal of one of the halves.
+    #[inline]
+    fn normal(&self, half: usize) -> Vec3 {
+        let from = self.rim[half] - self.centre;
+        let to = self.rim[(half + 1) % 4] - self.centre;
+        from.cross(to).as_vec3().normalize_or(Vec3::Z)
+    }
+}
+
+/// A sphere around a diamond, the samples under it and its children's spheres. The radius is in
+/// `w`.
+#[inline]
+fn bounding_sphere(network: &Network, vertex: &NetworkVertex, diamond: &NetworkDiamond) -> Vec4 {
+    let mut low = diamond.centre;
+    let mut high = diamond.centre;
+    for corner in diamond.rim {
+        low = low.min(corner);
+        high = high.max(corner);
+    }
+
+    // Samples lie within the error of the triangles. An infinite error means that the triangles
+    // miss some points. Those become vertices further down, so the children's spheres hold them.
+    let own_error = if vertex.own_error.is_finite() {
+        vertex.own_error
+    } else {
+        0.0
+    };
+    let reach = f64::from(own_error.max(vertex.thinning_error));
+    let half_diagonal = (high - low) / 2.0 + DVec3::Z * reach;
+
+    let mut sphere = low.midpoint(high).extend(half_diagonal.length());
+    for child in children(network, vertex) {
+        sphere = enclose(sphere, Vec4::from(child.sphere).as_dvec4());
+    }
+
+    let margin = SPHERE_MARGIN * (sphere.w + sphere.truncate().abs().max_element());
+    sphere.with_w(sphere.w + margin).as_vec4()
+}
+
+/// The smallest sphere around two others. Each has its radius in `w`.
 fn enclose(a: DVec4, b: DVec4) -> DVec4 {
     let distance = a.truncate().distance(b.truncate());
-    if distance + a.w.min(b.w) <= a.w.max(b.w) {
+    let is_one_inside_other = distance + a.w.min(b.w) <= a.w.max(b.w);
+    if is_one_inside_other {
         return if a.w >= b.w { a } else { b };
     }
     let radius = (distance + a.w + b.w) / 2.0;
-    a.truncate()
-        .lerp(b.truncate(), (radius - a.w) / distance)
-        .extend(radius)
+    let centre = a.truncate().lerp(b.truncate(), (radius - a.w) / distance);
+    centre.extend(radius)
 }
 
-/// `ends` are those of each node's hypotenuse.
-pub fn saturate(network: &mut Network, ends: &[[u32; 2]]) {
-    for vertex in (CORNERS..network.nodes.len() as u32).rev() {
-        let (node, [start, end]) = (*network.node(vertex), ends[vertex as usize]);
-        let children = || {
-            node.children
-                .as_flattened()
-                .iter()
-                .filter(|&&child| child != NONE)
-                .map(|&child| network.node(child))
-        };
-        let other_apex = if node.apexes[1] == NONE {
-            end
-        } else {
-            node.apexes[1]
-        };
-        let (rim, centre) = (
-            [end, node.apexes[0], start, other_apex].map(|corner| network.position(corner)),
-            network.position(vertex),
-        );
+/// A cone around the normals of a diamond's halves and its children's cones. The half angle, in
+/// radians, is in `w`.
+#[inline]
+fn normal_cone(network: &Network, vertex: &NetworkVertex, diamond: &NetworkDiamond) -> Vec4 {
+    let normals = [0, 1, 2, 3].map(|half| diamond.normal(half));
+    let normals = &normals[..diamond.half_count];
+    let axis = normals.iter().sum::<Vec3>().normalize_or(Vec3::Z);
 
-        // Samples lie within the error of the triangles. Points that they miss become vertices further down.
-        let reach = f64::from(
-            if node.own_error.is_finite() {
-                node.own_error
-            } else {
-                0.0
-            }
-            .max(node.thinning_error),
-        );
-        let (low, high) = rim.iter().fold((centre, centre), |(low, high), &corner| {
-            (low.min(corner), high.max(corner))
-        });
-        let own = low
-            .midpoint(high)
-            .extend(((high - low) / 2.0 + DVec3::Z * reach).length());
-        let sphere = children()
-            .map(|child| Vec4::from(child.sphere).as_dvec4())
-            .fold(own, enclose);
-        // Room for rounding to single precision, so that the nesting is exact.
-        let radius = sphere.w + 1e-6 * (sphere.w + sphere.truncate().abs().max_element());
-
-        let halves = if node.apexes[1] == NONE { 2 } else { 4 };
-        let normals = [0, 1, 2, 3].map(|side| {
-            (rim[side] - centre)
-                .cross(rim[(side + 1) % 4] - centre)
-                .as_vec3()
-                .normalize_or(glam::Vec3::Z)
-        });
-        let axis = normals[..halves]
-            .iter()
-            .sum::<glam::Vec3>()
-            .normalize_or(glam::Vec3::Z);
-        let cones = normals[..halves]
-            .iter()
-            .map(|normal| normal.extend(0.0))
-            .chain(children().map(|child| child.cone.into()));
-        // The chord's bound on the angle saves an arc cosine.
-        let angle = |other: Vec4| {
-            axis.distance(other.truncate()) * (1.0 + 0.15 * axis.distance_squared(other.truncate()))
-                + other.w
-        };
-        let (spread, error) = (
-            cones.map(angle).fold(0.0, f32::max),
-            children()
-                .map(|child| child.error)
-                .fold(node.own_error, f32::max),
-        );
-
-        let node = &mut network.nodes[vertex as usize];
-        (node.error, node.sphere, node.cone) = (
-            error,
-            sphere.with_w(radius).as_vec4().into(),
-            axis.extend(spread + 1e-5).into(),
-        );
+    let mut half_angle = 0.0f32;
+    for &normal in normals {
+        half_angle = half_angle.max(angle_bound(axis, normal));
     }
+    for child in children(network, vertex) {
+        let [child_axis @ .., child_half_angle] = child.cone;
+        half_angle = half_angle.max(angle_bound(axis, child_axis.into()) + child_half_angle);
+    }
+    axis.extend(half_angle + CONE_MARGIN)
+}
+
+/// At least the angle between two unit vectors, in radians, without the cost of an arc cosine.
+///
+/// For a chord `c` the angle is `2 asin(c / 2)`. This cubic stays above that all the way to
+/// opposite vectors, where it gives 3.2.
+#[inline]
+fn angle_bound(a: Vec3, b: Vec3) -> f32 {
+    a.distance(b) * (1.0 + 0.15 * a.distance_squared(b))
 }

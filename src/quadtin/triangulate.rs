@@ -1,0 +1,81 @@
+//! From a terrain to a network: gather its points, build the hierarchy over them, and saturate it.
+
+use glam::UVec2;
+
+use super::Network;
+use super::build::build_hierarchy;
+use super::reference::Reference;
+use super::saturate::saturate;
+use crate::terrain::{Point, Terrain};
+use crate::view::View;
+
+/// Where a network's vertices came from.
+#[derive(Clone, Copy, Debug)]
+pub struct NetworkStats {
+    /// The points that it was built from: a point set, or the samples that thinning kept.
+    pub input: usize,
+    /// The vertices that were added where no measured point would do.
+    pub steiner: usize,
+    /// The samples that were taken back after thinning, because the hierarchy's triangles strayed
+    /// further from them than the thinned mesh's.
+    pub restored: usize,
+    /// The error that thinning has left, in metres.
+    pub thinning_error: f64,
+}
+
+impl Network {
+    /// Builds a network over the terrain's point set, or over its grid if it has none. The
+    /// hyper-level is left at zero.
+    ///
+    /// For a grid, `thinned` is the samples that thinning kept and the error in metres that it
+    /// left. `view` is a view in which that error must also be within so many pixels. `progress` is
+    /// told the share that is done, now and then.
+    pub(crate) fn triangulate(
+        terrain: &Terrain,
+        thinned: Option<(Vec<UVec2>, f64)>,
+        view: Option<(&View, f64)>,
+        progress: &mut dyn FnMut(f64),
+    ) -> (Self, NetworkStats) {
+        let (samples, thinning_error) = thinned.unwrap_or_default();
+        let reference = Reference::new(terrain, thinning_error, view);
+        let points = match terrain.points() {
+            Some(points) => points.to_vec(),
+            None => grid_points(terrain, &samples, &reference),
+        };
+        let input = points.len();
+
+        let built = build_hierarchy(&reference, points, progress);
+        let steiner_points = built
+            .vertices
+            .iter()
+            .filter(|vertex| vertex.is_steiner == 1);
+        let stats = NetworkStats {
+            input,
+            steiner: steiner_points.count(),
+            restored: built.restored,
+            thinning_error,
+        };
+
+        let mut network = Self {
+            nodes: built.vertices,
+            tick: terrain.spacing() / reference.ticks_per_sample,
+            ticks_per_sample: reference.ticks_per_sample,
+            root_thinning_error: built.root_thinning_error,
+            hyper_level: 0,
+        };
+        saturate(&mut network);
+        (network, stats)
+    }
+}
+
+/// `samples` as points, and the grid's four corners. Thinning leaves out a corner that is in a
+/// hole, but the network must cover the whole grid.
+fn grid_points(terrain: &Terrain, samples: &[UVec2], reference: &Reference) -> Vec<Point> {
+    let last = terrain.size() - 1;
+    let corners = [UVec2::ZERO, UVec2::X, UVec2::Y, UVec2::ONE].map(|corner| corner * last);
+    let others = samples.iter().filter(|sample| !corners.contains(sample));
+    others
+        .chain(&corners)
+        .map(|&sample| reference.sample_point(sample))
+        .collect()
+}
