@@ -1,5 +1,8 @@
-//! Independent checks of a mesh against its terrain. Nothing here shares code with what it measures:
-//! it takes plain triangles in metres, and finds everything else out for itself.
+//! The oracle: independent checks of a mesh against its terrain.
+//!
+//! Nothing here shares code with what it measures, so that a mistake in a mesher or in the pixel
+//! bound cannot hide itself. It takes plain triangles in metres, and works everything else out by
+//! the most direct method.
 
 mod pinhole;
 mod points;

@@ -1,4 +1,4 @@
-//! How well a mesh fits the scattered points that a terrain was made from.
+//! How well a mesh fits the point set that a terrain was made from.
 
 use glam::{DVec2, DVec3, UVec2};
 use rustc_hash::FxHashMap;
@@ -7,48 +7,87 @@ use super::{Pinhole, Surface};
 use crate::mesh::Mesh;
 use crate::terrain::{Point, Terrain, ticks_per_sample};
 
-/// Samples along the side of a bin of points.
-const BIN: f64 = 4.0;
+/// The samples along the side of a bin of points.
+const BIN_SIDE: f64 = 4.0;
 
-/// The largest screen error of what was measured: the terrain's points if it has any and the mesh `is_of_points`,
-/// and otherwise its samples.
-pub fn pixel_error(terrain: &Terrain, mesh: &Mesh, lens: &Pinhole, is_of_points: bool) -> f64 {
-    match terrain.points().filter(|_| is_of_points) {
-        Some(points) => at_points(terrain, points, mesh, lens),
-        None => Surface::new(terrain, mesh).in_pixels(lens).error,
+/// A point is still on a triangle with a barycentric weight this far below zero, so that rounding
+/// cannot drop one that is on an edge.
+const WEIGHT_MARGIN: f64 = 1e-9;
+
+/// A mesh's largest error on the screen, in pixels. It is measured at the terrain's point set, if
+/// there is one and the mesh `is_of_points`, and otherwise at the terrain's samples.
+pub fn pixel_error(terrain: &Terrain, mesh: &Mesh, pinhole: &Pinhole, is_of_points: bool) -> f64 {
+    match terrain.points() {
+        Some(points) if is_of_points => pixel_error_at_points(terrain, points, mesh, pinhole),
+        _ => Surface::new(terrain, mesh).in_pixels(pinhole).error,
     }
 }
 
-fn at_points(terrain: &Terrain, points: &[Point], mesh: &Mesh, lens: &Pinhole) -> f64 {
-    let tick = terrain.spacing() / ticks_per_sample(terrain.size() - 1);
-    let bin_of = |place: DVec2| (place / terrain.spacing() / BIN).as_uvec2();
-    let mut bins: FxHashMap<UVec2, Vec<DVec3>> = FxHashMap::default();
-    let in_metres = points
-        .iter()
-        .map(|point| (point.at().as_dvec2() * tick).extend(point.height.into()));
-    for point in in_metres.filter(|&point| lens.sees(point)) {
-        bins.entry(bin_of(point.truncate()))
-            .or_default()
-            .push(point);
-    }
+/// The largest distance in pixels between a point in the frustum and any triangle over it.
+fn pixel_error_at_points(
+    terrain: &Terrain,
+    points: &[Point],
+    mesh: &Mesh,
+    pinhole: &Pinhole,
+) -> f64 {
+    let bins = bin_visible_points(terrain, points, pinhole);
     let mut largest = 0.0f64;
     for corners in mesh.corners() {
         let [a, b, c] = corners.map(DVec3::truncate);
-        let (area, low, high) = (
-            (b - a).perp_dot(c - a),
-            bin_of(a.min(b).min(c)),
-            bin_of(a.max(b).max(c)),
-        );
-        let near = (low.y..=high.y).flat_map(|y| (low.x..=high.x).map(move |x| UVec2::new(x, y)));
-        for &point in near.filter_map(|bin| bins.get(&bin)).flatten() {
-            let [a, b, c] = [a, b, c].map(|corner| corner - point.truncate());
-            let weights = DVec3::new(b.perp_dot(c), c.perp_dot(a), a.perp_dot(b)) / area;
-            if area != 0.0 && weights.min_element() >= -1e-9 {
-                let drawn = point.with_z(weights.dot(corners.map(|corner| corner.z).into()));
-                let on_screen = lens.project(point).zip(lens.project(drawn));
-                largest = largest.max(on_screen.map_or(f64::INFINITY, |(a, b)| a.distance(b)));
+        let low = bin_of(terrain, a.min(b).min(c));
+        let high = bin_of(terrain, a.max(b).max(c));
+        for y in low.y..=high.y {
+            for x in low.x..=high.x {
+                let Some(bin) = bins.get(&UVec2::new(x, y)) else {
+                    continue;
+                };
+                for &point in bin {
+                    if let Some(height) = height_on_triangle(corners, point.truncate()) {
+                        largest = largest.max(pinhole.pixels_between(point, point.with_z(height)));
+                    }
+                }
             }
         }
     }
     largest
+}
+
+/// The points in the frustum, in metres, sorted into square bins so that a triangle need only look
+/// at those near it.
+fn bin_visible_points(
+    terrain: &Terrain,
+    points: &[Point],
+    pinhole: &Pinhole,
+) -> FxHashMap<UVec2, Vec<DVec3>> {
+    let metres_per_tick = terrain.spacing() / ticks_per_sample(terrain.size() - 1);
+    let mut bins: FxHashMap<UVec2, Vec<DVec3>> = FxHashMap::default();
+    for point in points {
+        let ground = point.at().as_dvec2() * metres_per_tick;
+        let position = ground.extend(point.height.into());
+        if pinhole.sees(position) {
+            let bin = bins.entry(bin_of(terrain, ground)).or_default();
+            bin.push(position);
+        }
+    }
+    bins
+}
+
+/// The bin that holds a position in metres.
+#[inline]
+fn bin_of(terrain: &Terrain, ground: DVec2) -> UVec2 {
+    (ground / terrain.spacing() / BIN_SIDE).as_uvec2()
+}
+
+/// A triangle's height over a position, or `None` if it is not over it.
+#[inline]
+fn height_on_triangle(corners: [DVec3; 3], ground: DVec2) -> Option<f64> {
+    let [a, b, c] = corners.map(DVec3::truncate);
+    let area = (b - a).perp_dot(c - a);
+    if area == 0.0 {
+        return None;
+    }
+    let [a, b, c] = [a, b, c].map(|corner| corner - ground);
+    let weights = DVec3::new(b.perp_dot(c), c.perp_dot(a), a.perp_dot(b)) / area;
+    let heights = DVec3::from(corners.map(|corner| corner.z));
+    (weights.min_element() >= -WEIGHT_MARGIN).then(|| weights.dot(heights))
 }

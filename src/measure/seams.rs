@@ -1,11 +1,21 @@
 //! Cracks: edges that only one triangle uses. A T-junction counts, since it can sparkle on a GPU.
 
+use std::cmp::Ordering;
+
 use glam::{DVec2, DVec3};
 use rustc_hash::FxHashMap;
 
-use crate::{mesh::Mesh, terrain::Terrain};
+use crate::mesh::Mesh;
+use crate::terrain::Terrain;
 
-/// An edge with a triangle on its left and none on its right.
+/// The ground is probed this share of the way along an edge. The exact middle is often a sample,
+/// where four cells meet.
+const PROBE_ALONG: f64 = 0.493;
+
+/// The ground is probed this many samples to the right of an edge.
+const PROBE_ASIDE: f64 = 1e-5;
+
+/// An edge with a triangle on its left and none on its right. Its ends are in metres.
 #[derive(Clone, Copy, Debug)]
 pub struct OpenEdge {
     pub from: DVec3,
@@ -15,45 +25,64 @@ pub struct OpenEdge {
 impl OpenEdge {
     /// Whether there should be a triangle on its right: it is not the grid's border or a hole's.
     pub fn borders_ground(&self, terrain: &Terrain) -> bool {
-        let [from, to] = [self.from, self.to].map(|end| end.truncate() / terrain.spacing());
-        let beside = from.lerp(to, 0.493) - (to - from).normalize_or_zero().perp() * 1e-5;
-        let on_grid =
-            beside.cmpgt(DVec2::ZERO).all() && beside.cmplt((terrain.size() - 1).as_dvec2()).all();
-        on_grid && terrain.is_ground(beside.as_uvec2())
+        let from = self.from.truncate() / terrain.spacing();
+        let to = self.to.truncate() / terrain.spacing();
+        let leftwards = (to - from).normalize_or_zero().perp();
+        let probe = from.lerp(to, PROBE_ALONG) - leftwards * PROBE_ASIDE;
+
+        let last = (terrain.size() - 1).as_dvec2();
+        let is_on_grid = probe.cmpgt(DVec2::ZERO).all() && probe.cmplt(last).all();
+        is_on_grid && terrain.is_ground(probe.as_uvec2())
     }
 }
 
-/// Vertices are matched by position, exactly, whatever their indices.
+/// The open edges of a mesh. Vertices are matched by their exact positions, whatever their indices.
 pub fn open_edges(mesh: &Mesh) -> Vec<OpenEdge> {
-    let mut places = FxHashMap::default();
-    let place = |(vertex, index): (&DVec3, u32)| {
-        *places
-            .entry(vertex.to_array().map(|v| (v + 0.0).to_bits().swap_bytes()))
-            .or_insert(index)
-    };
-    let same: Vec<u32> = mesh.vertices.iter().zip(0..).map(place).collect();
-    let mut uses: FxHashMap<[u32; 2], i32> = FxHashMap::default();
-    for [a, b, c] in mesh
-        .triangles
-        .iter()
-        .map(|triangle| triangle.map(|index| same[index as usize]))
-    {
+    let welded = weld(mesh);
+
+    // Count each edge's uses from its lower index to its higher, less those the other way. The two
+    // triangles on a closed edge cancel.
+    let mut net_uses: FxHashMap<[u32; 2], i32> = FxHashMap::default();
+    for triangle in &mesh.triangles {
+        let [a, b, c] = triangle.map(|index| welded[index as usize]);
         for (from, to) in [(a, b), (b, c), (c, a)] {
-            *uses.entry([from.min(to), from.max(to)]).or_default() += to.cmp(&from) as i32;
+            let uses = net_uses.entry([from.min(to), from.max(to)]).or_default();
+            match from.cmp(&to) {
+                Ordering::Less => *uses += 1,
+                Ordering::Greater => *uses -= 1,
+                Ordering::Equal => {}
+            }
         }
     }
+
     let edge = |from: u32, to: u32| OpenEdge {
         from: mesh.vertices[from as usize],
         to: mesh.vertices[to as usize],
     };
-    uses.into_iter()
-        .filter(|&(_, net)| net != 0)
-        .map(|([low, high], net)| {
-            if net > 0 {
-                edge(low, high)
-            } else {
-                edge(high, low)
-            }
-        })
-        .collect()
+    let mut open = Vec::new();
+    for ([lower, higher], uses) in net_uses {
+        match uses.cmp(&0) {
+            Ordering::Greater => open.push(edge(lower, higher)),
+            Ordering::Less => open.push(edge(higher, lower)),
+            Ordering::Equal => {}
+        }
+    }
+    open
+}
+
+/// For each vertex, the index of the first one at the same position.
+fn weld(mesh: &Mesh) -> Vec<u32> {
+    let mut first_at = FxHashMap::default();
+    let mut welded = Vec::with_capacity(mesh.vertices.len());
+    for (index, vertex) in mesh.vertices.iter().enumerate() {
+        let key = vertex.to_array().map(coordinate_key);
+        welded.push(*first_at.entry(key).or_insert(index as u32));
+    }
+    welded
+}
+
+/// A coordinate's bits, as a key. Adding zero turns -0 into 0. Round numbers differ only in their
+/// high bytes, which are swapped to the low end, where a multiplicative hash mixes them best.
+fn coordinate_key(metres: f64) -> u64 {
+    (metres + 0.0).to_bits().swap_bytes()
 }

@@ -3,64 +3,87 @@
 use glam::{DVec2, DVec3, UVec2};
 
 use super::Pinhole;
-use crate::{mesh::Mesh, terrain::Terrain};
+use crate::mesh::Mesh;
+use crate::terrain::Terrain;
 
-/// In samples: how far outside a triangle still counts as on it.
-const SLACK: f64 = 1e-6;
+/// A sample this far outside a triangle, in samples, still counts as on it. Vertices come in
+/// metres, so rounding can move an edge off the samples that it runs through.
+const EDGE_MARGIN: f64 = 1e-6;
 
 /// How a mesh compares with the samples that were looked at.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Fit {
     /// The largest error, in metres or pixels.
     pub error: f64,
+    /// How many samples were looked at. Each is a corner of a ground cell.
     pub samples: u64,
-    /// Corners of ground cells that no triangle covers.
+    /// How many of those no triangle covers.
     pub uncovered: u64,
-    /// Nodata samples that a triangle covers.
+    /// How many samples without data a triangle covers, anywhere on the grid.
     pub covered_nodata: u64,
 }
 
+/// A mesh, rasterised onto a terrain's grid.
 pub struct Surface<'a> {
     terrain: &'a Terrain,
-    /// Of the triangles over each sample, the height furthest from it; NaN where there are none.
+    /// The mesh's height over each sample, or NaN where it has no triangle. Where several triangles
+    /// meet or overlap, this is the height that is furthest from the sample's.
     drawn: Vec<f64>,
 }
 
 impl<'a> Surface<'a> {
     pub fn new(terrain: &'a Terrain, mesh: &Mesh) -> Self {
-        let mut drawn = vec![f64::NAN; terrain.heights().len()];
+        let mut surface = Self {
+            terrain,
+            drawn: vec![f64::NAN; terrain.heights().len()],
+        };
         for corners in mesh.corners() {
-            let [a, b, c] = corners.map(|corner| corner.truncate() / terrain.spacing());
-            let area = (b - a).perp_dot(c - a);
-            if area.abs() < SLACK * SLACK {
-                continue;
-            }
-            let low = (a.min(b).min(c) - SLACK).ceil().as_uvec2();
-            let high = (a.max(b).max(c) + SLACK).as_uvec2().min(terrain.size() - 1);
-            let slack =
-                DVec3::new(b.distance(c), c.distance(a), a.distance(b)) * SLACK / area.abs();
-            for (x, y) in (low.y..=high.y).flat_map(|y| (low.x..=high.x).map(move |x| (x, y))) {
-                let p = UVec2::new(x, y).as_dvec2();
-                let weights = DVec3::new(
-                    (b - p).perp_dot(c - p),
-                    (c - p).perp_dot(a - p),
-                    (a - p).perp_dot(b - p),
-                ) / area;
-                if weights.cmpge(-slack).all() {
-                    let index = y as usize * terrain.size().x as usize + x as usize;
-                    let (height, truth) = (
-                        weights.dot(corners.map(|corner| corner.z).into()),
-                        f64::from(terrain.heights()[index]),
-                    );
-                    if drawn[index].is_nan()
-                        || (height - truth).abs() > (drawn[index] - truth).abs()
-                    {
-                        drawn[index] = height;
-                    }
+            surface.rasterise(corners);
+        }
+        surface
+    }
+
+    /// Records a triangle's height over each sample that it covers, by testing the barycentric
+    /// weights of every sample in its bounding box.
+    #[inline]
+    fn rasterise(&mut self, corners: [DVec3; 3]) {
+        let size = self.terrain.size();
+        let [a, b, c] = corners.map(|corner| corner.truncate() / self.terrain.spacing());
+        let heights = DVec3::from(corners.map(|corner| corner.z));
+        let area = (b - a).perp_dot(c - a);
+        if area.abs() < EDGE_MARGIN * EDGE_MARGIN {
+            return;
+        }
+
+        let low = (a.min(b).min(c) - EDGE_MARGIN).ceil().as_uvec2();
+        let high = (a.max(b).max(c) + EDGE_MARGIN).as_uvec2().min(size - 1);
+
+        // A corner's weight is the distance from the opposite edge, times that edge's length, over
+        // `area`. So this is the margin, in each corner's weight.
+        let edge_lengths = DVec3::new(b.distance(c), c.distance(a), a.distance(b));
+        let weight_margins = edge_lengths * EDGE_MARGIN / area.abs();
+
+        for y in low.y..=high.y {
+            for x in low.x..=high.x {
+                let sample = UVec2::new(x, y).as_dvec2();
+                let [a, b, c] = [a, b, c].map(|corner| corner - sample);
+                let weights = DVec3::new(b.perp_dot(c), c.perp_dot(a), a.perp_dot(b)) / area;
+                if weights.cmpge(-weight_margins).all() {
+                    let index = y as usize * size.x as usize + x as usize;
+                    self.keep_if_further(index, weights.dot(heights));
                 }
             }
         }
-        Self { terrain, drawn }
+    }
+
+    /// Records a height over a sample, unless one that is as far from the truth is there already.
+    #[inline]
+    fn keep_if_further(&mut self, index: usize, height: f64) {
+        let truth = f64::from(self.terrain.heights()[index]);
+        let drawn = &mut self.drawn[index];
+        if drawn.is_nan() || (height - truth).abs() > (*drawn - truth).abs() {
+            *drawn = height;
+        }
     }
 
     /// The mesh's height over each sample, row by row; NaN where it has no triangle.
@@ -75,46 +98,59 @@ impl<'a> Surface<'a> {
     }
 
     /// The screen error at every sample in the frustum.
-    pub fn in_pixels(&self, lens: &Pinhole) -> Fit {
-        let distance = |sample, drawn| {
-            lens.project(sample)
-                .zip(lens.project(drawn))
-                .map_or(f64::INFINITY, |(a, b)| a.distance(b))
-        };
-        self.fit(|sample| lens.sees(sample), distance)
+    pub fn in_pixels(&self, pinhole: &Pinhole) -> Fit {
+        self.fit(
+            |sample| pinhole.sees(sample),
+            |sample, drawn| pinhole.pixels_between(sample, drawn),
+        )
     }
 
-    /// A sample with data is still not drawn if all four cells around it are holes.
-    fn is_on_ground(&self, sample: UVec2) -> bool {
-        let cell = |step| sample.saturating_sub(step).min(self.terrain.size() - 2);
-        self.terrain.nodata_count() == 0
-            || [UVec2::ZERO, UVec2::X, UVec2::Y, UVec2::ONE]
-                .into_iter()
-                .any(|step| self.terrain.is_ground(cell(step)))
-    }
-
-    fn fit(&self, counts: impl Fn(DVec3) -> bool, distance: impl Fn(DVec3, DVec3) -> f64) -> Fit {
-        let (mut fit, size) = (Fit::default(), self.terrain.size());
+    /// Compares the mesh with each sample on the ground that `is_included`. `error_between` is
+    /// given the sample and the mesh's point at the same x and y, both in metres.
+    fn fit(
+        &self,
+        is_included: impl Fn(DVec3) -> bool,
+        error_between: impl Fn(DVec3, DVec3) -> f64,
+    ) -> Fit {
+        let width = self.terrain.size().x as usize;
+        let mut fit = Fit::default();
         for (index, (&truth, &drawn)) in self.terrain.heights().iter().zip(&self.drawn).enumerate()
         {
-            let at = UVec2::new(
-                (index % size.x as usize) as u32,
-                (index / size.x as usize) as u32,
-            );
-            let ground: DVec2 = at.as_dvec2() * self.terrain.spacing();
+            let is_covered = !drawn.is_nan();
             if truth.is_nan() {
-                fit.covered_nodata += u64::from(!drawn.is_nan());
-            } else if counts(ground.extend(truth.into())) && self.is_on_ground(at) {
-                fit.samples += 1;
-                if drawn.is_nan() {
-                    fit.uncovered += 1;
-                } else {
-                    fit.error = fit
-                        .error
-                        .max(distance(ground.extend(truth.into()), ground.extend(drawn)));
+                if is_covered {
+                    fit.covered_nodata += 1;
                 }
+                continue;
+            }
+
+            let sample = UVec2::new((index % width) as u32, (index / width) as u32);
+            let ground: DVec2 = sample.as_dvec2() * self.terrain.spacing();
+            let position = ground.extend(truth.into());
+            if !is_included(position) || !self.is_on_ground(sample) {
+                continue;
+            }
+
+            fit.samples += 1;
+            if is_covered {
+                fit.error = fit.error.max(error_between(position, ground.extend(drawn)));
+            } else {
+                fit.uncovered += 1;
             }
         }
         fit
+    }
+
+    /// Whether any of the four cells around a sample is ground. If all are holes, the sample is not
+    /// drawn even though it may have data.
+    fn is_on_ground(&self, sample: UVec2) -> bool {
+        if self.terrain.nodata_count() == 0 {
+            return true;
+        }
+        let last_cell = self.terrain.size() - 2;
+        [UVec2::ZERO, UVec2::X, UVec2::Y, UVec2::ONE]
+            .into_iter()
+            .map(|step| sample.saturating_sub(step).min(last_cell))
+            .any(|cell| self.terrain.is_ground(cell))
     }
 }
