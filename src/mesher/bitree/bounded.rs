@@ -243,15 +243,10 @@ impl Triangulation<'_> {
         let Triangle { entry, apex, exit } = face.triangle;
         if self.tree.is_on_grid(entry.max(apex).max(exit)) {
             let [at_entry, at_apex, at_exit] = face.heights;
-            let is_middle_off = |a: IVec2, b: IVec2, sum_of_heights: f64| {
-                let middle = ((a + b) >> 1i32).as_uvec2();
-                (f64::from(self.terrain.height(middle)) - sum_of_heights / 2.0).abs() > tolerance
-            };
-
             if face.triangle.is_finest() {
                 return false;
             }
-            if is_middle_off(entry, exit, at_entry + at_exit) {
+            if self.error_at_middle(entry, exit, at_entry + at_exit) > tolerance {
                 return true;
             }
 
@@ -262,12 +257,20 @@ impl Triangulation<'_> {
             }
             let is_half_level_2 = hypotenuse == IVec2::splat(2);
             if is_half_level_2 {
-                return is_middle_off(entry, apex, at_entry + at_apex)
-                    || is_middle_off(apex, exit, at_apex + at_exit);
+                return self.error_at_middle(entry, apex, at_entry + at_apex) > tolerance
+                    || self.error_at_middle(apex, exit, at_apex + at_exit) > tolerance;
             }
         }
 
         let corners = self.samples(&face.triangle).map(|sample| sample.as_dvec2());
         scan::furthest(self.terrain, corners, face.heights, tolerance, tolerance).is_some()
+    }
+
+    /// How far the sample half way from `a` to `b` is from the edge between them, in metres. It is
+    /// only a few instructions, which the compiler would otherwise leave as a call.
+    #[inline(always)]
+    fn error_at_middle(&self, a: IVec2, b: IVec2, sum_of_heights: f64) -> f64 {
+        let middle = ((a + b) >> 1i32).as_uvec2();
+        (f64::from(self.terrain.height(middle)) - sum_of_heights / 2.0).abs()
     }
 }

@@ -95,7 +95,8 @@ impl Triangulation<'_> {
         }
     }
 
-    #[inline]
+    /// This runs for every leaf of a bitree, and the compiler would otherwise leave it as a call.
+    #[inline(always)]
     pub(super) fn worst_corner(&self, face: &Face) -> WorstCorner {
         let vertices = face.triangle.corners();
         let mut worst = WorstCorner::EXACT;

@@ -141,6 +141,7 @@ impl StripWalk<'_> {
     }
 
     /// Brings the rails to the ends of the edge by which the strip enters a triangle.
+    #[inline]
     fn enter(&mut self, left: u32, right: u32) {
         let is_interrupted = std::mem::take(&mut self.is_interrupted);
         if self.strip.is_empty() {

@@ -151,6 +151,7 @@ impl Delaunay {
     }
 
     /// Inserts a point that lies inside `triangle` or on an edge of it, and is not yet a vertex.
+    #[inline]
     pub fn insert(&mut self, point: UVec2, triangle: u32) {
         let cavity = self.cavity(point, triangle);
         let count = cavity.count;
