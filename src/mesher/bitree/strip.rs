@@ -96,7 +96,7 @@ enum Rail {
 }
 
 /// A walk over the leaves in the tree's order, which adds each to the strip.
-struct StripWalk<'a> {
+struct SequenceWalk<'a> {
     triangulation: &'a Triangulation<'a>,
     vertices: NumberedMesh,
     strip: Vec<u32>,
@@ -104,7 +104,7 @@ struct StripWalk<'a> {
     is_interrupted: bool,
 }
 
-impl StripWalk<'_> {
+impl SequenceWalk<'_> {
     /// Adds the leaves at or under `face`. `is_anticlockwise` is the winding of its entry, apex and
     /// exit, which every split reverses.
     fn descend(&mut self, face: &Face, sequence: Sequence, is_anticlockwise: bool) {
@@ -200,7 +200,7 @@ impl Triangulation<'_> {
     /// One strip over the vertices of [`Self::mesh`]. Its triangles that have an area are that
     /// mesh's.
     pub fn strip(&self) -> Vec<u32> {
-        let mut walk = StripWalk {
+        let mut walk = SequenceWalk {
             triangulation: self,
             vertices: self.numbered_mesh(),
             strip: Vec::new(),

@@ -49,7 +49,7 @@ pub fn triangulate_measured(terrain: &Terrain, limits: Limits) -> (GridMesh, f64
 
 /// What the last scan of a triangle found.
 #[derive(Clone, Copy, Default)]
-struct TriangleState {
+struct ScanState {
     /// How many times the triangle has been scanned, which is once for each change.
     version: u32,
     is_ground: bool,
@@ -65,7 +65,7 @@ struct GreedyMesher<'a> {
     /// The height of each of its vertices, in metres.
     heights: Vec<f64>,
     /// The state of each of its triangles.
-    states: Vec<TriangleState>,
+    states: Vec<ScanState>,
     /// How many of its triangles are over ground. Only those count against the budget.
     ground_triangles: usize,
     queue: InsertionQueue,
@@ -78,7 +78,7 @@ impl<'a> GreedyMesher<'a> {
         let delaunay = Delaunay::new(last);
         let height = |&corner: &UVec2| f64::from(terrain.height(corner));
         let heights = delaunay.points.iter().map(height).collect();
-        let states = vec![TriangleState::default(); delaunay.triangle_count()];
+        let states = vec![ScanState::default(); delaunay.triangle_count()];
 
         // A budget must be spent on the worst errors of the whole grid, wherever they are.
         let needs_one_order = limits.max_triangles != usize::MAX;
@@ -149,7 +149,7 @@ impl<'a> GreedyMesher<'a> {
         self.delaunay.insert(sample, triangle);
         self.heights.push(self.terrain.height(sample).into());
         let triangle_count = self.delaunay.triangle_count();
-        self.states.resize(triangle_count, TriangleState::default());
+        self.states.resize(triangle_count, ScanState::default());
     }
 
     /// Records a new or changed triangle, and queues its furthest sample if that is too far.
@@ -163,7 +163,7 @@ impl<'a> GreedyMesher<'a> {
         // The count is kept without a branch, as this runs several times for every insertion.
         let before = self.states[triangle as usize];
         let version = before.version + 1;
-        self.states[triangle as usize] = TriangleState { version, is_ground };
+        self.states[triangle as usize] = ScanState { version, is_ground };
         self.ground_triangles += usize::from(is_ground);
         self.ground_triangles -= usize::from(before.is_ground);
         if !is_ground {
