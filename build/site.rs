@@ -1,78 +1,79 @@
-//! The page as it is served, in `OUT_DIR/site`.
+//! The page as it is served, in `OUT_DIR/site`. The command embeds that folder.
 
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 use anyhow::Result;
 
-use crate::{bundles, files};
+use crate::{bundles, files, strip};
 
-/// If set, bundles are never built here: the command gets those that the checkout has, if any.
-const AS_IS: &str = "TERRABIT_BUNDLES_AS_IS";
+/// If this environment variable is set, bundles are never built here: the command gets those that
+/// the checkout has, if any.
+const BUNDLES_AS_IS: &str = "TERRABIT_BUNDLES_AS_IS";
 
-pub fn assemble() -> Result<()> {
-    println!("cargo::rerun-if-env-changed={AS_IS}");
+pub fn assemble(out_dir: &Path) -> Result<()> {
+    println!("cargo::rerun-if-env-changed={BUNDLES_AS_IS}");
     for path in bundles::SOURCES.into_iter().chain(["www", "samples"]) {
         println!("cargo::rerun-if-changed={path}");
     }
-    let out = PathBuf::from(env::var("OUT_DIR")?);
-    let site = out.join("site");
+
+    // Start afresh, so that a file that has left `www` leaves the site too.
+    let site = out_dir.join("site");
     let _ = fs::remove_dir_all(&site);
-    let is_served = |path: &&PathBuf| {
-        !path.starts_with(bundles::FOLDER) && path.extension() != Some("ts".as_ref())
-    };
-    for path in files::under(Path::new("www"))?.iter().filter(is_served) {
-        copy(path, &site.join(path.strip_prefix("www")?))?;
-    }
-    // A debug build, or a crate that only wants the library, should not wait minutes for the viewer.
-    let may_build = env::var("PROFILE")? == "release"
-        && option_env!("CARGO_PRIMARY_PACKAGE").is_some()
-        && env::var_os(AS_IS).is_none();
-    for name in bundles::OF_PAGE {
-        let mut folder = PathBuf::from(bundles::FOLDER);
-        if may_build && !bundles::is_fresh(name, &folder) {
-            folder = out.join("pkg");
-            bundles::build(name, &folder, &out.join("wasm"))?;
-        }
+
+    copy_page(&site)?;
+    for name in bundles::PAGE_BUNDLES {
+        let folder = find_or_build_bundle(name, out_dir)?;
         for file in [format!("{name}.js"), format!("{name}_bg.wasm")] {
-            if folder.join(&file).exists() {
-                copy(&folder.join(&file), &site.join("pkg").join(file))?;
+            let source = folder.join(&file);
+            if source.exists() {
+                copy(&source, &site.join("pkg").join(file))?;
             }
         }
     }
     Ok(())
 }
 
+/// Copies all of `www` but the bundles and the type declarations.
+fn copy_page(site: &Path) -> Result<()> {
+    for path in files::under(Path::new("www"))? {
+        if !path.starts_with(bundles::FOLDER) && extension(&path) != Some("ts") {
+            copy(&path, &site.join(path.strip_prefix("www")?))?;
+        }
+    }
+    Ok(())
+}
+
+/// Returns the folder to take a bundle from: the checkout's, unless it had to be built here.
+fn find_or_build_bundle(name: &str, out_dir: &Path) -> Result<PathBuf> {
+    let in_checkout = PathBuf::from(bundles::FOLDER);
+    if !may_build_bundles()? || bundles::is_fresh(name, &in_checkout) {
+        return Ok(in_checkout);
+    }
+    let folder = out_dir.join("pkg");
+    bundles::build(name, &folder, &out_dir.join("wasm"))?;
+    Ok(folder)
+}
+
+/// A debug build, or a crate that only wants the library, should not wait minutes for the viewer.
+fn may_build_bundles() -> Result<bool> {
+    let is_release = env::var("PROFILE")? == "release";
+    let is_dependency = option_env!("CARGO_PRIMARY_PACKAGE").is_none();
+    Ok(is_release && !is_dependency && env::var_os(BUNDLES_AS_IS).is_none())
+}
+
+/// Copies a file. Scripts and style sheets lose their comments on the way.
 fn copy(from: &Path, to: &Path) -> Result<()> {
     let content = files::read(from)?;
-    if from
-        .extension()
-        .is_some_and(|extension| extension == "js" || extension == "css")
-    {
-        files::write(to, without_comments(str::from_utf8(&content)?))
+    if matches!(extension(from), Some("js" | "css")) {
+        let source = str::from_utf8(&content)?;
+        files::write(to, strip::comments_and_indentation(source))
     } else {
         files::write(to, content)
     }
 }
 
-/// Empties the lines that are all comment, and drops indentation: a third of the page's download. Lines keep
-/// their numbers, so a stack trace still leads to the source.
-fn without_comments(source: &str) -> String {
-    let (mut kept, mut rest) = (String::new(), source.trim_start_matches(' '));
-    while !rest.is_empty() {
-        let comment = rest
-            .starts_with("/*")
-            .then(|| rest.split_once("*/"))
-            .flatten();
-        let (line, after) = rest.split_once('\n').unwrap_or((rest, ""));
-        if let Some((comment, after)) = comment {
-            kept.extend(comment.matches('\n'));
-            rest = after;
-        } else {
-            kept.extend([if line.starts_with("//") { "" } else { line }, "\n"]);
-            rest = after;
-        }
-        rest = rest.trim_start_matches(' ');
-    }
-    kept
+fn extension(path: &Path) -> Option<&str> {
+    path.extension().and_then(OsStr::to_str)
 }

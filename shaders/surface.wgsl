@@ -1,106 +1,199 @@
-// Colouring strips: as the ground, as an explanation of the mesh, or as lines. Follows terrain.wgsl.
+// Colours strips: as the ground, as an explanation of the mesh, or as the lines of a wireframe.
 
+// These are fixed when a pipeline is compiled, so that the usual picture pays for neither.
 override EXPLAINS = false;
 override HAS_HOLES = false;
 
-// As `COLOURINGS` in www/viewer/options.js.
+// Indices into `COLOURINGS` in www/viewer/options.js. The others keep the ground's own colour.
 const LEVELS = 1u;
 const BLOCKS = 2u;
 const POINTS = 3u;
 const ERROR = 4u;
 const ORDER = 5u;
 
-const PLASTER = vec3f(0.3, 0.3, 0.29);
+const GREY = vec3f(0.3, 0.3, 0.29);
+const WHITE = vec3f(1.0);
+const PLAIN_BORDER_COLOUR = vec3f(0.9);
+const FINER_BORDER_COLOUR = vec3f(1.0, 0.2, 0.0);
+const FICTITIOUS_COLOUR = vec3f(0.6, 0.03, 0.45);
+const STEINER_COLOUR = vec3f(0.0, 0.4, 0.6);
+const NO_ERROR_COLOUR = vec3f(0.02, 0.07, 0.25);
+const HALF_ERROR_COLOUR = vec3f(0.6, 0.45, 0.03);
+const FULL_ERROR_COLOUR = vec3f(0.65, 0.02, 0.01);
+const WIREFRAME_COLOUR = vec3f(0.04, 0.05, 0.08);
 
-fn wheel(angle: f32) -> vec3f {
+// A hue from the colour wheel. The angle is in radians.
+fn hue(angle: f32) -> vec3f {
     let colour = 0.5 + 0.5 * cos(angle - vec3f(0.0, 2.1, 4.2));
     return 0.04 + 0.42 * colour * colour;
 }
 
-// One where `distance`, which changes by `slope` over a pixel, is within `width` pixels of zero.
-fn stroke(distance: f32, slope: f32, width: f32) -> f32 {
-    return saturate(width + 0.5 - abs(distance) / max(slope, 1e-9));
+// How much of a pixel a line covers. The line runs where `value` is zero, `value` changes by
+// `per_pixel` from one pixel to the next, and `half_width` is in pixels.
+fn line_cover(value: f32, per_pixel: f32, half_width: f32) -> f32 {
+    return saturate(half_width + 0.5 - abs(value) / max(per_pixel, 1e-9));
 }
 
-// A border that has the next level's vertices is orange, and any other white.
-fn block_colour(point: Point, slope: vec2f) -> vec3f {
-    if point.traits.x < -0.5 {
-        return mix(wheel(6.3 * hash(vec2i(i32(point.label >> 4u), 7))), PLASTER, select(0.0, 0.6, (point.label & 15u) == 0u));
+fn is_own_mesh(point: SurfacePoint) -> bool {
+    return point.in_block.x < -0.5;
+}
+
+fn block_number(point: SurfacePoint) -> u32 {
+    return point.label >> BORDER_CASE_BITS;
+}
+
+fn level_colour(point: SurfacePoint) -> vec3f {
+    return hue(0.85 * point.mesh_level);
+}
+
+// Outlines each block: in orange where it has a finer neighbour's vertices, and elsewhere in white.
+fn block_colour(point: SurfacePoint, in_block_per_pixel: vec2f) -> vec3f {
+    let border_case = point.label & (BORDER_CASES - 1u);
+
+    // A mesh does not say where its borders are. Each of its blocks gets a random hue instead,
+    // which is greyer if it has no finer neighbour.
+    if is_own_mesh(point) {
+        let random_hue = hue(6.3 * hash(vec2i(i32(block_number(point)), 7)));
+        return mix(random_hue, GREY, select(0.0, 0.6, border_case == 0u));
     }
-    var colour = mix(wheel(0.85 * point.mesh_level), PLASTER, 0.6);
-    let distances = vec4f(point.traits.y, 1.0 - point.traits.x, 1.0 - point.traits.y, point.traits.x);
-    for (var side = 0u; side < 4u; side++) {
-        let is_extended = ((point.label >> side) & 1u) != 0u;
-        let line = stroke(distances[side], slope[1u - (side & 1u)], select(0.5, 2.0, is_extended));
-        colour = mix(colour, select(vec3f(0.9), vec3f(1.0, 0.2, 0.0), is_extended), line);
+
+    // Both are indexed by side: south, east, north, west.
+    let in_block = point.in_block;
+    let to_side = vec4f(in_block.y, 1.0 - in_block.x, 1.0 - in_block.y, in_block.x);
+    let per_pixel = in_block_per_pixel.yxyx;
+
+    var colour = mix(level_colour(point), GREY, 0.6);
+    for (var side = SOUTH; side <= WEST; side++) {
+        var line_colour = PLAIN_BORDER_COLOUR;
+        var half_width = 0.5;
+        if has_finer_neighbour(border_case, side) {
+            line_colour = FINER_BORDER_COLOUR;
+            half_width = 2.0;
+        }
+        colour = mix(colour, line_colour, line_cover(to_side[side], per_pixel[side], half_width));
     }
     return colour;
 }
 
-// A mesh shows its own vertices. Blocks show where the samples between their vertices have not been fetched.
-fn point_colour(point: Point) -> vec3f {
-    let unfetched = 0.8 - 0.8 * exp2(-f32(page(cell_of(point.position.xy), 0u).w));
-    let near = select(vec2f(unfetched, 0.0), smoothstep(vec2f(0.45), vec2f(0.65), point.traits.zw), point.traits.x < -0.5);
-    return mix(mix(PLASTER, vec3f(0.6, 0.03, 0.45), near.x), vec3f(0.0, 0.4, 0.6), near.y);
+// A mesh marks its fictitious vertices and Steiner points. A block is tinted where the samples
+// between its vertices have not been fetched, and more so the coarser the data there is.
+fn point_colour(point: SurfacePoint) -> vec3f {
+    var fictitious = 0.0;
+    var steiner = 0.0;
+    if is_own_mesh(point) {
+        fictitious = smoothstep(0.45, 0.65, point.fictitious);
+        steiner = smoothstep(0.45, 0.65, point.steiner);
+    } else {
+        let arrived_level = page_at(cell_at(point.position.xy), 0u).relief.level;
+        fictitious = 0.8 - 0.8 * exp2(-f32(arrived_level));
+    }
+    return mix(mix(GREY, FICTITIOUS_COLOUR, fictitious), STEINER_COLOUR, steiner);
 }
 
-// The screen distance to the finest data held: blue for none, red at the tolerance, white beyond it.
-fn error_colour(point: Point) -> vec3f {
-    let moved = point.offset + vec3f(0.0, 0.0, (height_at(point.position.xy) - point.position.z) * scene.exaggeration);
-    let shift = moved / dot(moved, scene.forward.xyz) - point.offset / dot(point.offset, scene.forward.xyz);
-    let share = length(shift) * scene.focal / max(scene.pixel_error, 1e-3);
-    let warm = mix(vec3f(0.02, 0.07, 0.25), vec3f(0.6, 0.45, 0.03), smoothstep(0.0, 0.45, share));
-    return select(mix(warm, vec3f(0.65, 0.02, 0.01), smoothstep(0.4, 0.9, share)), vec3f(1.0), share > 1.05);
+// Where the ray from the eye meets the plane at a depth of one.
+fn on_image_plane(from_eye: vec3f) -> vec3f {
+    return from_eye / dot(from_eye, scene.forward);
 }
 
-// A hue for each of the six sectors, lighter for blocks that are drawn later.
-fn order_colour(point: Point, slope: vec2f) -> vec3f {
+// The distance on the screen to the finest data held: blue for none, red at the tolerance, and
+// white beyond it.
+fn error_colour(point: SurfacePoint) -> vec3f {
+    let vertical_error = (height_at(point.position.xy) - point.position.z) * scene.exaggeration;
+    let true_point = point.from_eye + vec3f(0.0, 0.0, vertical_error);
+    let pixels = length(on_image_plane(true_point) - on_image_plane(point.from_eye)) * scene.focal;
+
+    let share = pixels / max(scene.pixel_error, 1e-3);
+    if share > 1.05 {
+        return WHITE;
+    }
+    let lower_ramp = mix(NO_ERROR_COLOUR, HALF_ERROR_COLOUR, smoothstep(0.0, 0.45, share));
+    return mix(lower_ramp, FULL_ERROR_COLOUR, smoothstep(0.4, 0.9, share));
+}
+
+// Numbers the six sectors of src/lod/draw_order.rs, which three lines through the eye divide.
+//
+//            | 1 /
+//        0   |  / 2
+//      ------+------
+//       5  / |   3
+//         / 4|
+fn sector_of(away: vec2f) -> f32 {
+    // Count the lines that lie between here and sector 0.
+    let lines_crossed = f32(away.x > 0.0) + f32(away.x > away.y) + f32(away.y < 0.0);
+    let is_south_west = away.x <= 0.0 && away.y < 0.0;
+    return select(lines_crossed, 6.0 - lines_crossed, is_south_west);
+}
+
+// A hue for each sector, lighter for blocks that are drawn later, with white lines between them.
+fn order_colour(point: SurfacePoint, samples_per_pixel: vec2f) -> vec3f {
     let away = point.position.xy - scene.selected_from;
-    let sides = f32(away.x > 0.0) + f32(away.x > away.y) + f32(away.y < 0.0);
-    let sector = select(sides, 6.0 - sides, away.x <= 0.0 && away.y < 0.0);
-    let line = max(max(stroke(away.x, slope.x, 1.0), stroke(away.y, slope.y, 1.0)), stroke(away.x - away.y, slope.x + slope.y, 1.0));
-    return mix(wheel(2.5 * sector) * (0.25 + 1.1 * f32(point.label >> 4u) / f32(max(scene.instances, 1u))), vec3f(1.0), line);
+    let lightness = 0.25 + 1.1 * f32(block_number(point)) / f32(max(scene.instance_count, 1u));
+
+    let north_south = line_cover(away.x, samples_per_pixel.x, 1.0);
+    let east_west = line_cover(away.y, samples_per_pixel.y, 1.0);
+    let diagonal = line_cover(away.x - away.y, samples_per_pixel.x + samples_per_pixel.y, 1.0);
+    let cover = max(max(north_south, east_west), diagonal);
+    return mix(hue(2.5 * sector_of(away)) * lightness, WHITE, cover);
 }
 
-fn explained(point: Point, ground: Ground) -> vec3f {
-    let across = fwidth(point.traits.xy);
-    let along = fwidth(point.position);
+// The factor by which contour lines darken the ground. Every fifth line is heavier.
+fn contour_shade(height: f32, metres_per_pixel: f32) -> f32 {
+    let intervals = height / scene.contour_interval;
+    let per_pixel = metres_per_pixel / scene.contour_interval;
+    let nearest = round(intervals);
+    let is_fifth = abs(fract(nearest / 5.0 + 0.1) - 0.1) < 0.05;
+    let cover = line_cover(intervals - nearest, per_pixel, select(0.25, 0.6, is_fifth));
+
+    // Lines fade where they crowd, and level ground at a line's own height gets none.
+    let uncrowded = saturate(1.4 - 3.0 * per_pixel);
+    let sloping = step(1e-6, per_pixel);
+    return 1.0 - 0.75 * cover * uncrowded * sloping;
+}
+
+// The light that leaves the ground under the scene's colouring and contour lines.
+fn explained_light(point: SurfacePoint, ground: Ground) -> vec3f {
+    // Derivatives are taken before any branch, where neighbouring pixels still run together.
+    let in_block_per_pixel = fwidth(point.in_block);
+    let position_per_pixel = fwidth(point.position);
+
     var colour = ground.colour;
     switch scene.colouring {
-        case LEVELS: { colour = wheel(0.85 * point.mesh_level); }
-        case BLOCKS: { colour = block_colour(point, across); }
+        case LEVELS: { colour = level_colour(point); }
+        case BLOCKS: { colour = block_colour(point, in_block_per_pixel); }
         case POINTS: { colour = point_colour(point); }
         case ERROR: { colour = error_colour(point); }
-        case ORDER: { colour = order_colour(point, along.xy); }
+        case ORDER: { colour = order_colour(point, position_per_pixel.xy); }
         default: {}
     }
     if scene.contour_interval > 0.0 {
-        // Every fifth is heavier, and all fade where they crowd.
-        let lines = point.position.z / scene.contour_interval;
-        let slope = along.z / scene.contour_interval;
-        let width = select(0.25, 0.6, abs(fract(round(lines) / 5.0 + 0.1) - 0.1) < 0.05);
-        colour *= 1.0 - 0.75 * stroke(lines - round(lines), slope, width) * saturate(1.4 - 3.0 * slope) * step(1e-6, slope);
+        colour *= contour_shade(point.position.z, position_per_pixel.z);
     }
-    return colour * select(ground.light, 0.75 + 0.45 * ground.light, scene.colouring >= LEVELS && scene.colouring <= ORDER);
+
+    // False colours get flatter light, so that they can be read in the shadows too.
+    var light = ground.light;
+    if scene.colouring >= LEVELS && scene.colouring <= ORDER {
+        light = 0.75 + 0.45 * ground.light;
+    }
+    return colour * light;
 }
 
-fn surface_colour(point: Point) -> vec4f {
-    let ground = ground_at(point.position.xy, point.position.z, point.offset);
+fn surface_colour(point: SurfacePoint) -> vec4f {
+    let ground = ground_at(point.position.xy, point.position.z, point.from_eye);
     var light = ground.colour * ground.light;
     if EXPLAINS {
-        light = explained(point, ground);
+        light = explained_light(point, ground);
     }
-    return vec4f(develop(through_haze(light, point.offset), point.clip.xy).rgb, scene.light_scale.z);
+    return vec4f(tone_map(through_haze(light, point.from_eye), point.clip.xy), scene.opacity);
 }
 
-// Discarding turns off the early depth test, so only a terrain with holes pays for it.
 @fragment
-fn surface_solid(point: Point) -> @location(0) vec4f {
+fn surface_solid(point: SurfacePoint) -> @location(0) vec4f {
     return surface_colour(point);
 }
 
+// A shader that can discard loses the early depth test, so only a terrain with holes uses this one.
 @fragment
-fn surface_holed(point: Point) -> @location(0) vec4f {
+fn surface_holed(point: SurfacePoint) -> @location(0) vec4f {
     let colour = surface_colour(point);
     if !is_ground(point.position.xy) {
         discard;
@@ -108,12 +201,13 @@ fn surface_holed(point: Point) -> @location(0) vec4f {
     return colour;
 }
 
-// Lines fade where they would crowd into a solid sheet.
 @fragment
-fn line_fragment(point: Point) -> @location(0) vec4f {
+fn line_fragment(point: SurfacePoint) -> @location(0) vec4f {
     if HAS_HOLES && !is_ground(point.position.xy) {
         discard;
     }
-    let cell = exp2(point.mesh_level) * min(scene.spacing.x, scene.spacing.y) * scene.focal / length(point.offset);
-    return vec4f(0.04, 0.05, 0.08, clamp(cell / 40.0, 0.08, 0.45));
+    // Lines fade where they would crowd into a solid sheet.
+    let cell_metres = exp2(point.mesh_level) * min(scene.spacing.x, scene.spacing.y);
+    let cell_pixels = cell_metres * scene.focal / length(point.from_eye);
+    return vec4f(WIREFRAME_COLOUR, clamp(cell_pixels / 40.0, 0.08, 0.45));
 }

@@ -1,105 +1,263 @@
-// Placing the vertices of strips. Follows ground.wgsl; src/lod/expand.rs places vertices in the same way.
+// Places the vertices of strips. src/headless/expand.rs places them in the same way on the CPU.
+//
+// There is one entry point for each `VertexSource` of a draw list:
+//
+//     texture_vertex   a block, with heights from the atlas
+//     stream_vertex    a block, with heights from a second vertex stream
+//     own_vertex       an algorithm's own mesh, whose vertices come complete
+//
+// All blocks share one set of canonical vertices. These count half cells of the block's own level,
+// from 0 to BLOCK_SPAN, because a finer neighbour halves even the finest border edges. An instance
+// moves them to its origin and scales them by its level. At relative level 3, with a finer
+// neighbour to the east, a strip uses these:
+//
+//                north                        O  is also a point of the next coarser level
+//     64  O----o----O----o----O               o  morphs onto the next coarser level
+//         |                   x               x  is the finer neighbour's, and morphs onto
+//         o    o    o    o    +                  this block's mesh level
+//         |                   x               +  stays where it is, as the neighbour needs
+//   west  O    o    O    o    O  east
+//         |                   x
+//         o    o    o    o    +               sample = origin + (vertex << level) / 2
+//         |                   x
+//      0  O----o----O----o----O
+//         0      south       64
+//
+// A morph changes only a vertex's height. Seen from the side:
+//
+//              o          morph 0: its own height
+//            . | .
+//          .   v   .
+//        O-----------O    morph 1: on the coarser level's triangle, where dropping it shows nothing
 
 const BLOCK_SPAN = 64u;
+
+// The sides of a block. Each is a bit number in a border case, and an index into `border_morph`.
+const SOUTH = 0u;
+const EAST = 1u;
+const NORTH = 2u;
+const WEST = 3u;
+const INTERIOR = 4u;
+
+const BORDER_CASES = 16u;
+const BORDER_CASE_BITS = 4u;
+// The flag, above an instance's border case, for diagonals that all rise eastward.
 const UNIFORM = 16u;
 
+// Two of the values of `Vertex::kind`.
+const FICTITIOUS = 1u;
+const STEINER = 2u;
+
+// Above one, it brings what is drawn towards the eye in the depth test.
 override DEPTH_SCALE = 1.0;
 
-// Mirrors `Instance` in src/lod/draw_list.rs.
+// Mirrors `Instance` in src/lod/instance.rs.
 struct Instance {
     @location(1) origin: vec2u,
-    // Level, relative level, borders and morph.
-    @location(2) shape: vec4u,
+    // Four bytes, which `unpack_block` names.
+    @location(2) bytes: vec4u,
     @location(3) border_morph: vec4f,
+}
+
+// An instance, unpacked.
+struct Block {
+    // The south-west sample.
+    origin: vec2u,
+    level: u32,
+    // The level whose points it is drawn with.
+    mesh_level: u32,
+    // A bit for each side that has the extra vertices of a finer neighbour.
+    border_case: u32,
+    is_uniform: bool,
+    // How far the interior has moved onto the next coarser level, from 0 to 1.
+    morph: f32,
+    // The same for each side. The neighbour there uses the same number, so no crack opens.
+    border_morph: vec4f,
+}
+
+fn unpack_block(instance: Instance) -> Block {
+    let level = instance.bytes[0];
+    let relative_level = instance.bytes[1];
+    let borders = instance.bytes[2];
+    let morph = instance.bytes[3];
+
+    var block: Block;
+    block.origin = instance.origin;
+    block.level = level;
+    block.mesh_level = level + relative_level;
+    block.border_case = borders & (BORDER_CASES - 1u);
+    block.is_uniform = (borders & UNIFORM) != 0u;
+    block.morph = f32(morph) / 255.0;
+    block.border_morph = instance.border_morph;
+    return block;
 }
 
 // Mirrors `Vertex` in src/lod/draw_list.rs.
 struct Vertex {
     @location(0) ticks: vec2u,
     @location(1) height: f32,
-    // Coarseness and kind.
-    @location(2) traits: vec2u,
+    @location(2) half_level_and_kind: vec2u,
 }
 
-struct Point {
-    // Invariant, so that two triangles place a shared vertex on the same bit.
+// What the vertex shaders hand to the fragment shaders.
+struct SurfacePoint {
+    // It is invariant so that two triangles place a shared vertex on the same bit.
     @builtin(position) @invariant clip: vec4f,
-    // x and y in samples, z in the terrain's metres. Centroid keeps a thin triangle's values inside it.
+    // x and y are in samples, and z in the terrain's metres. Centroid interpolation keeps a thin
+    // triangle's values inside it.
     @location(0) @interpolate(perspective, centroid) position: vec3f,
-    @location(1) @interpolate(perspective, centroid) offset: vec3f,
-    // Log2 of the samples between vertices.
+    // In metres as drawn, with heights exaggerated.
+    @location(1) @interpolate(perspective, centroid) from_eye: vec3f,
+
+    // The rest only serves the wireframe and the colourings that explain the mesh.
     @location(2) mesh_level: f32,
-    // xy: the way across a block, from 0 to 1, or -1 in a mesh; zw: whether it is fictitious, or a Steiner point.
-    @location(3) traits: vec4f,
-    // The instance, times 16, plus its border case.
-    @location(4) @interpolate(flat, either) label: u32,
+    // From 0 to 1 across a block, or -1 in an algorithm's own mesh.
+    @location(3) in_block: vec2f,
+    // Each is 1 at a vertex of that kind, and 0 at any other.
+    @location(4) fictitious: f32,
+    @location(5) steiner: f32,
+    // The block's number times BORDER_CASES, plus its border case.
+    @location(6) @interpolate(flat, either) label: u32,
 }
 
-fn project(sample: vec2u, fraction: vec2f, height: f32) -> Point {
-    let across = (vec2f(vec2i(sample) - scene.eye_sample) + (fraction - scene.eye_fraction)) * scene.spacing;
-    let offset = vec3f(across, (height - scene.eye_height) * scene.exaggeration);
-    // Depth is near / distance: reversed and without a far plane, a float is equally precise everywhere.
-    let screen = vec2f(dot(offset, scene.right.xyz) / scene.right.w, dot(offset, scene.up.xyz) / scene.up.w);
-    let clip = vec4f(screen, scene.forward.w * DEPTH_SCALE, dot(offset, scene.forward.xyz));
-    return Point(clip, vec3f(vec2f(sample) + fraction, height), offset, 0.0, vec4f(0.0), 0u);
+// Projects the position `sample + fraction`. The fields that explain the mesh are left zero.
+fn project(sample: vec2u, fraction: vec2f, height: f32) -> SurfacePoint {
+    let samples_away = vec2f(vec2i(sample) - scene.eye_sample) + (fraction - scene.eye_fraction);
+    let above_eye = (height - scene.eye_height) * scene.exaggeration;
+    let from_eye = vec3f(samples_away * scene.spacing, above_eye);
+
+    var point: SurfacePoint;
+    // The depth buffer gets near / depth. Reversed like this and without a far plane, a float is
+    // equally precise everywhere.
+    point.clip = vec4f(
+        dot(from_eye, scene.right) / scene.half_width,
+        dot(from_eye, scene.up) / scene.half_height,
+        scene.near * DEPTH_SCALE,
+        dot(from_eye, scene.forward),
+    );
+    point.position = vec3f(vec2f(sample) + fraction, height);
+    point.from_eye = from_eye;
+    return point;
 }
 
-// A block's vertex before it has a height.
-struct Placed {
-    sample: vec2u,
-    mesh_level: f32,
-    // The level that it sinks onto in a geomorph, and how far.
-    coarser: u32,
-    morph: f32,
+// The sample under a canonical vertex. One that would fall past the grid's edge is moved onto it.
+fn sample_under(vertex: vec2u, block: Block) -> vec2u {
+    let from_origin = (vertex << vec2u(block.level)) >> vec2u(1u);
+    return min(block.origin + from_origin, scene.last);
 }
 
-fn place(vertex: vec2u, instance: Instance) -> Placed {
-    let sample = min(instance.origin + ((vertex << vec2u(instance.shape.x)) >> vec2u(1u)), scene.last);
-    let mesh_level = instance.shape.x + instance.shape.y;
-    let morph = f32(instance.shape.w) / 255.0;
-    let side = select(select(select(select(4u, 3u, vertex.x == 0u), 2u, vertex.y == BLOCK_SPAN), 1u, vertex.x == BLOCK_SPAN), 0u, vertex.y == 0u);
-    if side == 4u {
-        return Placed(sample, f32(mesh_level) + morph, mesh_level + 1u, morph);
+// A corner counts as the first of its two sides.
+fn side_of(vertex: vec2u) -> u32 {
+    if vertex.y == 0u {
+        return SOUTH;
     }
-    return Placed(sample, f32(mesh_level) + morph, mesh_level + 1u - ((instance.shape.z >> side) & 1u), instance.border_morph[side]);
+    if vertex.x == BLOCK_SPAN {
+        return EAST;
+    }
+    if vertex.y == BLOCK_SPAN {
+        return NORTH;
+    }
+    if vertex.x == 0u {
+        return WEST;
+    }
+    return INTERIOR;
 }
 
-fn block_point(placed: Placed, height: f32, vertex: vec2u, label: u32) -> Point {
-    var point = project(placed.sample, vec2f(0.0), height);
-    point.mesh_level = placed.mesh_level;
-    point.traits = vec4f(vec2f(vertex) / f32(BLOCK_SPAN), 0.0, 0.0);
-    point.label = label;
+fn has_finer_neighbour(border_case: u32, side: u32) -> bool {
+    return ((border_case >> side) & 1u) != 0u;
+}
+
+struct Morph {
+    // The level that the vertex moves onto.
+    level: u32,
+    // How far it has moved, from 0 to 1.
+    amount: f32,
+}
+
+fn morph_of(vertex: vec2u, block: Block) -> Morph {
+    let side = side_of(vertex);
+    if side == INTERIOR {
+        return Morph(block.mesh_level + 1u, block.morph);
+    }
+    // A border moves as it does in the finer of the two blocks that share it.
+    var level = block.mesh_level + 1u;
+    if has_finer_neighbour(block.border_case, side) {
+        level = block.mesh_level;
+    }
+    return Morph(level, block.border_morph[side]);
+}
+
+// The height at `sample` of the surface that has only the points of `level`.
+fn height_on_level(sample: vec2u, level: u32, is_uniform: bool) -> f32 {
+    let cell = min(sample, scene.last - 1u) >> vec2u(level);
+    let triangle = triangle_in_cell(vec2f(sample), cell, level, is_uniform);
+    var height = 0.0;
+    for (var corner = 0; corner < 3; corner++) {
+        let corner_sample = min((cell + triangle.corners[corner]) << vec2u(level), scene.last);
+        height += height_at(vec2f(corner_sample)) * triangle.weights[corner];
+    }
+    return height;
+}
+
+// Adds to a block's projected vertex the fields that explain the mesh.
+fn describe(projected: SurfacePoint, vertex: vec2u, block: Block, index: u32) -> SurfacePoint {
+    var point = projected;
+    point.mesh_level = f32(block.mesh_level) + block.morph;
+    point.in_block = vec2f(vertex) / f32(BLOCK_SPAN);
+    point.label = index * BORDER_CASES + block.border_case;
     return point;
 }
 
 @vertex
-fn texture_vertex(@location(0) vertex: vec2u, instance: Instance, @builtin(instance_index) index: u32) -> Point {
-    let placed = place(vertex, instance);
-    var height = height_at(vec2f(placed.sample));
-    if placed.morph > 0.0 {
-        let cell = min(placed.sample, scene.last - 1u) >> vec2u(placed.coarser);
-        let cut = cut_cell(vec2f(placed.sample), cell, placed.coarser, (instance.shape.z & UNIFORM) != 0u);
-        var coarser = 0.0;
-        for (var corner = 0; corner < 3; corner++) {
-            coarser += height_at(vec2f(min((cell + cut.corners[corner]) << vec2u(placed.coarser), scene.last))) * cut.weights[corner];
-        }
-        height += (coarser - height) * placed.morph;
+fn texture_vertex(
+    @location(0) vertex: vec2u,
+    instance: Instance,
+    @builtin(instance_index) index: u32,
+) -> SurfacePoint {
+    let block = unpack_block(instance);
+    let sample = sample_under(vertex, block);
+    let morph = morph_of(vertex, block);
+
+    var height = height_at(vec2f(sample));
+    if morph.amount > 0.0 {
+        let coarser_height = height_on_level(sample, morph.level, block.is_uniform);
+        height += (coarser_height - height) * morph.amount;
     }
-    return block_point(placed, height, vertex, index * 16u + (instance.shape.z & 15u));
+    return describe(project(sample, vec2f(0.0), height), vertex, block, index);
 }
 
 @vertex
-fn stream_vertex(@location(0) vertex: vec2u, instance: Instance, @location(4) pair: vec2f, @builtin(instance_index) index: u32) -> Point {
-    let placed = place(vertex, instance);
-    return block_point(placed, pair.x + (pair.y - pair.x) * placed.morph, vertex, index * 16u + (instance.shape.z & 15u));
+fn stream_vertex(
+    @location(0) vertex: vec2u,
+    instance: Instance,
+    @location(4) height_pair: vec2f,
+    @builtin(instance_index) index: u32,
+) -> SurfacePoint {
+    let block = unpack_block(instance);
+    let sample = sample_under(vertex, block);
+    let morph = morph_of(vertex, block);
+
+    let own_height = height_pair[0];
+    let coarser_height = height_pair[1];
+    let height = own_height + (coarser_height - own_height) * morph.amount;
+    return describe(project(sample, vec2f(0.0), height), vertex, block, index);
 }
 
+// Such a strip has no instance, so the draw call's instance number is free to carry its label.
 @vertex
-fn own_vertex(vertex: Vertex, @builtin(instance_index) label: u32) -> Point {
-    let ticks = 1u << scene.tick_bits;
-    var point = project(vertex.ticks >> vec2u(scene.tick_bits), vec2f(vertex.ticks & vec2u(ticks - 1u)) / f32(ticks), vertex.height);
-    point.mesh_level = f32(vertex.traits.x) / 2.0;
-    point.traits = vec4f(-1.0, -1.0, f32(vertex.traits.y == 1u), f32(vertex.traits.y == 2u));
+fn own_vertex(vertex: Vertex, @builtin(instance_index) label: u32) -> SurfacePoint {
+    let half_level = vertex.half_level_and_kind[0];
+    let kind = vertex.half_level_and_kind[1];
+
+    let ticks_per_sample = 1u << scene.tick_bits;
+    let sample = vertex.ticks >> vec2u(scene.tick_bits);
+    let fraction = vec2f(vertex.ticks & vec2u(ticks_per_sample - 1u)) / f32(ticks_per_sample);
+
+    var point = project(sample, fraction, vertex.height);
+    point.mesh_level = f32(half_level) / 2.0;
+    point.in_block = vec2f(-1.0);
+    point.fictitious = f32(kind == FICTITIOUS);
+    point.steiner = f32(kind == STEINER);
     point.label = label;
     return point;
 }

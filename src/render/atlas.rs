@@ -1,131 +1,104 @@
-//! The tile cache's copy on the GPU, slot for slot, with a page table. `shaders/atlas.wgsl` reads it.
+//! The atlas: the tile cache's copy on the GPU. `shaders/atlas.wgsl` reads it.
+//!
+//! A tile keeps one numbered slot for as long as the cache holds it, and has the same slot here in
+//! each of three texture arrays: heights, reliefs and imagery. The page table leads to the slot.
+//!
+//! ```text
+//!   page table                  layer 0                      layer 1
+//!   +----------+----+--+      +----+----+-   -+----+       +----+----+-
+//!   |          |    |  |      | 56 | 57 | ... | 63 |       |    |    |
+//!   | level 0  | 1  |2 |      +----+----+-   -+----+       +----+----+-
+//!   |       *  |    |  |      :    :    :     :    :       :    :    :
+//!   +-------|--+----+--+      +----+----+-   -+----+       +----+----+-
+//!           |                 |  0 |  1 | ... |  7 |       | 64 | 65 | ...
+//!           |                 +----+--^-+-   -+----+       +----+----+-
+//!           +------ slot 1 -----------+
+//! ```
+//!
+//! A slot holds all of a tile's 129 by 129 points, with the edges that it shares with its
+//! neighbours, so filtering never reads another slot. A slot of imagery is 257 by 257.
 
 use std::collections::HashMap;
 
 use glam::{UVec2, UVec3};
 use wgpu::BindingResource::{Sampler, TextureView};
-use wgpu::TextureFormat;
+use wgpu::{BindingType, TextureFormat, TextureSampleType, TextureViewDimension};
 
-use super::gpu::{Gpu, GpuError, Texture};
+use super::gpu::{Gpu, GpuError};
 use super::light_map::{self, Lighting};
-use super::relief;
-use crate::hierarchy::{Layout, TILE_CELLS, TILE_POINTS, TileKey, points_within};
+use super::texture::{GpuTexture, PICTURE_FORMAT};
+use super::{page_table, relief};
+use crate::hierarchy::{Layout, TILE_CELLS, TILE_POINTS, TileKey};
 use crate::stream::TileCache;
 
 const SLOTS_PER_ROW: u32 = 8;
 const SLOTS_PER_LAYER: u32 = SLOTS_PER_ROW * SLOTS_PER_ROW;
 
-/// The levels' pages lie side by side, each in half the width of the one before and a column more.
-pub fn page_pitch(layout: Layout) -> u32 {
-    2 * layout.tiles(0).x.next_power_of_two()
-}
+/// Layers are added this many at a time. It must be more than one, since a texture of one layer is
+/// not an array.
+const LAYERS_PER_STEP: u32 = 3;
 
-fn page_column(layout: Layout, level: u32) -> u32 {
-    page_pitch(layout) - (page_pitch(layout) >> level) + level
-}
-
-fn pages_size(layout: Layout) -> UVec2 {
-    UVec2::new(page_column(layout, layout.top()) + 1, layout.tiles(0).y)
-}
+/// The pixels along a side of a tile's imagery, which has two to a cell.
+const PICTURE_POINTS: u32 = 2 * TILE_CELLS + 1;
 
 /// Each tile's imagery, as the browser has decoded it.
 pub type Pictures = HashMap<TileKey, web_sys::ImageBitmap>;
 
-const PICTURE_POINTS: u32 = 2 * TILE_CELLS + 1;
-
-/// The textures that have a slot for each lattice.
-struct Slots {
-    heights: Texture,
-    reliefs: Texture,
-    pictures: Texture,
-    group: wgpu::BindGroup,
+/// The textures that have a slot for each tile. They are replaced together when they are full.
+struct SlotTextures {
+    heights: GpuTexture,
+    reliefs: GpuTexture,
+    pictures: GpuTexture,
+    /// Binds these three, with the page table and the light map.
+    bind_group: wgpu::BindGroup,
 }
 
 pub struct Atlas {
-    pages: Texture,
-    light_map: Texture,
-    layout: wgpu::BindGroupLayout,
-    slots: Option<Slots>,
-    /// The cache's, when it was last uploaded.
+    page_table: GpuTexture,
+    light_map: GpuTexture,
+    bind_group_layout: wgpu::BindGroupLayout,
+    /// `None` until the first update.
+    slots: Option<SlotTextures>,
+    /// The revision of the cache that the textures show.
     revision: u64,
-    /// What the light map was made for.
-    lit: Option<Lighting>,
+    /// What the light map was made for, or `None` if it must be made again.
+    lighting: Option<Lighting>,
+}
+
+/// The layout of bind group 1 in `shaders/atlas.wgsl`.
+pub fn bind_group_layout(gpu: &Gpu) -> wgpu::BindGroupLayout {
+    use TextureViewDimension::{D2, D2Array};
+    let texture = |sample_type, view_dimension| BindingType::Texture {
+        sample_type,
+        view_dimension,
+        multisampled: false,
+    };
+    let page_table = texture(TextureSampleType::Uint, D2);
+    let heights = texture(TextureSampleType::Float { filterable: false }, D2Array);
+    let reliefs = texture(TextureSampleType::Float { filterable: true }, D2Array);
+    let light_map = texture(TextureSampleType::Float { filterable: true }, D2);
+    let sampler = BindingType::Sampler(wgpu::SamplerBindingType::Filtering);
+    let pictures = texture(TextureSampleType::Float { filterable: true }, D2Array);
+    let types = [page_table, heights, reliefs, light_map, sampler, pictures];
+    gpu.bind_group_layout("atlas", &types)
 }
 
 impl Atlas {
-    pub fn new(gpu: &Gpu, layout: &wgpu::BindGroupLayout, terrain: Layout) -> Self {
-        let pages = gpu.texture(
-            "pages",
-            TextureFormat::Rgba16Uint,
-            pages_size(terrain).extend(1),
-            1,
-        );
-        let light_map = gpu.texture(
-            "light map",
-            TextureFormat::Rg16Float,
-            light_map::size(terrain).extend(1),
-            1,
-        );
+    pub fn new(gpu: &Gpu, bind_group_layout: &wgpu::BindGroupLayout, layout: Layout) -> Self {
+        let table_size = page_table::size(layout).extend(1);
+        let map_size = light_map::size(layout).extend(1);
         Self {
-            pages,
-            light_map,
-            layout: layout.clone(),
+            page_table: GpuTexture::sampled(gpu, "pages", TextureFormat::Rgba16Uint, table_size),
+            light_map: GpuTexture::sampled(gpu, "light map", TextureFormat::Rg16Float, map_size),
+            bind_group_layout: bind_group_layout.clone(),
             slots: None,
             revision: 0,
-            lit: None,
+            lighting: None,
         }
     }
 
-    pub fn group(&self) -> Option<&wgpu::BindGroup> {
-        self.slots.as_ref().map(|slots| &slots.group)
-    }
-
-    fn make_slots(&self, gpu: &Gpu, layers: u32, is_textured: bool) -> Slots {
-        let texture = |label, format, side: u32, layers| {
-            gpu.texture(
-                label,
-                format,
-                UVec2::splat(SLOTS_PER_ROW * side).extend(layers),
-                1,
-            )
-        };
-        let (heights, reliefs) = (
-            texture("heights", TextureFormat::R32Float, TILE_POINTS, layers),
-            texture("reliefs", TextureFormat::Rgba16Float, TILE_POINTS, layers),
-        );
-        let pictures = texture(
-            "imagery",
-            TextureFormat::Rgba8Unorm,
-            if is_textured { PICTURE_POINTS } else { 1 },
-            layers,
-        );
-        let linear = wgpu::FilterMode::Linear;
-        let sampler = gpu.device.create_sampler(&wgpu::SamplerDescriptor {
-            label: Some("smooth"),
-            mag_filter: linear,
-            min_filter: linear,
-            ..Default::default()
-        });
-        let [a, b, c, d, e] =
-            [&self.pages, &heights, &reliefs, &self.light_map, &pictures].map(Texture::view);
-        let group = gpu.bind_group(
-            "atlas",
-            &self.layout,
-            [
-                TextureView(&a),
-                TextureView(&b),
-                TextureView(&c),
-                TextureView(&d),
-                Sampler(&sampler),
-                TextureView(&e),
-            ],
-        );
-        Slots {
-            heights,
-            reliefs,
-            pictures,
-            group,
-        }
+    pub fn bind_group(&self) -> Option<&wgpu::BindGroup> {
+        self.slots.as_ref().map(|slots| &slots.bind_group)
     }
 
     /// Uploads what has changed, and returns how many bytes that was.
@@ -136,106 +109,127 @@ impl Atlas {
         pictures: &Pictures,
         lighting: Lighting,
     ) -> Result<usize, GpuError> {
-        let (needed, layout, mut bytes) = (
-            (cache.slots() as u32).div_ceil(SLOTS_PER_LAYER),
-            cache.layout(),
-            0,
-        );
-        let most = gpu.device.limits().max_texture_array_layers;
-        if needed > most {
-            return Err(GpuError::AtlasFull);
+        let layout = cache.layout();
+        let mut bytes = 0;
+        self.make_room(gpu, cache)?;
+
+        if self.revision != cache.revision() {
+            bytes += self.upload_changed_tiles(gpu, cache, pictures);
+            let size = page_table::size(layout);
+            let pages = page_table::pages(cache);
+            bytes += self.page_table.write(gpu, UVec3::ZERO, size, &pages);
+            self.revision = cache.revision();
         }
-        // Too small, it is freed and filled afresh: a copy would hold both at once. One layer is no array.
-        self.slots
-            .take_if(|slots| slots.heights.0.depth_or_array_layers() < needed)
-            .inspect(|_| self.revision = 0);
-        let slots = self.slots.take().unwrap_or_else(|| {
-            self.make_slots(
-                gpu,
-                needed.max(1).next_multiple_of(3).min(most),
-                cache.is_textured(),
-            )
-        });
-        for (slot, lattice) in cache
-            .tiles()
-            .filter(|entry| self.revision != cache.revision() && entry.1.changed > self.revision)
-        {
-            let place = UVec2::new(slot as u32, slot as u32 / SLOTS_PER_ROW) % SLOTS_PER_ROW;
-            let origin = |side: u32| (place * side).extend(slot as u32 / SLOTS_PER_LAYER);
-            bytes += slots.heights.write(
-                gpu,
-                origin(TILE_POINTS),
-                UVec2::splat(TILE_POINTS),
-                &lattice.tile.heights,
-            );
-            if lattice.arrived {
-                bytes += slots.reliefs.write(
-                    gpu,
-                    origin(TILE_POINTS),
-                    UVec2::splat(TILE_POINTS),
-                    &relief::texels(cache, &lattice.tile),
-                );
-            }
-            if let Some(picture) = pictures
-                .get(&lattice.tile.key)
-                .filter(|_| lattice.revision > self.revision)
-            {
-                bytes += slots.pictures.write_picture(
-                    gpu,
-                    origin(PICTURE_POINTS),
-                    picture,
-                    PICTURE_POINTS,
-                );
-            }
-            self.lit = self
-                .lit
-                .filter(|_| lattice.tile.key.level < light_map::level(layout));
-        }
-        self.slots = Some(slots);
-        if std::mem::replace(&mut self.revision, cache.revision()) != cache.revision() {
-            bytes += self
-                .pages
-                .write(gpu, UVec3::ZERO, pages_size(layout), &pages(cache));
-        }
-        if self.lit.replace(lighting) != Some(lighting) {
-            bytes += self.light_map.write(
-                gpu,
-                UVec3::ZERO,
-                light_map::size(layout),
-                &lighting.texels(cache),
-            );
+
+        if self.lighting != Some(lighting) {
+            let size = light_map::size(layout);
+            let texels = lighting.texels(cache);
+            bytes += self.light_map.write(gpu, UVec3::ZERO, size, &texels);
+            self.lighting = Some(lighting);
         }
         Ok(bytes)
     }
-}
 
-/// For every tile, the finest lattice at or above it and the finest that has arrived, each as slot and level.
-fn pages(cache: &TileCache) -> Vec<[u16; 4]> {
-    let (layout, size) = (cache.layout(), pages_size(cache.layout()));
-    let index = |key: TileKey| {
-        (key.position.y * size.x + page_column(layout, key.level) + key.position.x) as usize
-    };
-    let mut pages = vec![[0; 4]; size.element_product() as usize];
-    for level in (0..=layout.top()).rev() {
-        for key in
-            points_within(layout.tiles(level) - 1).map(|position| TileKey { level, position })
+    /// Sees to it that there is a slot for each of the cache's.
+    fn make_room(&mut self, gpu: &Gpu, cache: &TileCache) -> Result<(), GpuError> {
+        let needed_layers = (cache.slots() as u32).div_ceil(SLOTS_PER_LAYER);
+        let max_layers = gpu.device.limits().max_texture_array_layers;
+        if needed_layers > max_layers {
+            return Err(GpuError::AtlasFull);
+        }
+        if let Some(slots) = &self.slots
+            && slots.heights.layers() >= needed_layers
         {
-            let mut page = if level == layout.top() {
-                [0; 4]
-            } else {
-                pages[index(key.parent())]
-            };
-            if let Some((slot, lattice)) = cache.slot(key).zip(cache.get(key)) {
-                // Imagery only comes with a tile's own file.
-                let fields = if lattice.has_its_file || lattice.arrived && !cache.is_textured() {
-                    4
-                } else {
-                    2
-                };
-                page[..fields].copy_from_slice(&[slot as u16, level as u16].repeat(2)[..fields]);
-            }
-            pages[index(key)] = page;
+            return Ok(());
+        }
+
+        // Free the old textures first and upload every tile again. A copy would hold both at once.
+        self.slots = None;
+        self.revision = 0;
+        let layers = needed_layers.max(1).next_multiple_of(LAYERS_PER_STEP);
+        self.slots = Some(self.new_slots(gpu, layers.min(max_layers), cache.is_textured()));
+        Ok(())
+    }
+
+    fn new_slots(&self, gpu: &Gpu, layers: u32, is_textured: bool) -> SlotTextures {
+        let new_array = |label, format, slot_side: u32| {
+            let size = UVec2::splat(SLOTS_PER_ROW * slot_side).extend(layers);
+            GpuTexture::sampled(gpu, label, format, size)
+        };
+        let heights = new_array("heights", TextureFormat::R32Float, TILE_POINTS);
+        let reliefs = new_array("reliefs", TextureFormat::Rgba16Float, TILE_POINTS);
+        // Without imagery the binding still needs a texture, but a tiny one will do.
+        let picture_side = if is_textured { PICTURE_POINTS } else { 1 };
+        let pictures = new_array("imagery", PICTURE_FORMAT, picture_side);
+
+        let sampler = gpu.device.create_sampler(&wgpu::SamplerDescriptor {
+            label: Some("smooth"),
+            mag_filter: wgpu::FilterMode::Linear,
+            min_filter: wgpu::FilterMode::Linear,
+            ..Default::default()
+        });
+        let bind_group = gpu.bind_group(
+            "atlas",
+            &self.bind_group_layout,
+            [
+                TextureView(&self.page_table.view()),
+                TextureView(&heights.view()),
+                TextureView(&reliefs.view()),
+                TextureView(&self.light_map.view()),
+                Sampler(&sampler),
+                TextureView(&pictures.view()),
+            ],
+        );
+        SlotTextures {
+            heights,
+            reliefs,
+            pictures,
+            bind_group,
         }
     }
-    pages
+
+    /// Uploads the tiles that have changed since `self.revision`, and returns their bytes.
+    fn upload_changed_tiles(&mut self, gpu: &Gpu, cache: &TileCache, pictures: &Pictures) -> usize {
+        let Some(slots) = &self.slots else {
+            return 0;
+        };
+        let size = UVec2::splat(TILE_POINTS);
+        let mut bytes = 0;
+        for (slot, cached) in cache.tiles() {
+            if cached.changed <= self.revision {
+                continue;
+            }
+            let tile = &cached.tile;
+            let origin = slot_origin(slot as u32, TILE_POINTS);
+            bytes += slots.heights.write(gpu, origin, size, &tile.heights);
+
+            if cached.arrived {
+                let texels = relief::texels(cache, tile);
+                bytes += slots.reliefs.write(gpu, origin, size, &texels);
+            }
+
+            // Heights also change with a tile's neighbours, but imagery only when it arrives.
+            if cached.revision > self.revision
+                && let Some(picture) = pictures.get(&tile.key)
+            {
+                let origin = slot_origin(slot as u32, PICTURE_POINTS);
+                bytes += slots
+                    .pictures
+                    .write_picture(gpu, origin, picture, PICTURE_POINTS);
+            }
+
+            // A tile that is finer than the light map adds no point to it.
+            if tile.key.level >= light_map::level(cache.layout()) {
+                self.lighting = None;
+            }
+        }
+        bytes
+    }
+}
+
+/// The first texel of a slot, and its layer, in a texture whose slots are `side` texels wide.
+fn slot_origin(slot: u32, side: u32) -> UVec3 {
+    let column = slot % SLOTS_PER_ROW;
+    let row = slot % SLOTS_PER_LAYER / SLOTS_PER_ROW;
+    UVec3::new(column * side, row * side, slot / SLOTS_PER_LAYER)
 }

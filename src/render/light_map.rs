@@ -1,133 +1,208 @@
-//! Light that depends on distant ground: cast shadows, and how deep a place lies in its surroundings.
+//! The light map, which holds the light that depends on distant ground: cast shadows, and how deep
+//! a place lies in its surroundings.
 //!
-//! Both are kept as heights on a coarse lattice. The shader compares the ground's own height with them, so a
-//! shadow's edge follows detail much finer than the map.
+//! Both are kept as heights, at the points of one coarse level. The shader compares the ground's
+//! own height with them, so a shadow's edge follows detail much finer than the map.
+//!
+//! ```text
+//!   sun  ` .
+//!            ` .
+//!              /\` .      <- the shadow's height
+//!             /  \   ` .
+//!            /    \      ` ./\        Ground below the line is in shadow.
+//!      _____/      \_______/  \___
+//! ```
 
-use glam::{DVec3, UVec2};
+use glam::{DVec2, DVec3, UVec2, Vec2};
 
-use super::gpu::to_half;
+use super::texture::to_half;
 use crate::hierarchy::{Layout, points_within};
 use crate::stream::TileCache;
 
-const MOST_CELLS: u32 = 640;
+/// The most cells along a side of the map.
+const MAX_CELLS: u32 = 640;
 
-/// What the map depends on, besides the heights.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Lighting {
-    pub sun: DVec3,
-    pub exaggeration: f64,
-    pub range: [f32; 2],
-}
+/// Just under the largest half float.
+const LARGEST_TEXEL: f32 = 6e4;
 
-/// The pyramid level that the map is made from.
+/// The level that the map is made from: the finest that has no more than [`MAX_CELLS`] a side.
 pub fn level(layout: Layout) -> u32 {
-    layout
-        .last()
-        .max_element()
-        .div_ceil(MOST_CELLS)
-        .next_power_of_two()
-        .ilog2()
+    let least_stride = layout.last().max_element().div_ceil(MAX_CELLS);
+    least_stride.next_power_of_two().ilog2()
 }
 
+/// The map's width and height. It has a texel for each point of its level.
 pub fn size(layout: Layout) -> UVec2 {
     layout.cells(level(layout)) + 1
 }
 
-/// In metres.
-pub fn cell(cache: &TileCache) -> f64 {
+/// The longer side of the map's cells.
+pub fn cell_metres(cache: &TileCache) -> f64 {
     cache.spacing().max_element() * f64::from(1 << level(cache.layout()))
 }
 
-/// The scale and offset from samples to texture coordinates.
-pub fn placement(layout: Layout) -> [f32; 4] {
-    let texel = size(layout).as_vec2().recip();
-    let scale = texel / (1 << level(layout)) as f32;
-    [scale.x, scale.y, texel.x / 2.0, texel.y / 2.0]
+/// The width and height of a sample in texture coordinates.
+pub fn uv_scale(layout: Layout) -> Vec2 {
+    size(layout).as_vec2().recip() / (1 << level(layout)) as f32
+}
+
+/// The texture coordinates of the south-west sample, which is the middle of the first texel.
+pub fn uv_offset(layout: Layout) -> Vec2 {
+    size(layout).as_vec2().recip() / 2.0
+}
+
+/// What the map depends on, besides the heights.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Lighting {
+    /// The unit vector towards the sun.
+    pub sun: DVec3,
+    pub exaggeration: f64,
+    /// The terrain's lowest and highest heights, in metres.
+    pub range: [f32; 2],
 }
 
 impl Lighting {
-    /// How far a ray from the sun falls over one metre, in the terrain's metres.
-    fn fall(&self) -> f64 {
+    /// How far a ray from the sun falls over a metre of ground, in the terrain's own metres.
+    fn fall_per_metre(&self) -> f64 {
         self.sun.z / self.sun.truncate().length() / self.exaggeration
     }
 
-    /// Half the height over which a shadow's edge fades.
+    /// Half the height over which a shadow's edge fades, in metres.
     pub fn penumbra(&self, cache: &TileCache) -> f32 {
-        (0.55 * cell(cache) * self.fall()) as f32
+        (0.55 * cell_metres(cache) * self.fall_per_metre()) as f32
     }
 
-    /// The shadow's height and the surroundings' at each point, from the middle of the range and in units of it.
+    /// For each point, row by row: the shadow's height, and the mean height of the surroundings.
     pub fn texels(&self, cache: &TileCache) -> Vec<[u16; 2]> {
-        let (layout, level) = (cache.layout(), level(cache.layout()));
+        let layout = cache.layout();
+        let level = level(layout);
         let size = size(layout);
-        let height = |point| cache.height(layout.sample(level, point).as_dvec2());
-        let heights: Vec<f32> = points_within(size - 1).map(height).collect();
-        let shadows = self.shadows(&heights, size, cache.spacing() * f64::from(1 << level));
-        let surroundings = blur(heights, size);
-        let (middle, span) = (
-            self.range[0].midpoint(self.range[1]),
-            (self.range[1] - self.range[0]).max(1e-3),
-        );
-        let pack = |height: f32| to_half((height - middle) / span, 6e4);
+        let spacing = cache.spacing() * f64::from(1 << level);
+
+        let heights: Vec<f32> = points_within(size - 1)
+            .map(|point| cache.height(layout.sample(level, point).as_dvec2()))
+            .collect();
+        let shadows = shadow_heights(&heights, &Sweep::new(self, size, spacing));
+        let means = blur(heights, size);
+
+        // Half floats are most precise near zero, so heights are kept from the middle of the range
+        // and in units of it.
+        let [lowest, highest] = self.range;
+        let middle = lowest.midpoint(highest);
+        let span = (highest - lowest).max(1e-3);
+        let encode = |height: f32| to_half((height - middle) / span, LARGEST_TEXEL);
         shadows
             .into_iter()
-            .zip(surroundings)
-            .map(|(shadow, mean)| [pack(shadow), pack(mean)])
+            .zip(means)
+            .map(|(shadow, mean)| [encode(shadow), encode(mean)])
             .collect()
     }
+}
 
-    /// Sweeps away from the sun, line by line, carrying the highest ray that ground has cut off.
-    fn shadows(&self, heights: &[f32], size: UVec2, spacing: glam::DVec2) -> Vec<f32> {
-        let sunward = self.sun.truncate() / spacing;
-        let major = sunward.abs().max_position();
-        let step = sunward / sunward[major].abs();
-        let (fall, drift) = (
-            ((step * spacing).length() * self.fall()) as f32,
-            step[1 - major] as f32,
-        );
-        let (lines, length) = (size[major] as usize, size[1 - major] as usize);
-        let index = |line: usize, along: usize| {
-            let line = if step[major] > 0.0 {
-                lines - 1 - line
-            } else {
-                line
-            };
-            if major == 0 {
-                along * lines + line
-            } else {
-                line * length + along
-            }
-        };
-        let mut shadows = vec![0.0; heights.len()];
-        for line in 0..lines {
-            for along in 0..length {
-                let source = (along as f32 + drift).clamp(0.0, (length - 1) as f32);
-                let top = |along: usize| {
-                    let at = index(line.saturating_sub(1), along.min(length - 1));
-                    // The map cannot tell a slope's own shade from detail, so the nearest ground casts less.
-                    if line == 0 {
-                        heights[at] - fall
-                    } else {
-                        (heights[at] - 0.5 * fall).max(shadows[at])
-                    }
-                };
-                let (a, b) = (top(source as usize), top(source as usize + 1));
-                shadows[index(line, along)] = a + (b - a) * source.fract() - fall;
-            }
+/// The map as lines of points that lie across the sun's rays. They are its columns or its rows,
+/// whichever the rays cross more steeply, and line 0 is the nearest to the sun.
+struct Sweep {
+    line_count: usize,
+    points_per_line: usize,
+    lines_are_columns: bool,
+    /// Whether line 0 is the map's last column or row.
+    is_reversed: bool,
+    /// How many points further along a ray was when it crossed the line before: from -1 to 1.
+    drift: f32,
+    /// The metres that a ray falls from one line to the next.
+    fall: f32,
+}
+
+impl Sweep {
+    /// For a map of `size` points that are `spacing` metres apart.
+    fn new(lighting: &Lighting, size: UVec2, spacing: DVec2) -> Self {
+        let sunward = lighting.sun.truncate() / spacing;
+        let major_axis = sunward.abs().max_position();
+        let minor_axis = 1 - major_axis;
+        // This goes one line towards the sun, in cells.
+        let step = sunward / sunward[major_axis].abs();
+        Self {
+            line_count: size[major_axis] as usize,
+            points_per_line: size[minor_axis] as usize,
+            lines_are_columns: major_axis == 0,
+            is_reversed: step[major_axis] > 0.0,
+            drift: step[minor_axis] as f32,
+            fall: ((step * spacing).length() * lighting.fall_per_metre()) as f32,
         }
-        shadows
     }
+
+    /// Where a line's point is in the map, which is stored row by row.
+    #[inline(always)]
+    fn index(&self, line: usize, along: usize) -> usize {
+        let line = if self.is_reversed {
+            self.line_count - 1 - line
+        } else {
+            line
+        };
+        if self.lines_are_columns {
+            along * self.line_count + line
+        } else {
+            line * self.points_per_line + along
+        }
+    }
+}
+
+/// Sweeps away from the sun, line by line, carrying the highest ray that ground has cut off.
+fn shadow_heights(heights: &[f32], sweep: &Sweep) -> Vec<f32> {
+    let last = sweep.points_per_line - 1;
+    let mut shadows = vec![0.0; heights.len()];
+    for line in 0..sweep.line_count {
+        for along in 0..sweep.points_per_line {
+            // The height of the highest ray that is cut off at a point of the line before.
+            let cut_off_at = |along: usize| {
+                let index = sweep.index(line.saturating_sub(1), along.min(last));
+                if line == 0 {
+                    // No line comes before the first, so its shadows go safely under its ground.
+                    heights[index] - sweep.fall
+                } else {
+                    // The map cannot tell a slope's own shade from finer detail, so the nearest
+                    // ground casts a lower shadow than it should.
+                    (heights[index] - 0.5 * sweep.fall).max(shadows[index])
+                }
+            };
+
+            // This point's ray crossed that line between two of its points.
+            let crossing = (along as f32 + sweep.drift).clamp(0.0, last as f32);
+            let before = cut_off_at(crossing as usize);
+            let after = cut_off_at(crossing as usize + 1);
+            let ray = before + (after - before) * crossing.fract();
+            shadows[sweep.index(line, along)] = ray - sweep.fall;
+        }
+    }
+    shadows
 }
 
 /// Smooths over about four cells each way, with a running average there and back along each axis.
 fn blur(mut values: Vec<f32>, size: UVec2) -> Vec<f32> {
-    let (width, count) = (size.x as usize, values.len());
-    let mut pull = |to: usize, from: usize| values[to] += (values[from] - values[to]) * 0.75;
-    for row in (0..count).step_by(width) {
-        (row + 1..row + width).for_each(|at| pull(at, at - 1));
-        (row..row + width - 1).rev().for_each(|at| pull(at, at + 1));
+    /// The share of the running average that is carried from one point to the next.
+    const CARRIED: f32 = 0.75;
+
+    let width = size.x as usize;
+    let count = values.len();
+    let mut carry = |from: usize, to: usize| values[to] += (values[from] - values[to]) * CARRIED;
+
+    // Go east and then west along each row.
+    for row_start in (0..count).step_by(width) {
+        let row_end = row_start + width;
+        for index in row_start + 1..row_end {
+            carry(index - 1, index);
+        }
+        for index in (row_start..row_end - 1).rev() {
+            carry(index + 1, index);
+        }
     }
-    (width..count).for_each(|at| pull(at, at - width));
-    (0..count - width).rev().for_each(|at| pull(at, at + width));
+
+    // Go north and then south along all columns at once, which reads memory in order.
+    for index in width..count {
+        carry(index - width, index);
+    }
+    for index in (0..count - width).rev() {
+        carry(index + width, index);
+    }
     values
 }

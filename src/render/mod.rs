@@ -1,28 +1,58 @@
 //! Draws draw lists with wgpu. It knows no algorithm.
+//!
+//! [`Renderer::draw`] first brings three things on the GPU up to date, and then records one render
+//! pass that reads them:
+//!
+//! ```text
+//! TileCache    --atlas.rs---->  heights, reliefs, imagery, page table, light map   bind group 1
+//! View, Style  --scene.rs---->  uniforms                                           bind group 0
+//! DrawList     --buffers.rs-->  indices, vertices, second stream, instances        buffers
+//! ```
+//!
+//! # From a draw list to draw calls
+//!
+//! Each `Batch` of a draw list becomes exactly one `draw_indexed`, in the list's order
+//! (`recorder.rs`). A batch is a range of indices, which is one triangle strip, and a range of
+//! instances, which are the blocks that are drawn with that strip. Its `is_kept` chooses between
+//! the kept and the fresh geometry's buffers, and its `source` chooses the rest:
+//!
+//! | `VertexSource` | Vertex shader    | Buffer 0           | Buffer 1  | Heights come from |
+//! |----------------|------------------|--------------------|-----------|-------------------|
+//! | `Texture`      | `texture_vertex` | canonical vertices | instances | the atlas         |
+//! | `SecondStream` | `stream_vertex`  | canonical vertices | instances | buffer 2          |
+//! | `Vertices`     | `own_vertex`     | its own vertices   | not read  | buffer 0          |
+//!
+//! The sky is one more draw call. A wireframe draws every batch a second time, as lines. To compare
+//! two algorithms, each draw list is drawn in its own [`Pane`] of the same pass.
 
 mod atlas;
 mod buffers;
 mod gpu;
+mod growing_buffer;
 mod light_map;
+mod page_table;
 mod pipelines;
+mod recorder;
 mod relief;
 mod scene;
 mod target;
+mod texture;
 mod timer;
 
 pub use atlas::Pictures;
 pub use buffers::DrawBuffers;
 pub use gpu::{Gpu, GpuError};
+pub use recorder::Pane;
 pub use scene::Style;
 
-use std::ops::Range;
-
 use crate::hierarchy::block;
-use crate::lod::{DrawList, VertexSource, View};
+use crate::lod::View;
 use crate::stream::{Manifest, TileCache};
 use atlas::Atlas;
-use gpu::GrowingBuffer;
-use pipelines::{Feed, Pipelines, Recipe};
+use growing_buffer::GrowingBuffer;
+use light_map::Lighting;
+use pipelines::Pipelines;
+use recorder::Recorder;
 use scene::Scene;
 use target::Target;
 use timer::Timer;
@@ -30,52 +60,39 @@ use timer::Timer;
 /// One terrain's data on the GPU.
 pub struct GpuTerrain {
     atlas: Atlas,
+    /// The lowest and the highest height, in metres.
     range: [f32; 2],
     has_holes: bool,
 }
 
-/// A draw list, with its copy on the GPU.
-pub struct Pane<'a> {
-    pub draws: &'a DrawList,
-    pub buffers: &'a mut DrawBuffers,
-    /// The columns of pixels that it is drawn in.
-    pub columns: Range<u32>,
-}
-
+/// All that drawing on one canvas needs, whatever the terrain.
 pub struct Renderer {
     gpu: Gpu,
     target: Target,
+    /// `None` if the GPU has no timestamps.
     timer: Option<Timer>,
     pipelines: Pipelines,
-    scene: wgpu::Buffer,
+    scene_buffer: wgpu::Buffer,
     scene_group: wgpu::BindGroup,
-    /// The vertex stream that all blocks share.
-    canonical: GrowingBuffer,
+    /// The vertices that all blocks share.
+    canonical_vertices: GrowingBuffer,
 }
 
 impl Renderer {
     pub fn new(gpu: Gpu) -> Self {
         let pipelines = Pipelines::new(&gpu);
-        let scene = gpu.buffer("scene", size_of::<Scene>(), wgpu::BufferUsages::UNIFORM);
-        let scene_group = gpu.bind_group(
-            "scene",
-            &pipelines.scene_layout,
-            [scene.as_entire_binding()],
-        );
-        let mut canonical =
-            GrowingBuffer::new(&gpu, "canonical vertices", wgpu::BufferUsages::VERTEX);
-        let positions: Vec<_> = (0..block::BLOCK_VERTICES)
-            .map(|index| block::vertex_position(index).as_u16vec2().to_array())
-            .collect();
-        canonical.extend(&gpu, &positions);
+        let scene_buffer = gpu.buffer("scene", size_of::<Scene>(), wgpu::BufferUsages::UNIFORM);
+        let scene_resources = [scene_buffer.as_entire_binding()];
+        let scene_group = gpu.bind_group("scene", &pipelines.scene_layout, scene_resources);
+        let canonical_vertices = upload_canonical_vertices(&gpu);
         Self {
             target: Target::default(),
             timer: Timer::new(&gpu),
             gpu,
             pipelines,
-            scene,
+            scene_buffer,
             scene_group,
-            canonical,
+            canonical_vertices,
         }
     }
 
@@ -83,181 +100,75 @@ impl Renderer {
         &self.gpu
     }
 
+    /// The milliseconds that the GPU took over a recent frame, if it can tell.
     pub fn gpu_ms(&self) -> Option<f64> {
         self.timer.as_ref()?.milliseconds()
     }
 
+    /// Makes room for a terrain. Its tiles are uploaded as it is drawn.
     pub fn new_terrain(&self, manifest: &Manifest) -> GpuTerrain {
-        let atlas = Atlas::new(&self.gpu, &self.pipelines.atlas_layout, manifest.layout());
         GpuTerrain {
-            atlas,
+            atlas: Atlas::new(&self.gpu, &self.pipelines.atlas_layout, manifest.layout()),
             range: [manifest.min, manifest.max],
             has_holes: manifest.nodata_count > 0,
         }
     }
 
-    /// Brings `mirror` up to date with the cache and draws a frame the size of the viewport. Returns the bytes uploaded.
+    /// Brings `terrain` up to date with the cache and draws a frame the size of the viewport.
+    /// Returns the bytes uploaded.
     pub fn draw(
         &mut self,
-        mirror: &mut GpuTerrain,
+        terrain: &mut GpuTerrain,
         (cache, pictures): (&TileCache, &Pictures),
-        layers: &mut [Pane],
+        panes: &mut [Pane],
         view: &View,
         style: Style,
     ) -> Result<usize, GpuError> {
-        let Self {
-            gpu,
-            pipelines,
-            canonical,
-            ..
-        } = self;
-        let lighting = light_map::Lighting {
-            sun: style.sun(),
-            exaggeration: view.camera.exaggeration,
-            range: mirror.range,
-        };
-        let mut uploaded = mirror.atlas.update(gpu, cache, pictures, lighting)?;
-        layers
-            .iter_mut()
-            .for_each(|layer| uploaded += layer.buffers.update(gpu, layer.draws, style.wireframe));
-        let instances = layers
-            .iter()
-            .map(|layer| layer.draws.instances.len())
-            .max()
-            .unwrap_or(0);
-        gpu.queue.write_buffer(
-            &self.scene,
-            0,
-            bytemuck::bytes_of(&Scene::new(cache, view, style, lighting, instances)),
-        );
+        let gpu = &self.gpu;
 
-        self.target.render(
-            gpu,
-            view.camera.viewport,
-            self.timer.as_ref().filter(|timer| timer.is_free()),
-            |pass| {
-                pass.set_bind_group(0, &self.scene_group, &[]);
-                pass.set_bind_group(1, mirror.atlas.group(), &[]);
-                let mut recorder = Recorder {
-                    pass,
-                    gpu,
-                    pipelines,
-                    canonical,
-                };
-                for Pane {
-                    draws,
-                    buffers,
-                    columns,
-                } in layers.iter().filter(|layer| !layer.columns.is_empty())
-                {
-                    recorder.pass.set_scissor_rect(
-                        columns.start,
-                        0,
-                        columns.len() as u32,
-                        view.camera.viewport.y,
-                    );
-                    let has_holes = mirror.has_holes && !draws.has_own_outline;
-                    let recipe = Recipe {
-                        has_holes,
-                        is_painted: draws.is_painted,
-                        explains: style.colouring != 0 || style.contours,
-                        ..Recipe::SKY
-                    };
-                    // With a depth test the sky goes last, so that only the pixels that the terrain leaves are shaded.
-                    if draws.is_painted {
-                        recorder.sky();
-                    }
-                    recorder.batches(draws, buffers, recipe);
-                    if !draws.is_painted {
-                        recorder.sky();
-                    }
-                    if style.wireframe {
-                        recorder.batches(
-                            draws,
-                            buffers,
-                            Recipe {
-                                is_lines: true,
-                                is_painted: style.see_through && draws.is_painted,
-                                ..recipe
-                            },
-                        );
-                    }
-                }
-            },
-        )?;
+        // Upload the tiles that have changed.
+        let lighting = Lighting {
+            sun: style.sun_direction(),
+            exaggeration: view.camera.exaggeration,
+            range: terrain.range,
+        };
+        let mut uploaded = terrain.atlas.update(gpu, cache, pictures, lighting)?;
+
+        // Upload the draw lists and the uniforms.
+        let mut most_instances = 0;
+        for pane in panes.iter_mut() {
+            uploaded += pane.buffers.update(gpu, pane.draws, style.wireframe);
+            most_instances = most_instances.max(pane.draws.instances.len());
+        }
+        let scene = Scene::new(cache, view, style, lighting, most_instances);
+        gpu.queue
+            .write_buffer(&self.scene_buffer, 0, bytemuck::bytes_of(&scene));
+
+        // Record the pass and show it.
+        let viewport = view.camera.viewport;
+        let timer = self.timer.as_ref().filter(|timer| timer.is_free());
+        self.target.render(gpu, viewport, timer, |pass| {
+            pass.set_bind_group(0, &self.scene_group, &[]);
+            pass.set_bind_group(1, terrain.atlas.bind_group(), &[]);
+            let mut recorder = Recorder {
+                pass,
+                gpu,
+                pipelines: &mut self.pipelines,
+                canonical_vertices: &self.canonical_vertices,
+            };
+            for pane in panes.iter() {
+                recorder.draw_pane(pane, viewport.y, style, terrain.has_holes);
+            }
+        })?;
         Ok(uploaded)
     }
 }
 
-struct Recorder<'a, 'pass> {
-    pass: &'a mut wgpu::RenderPass<'pass>,
-    gpu: &'a Gpu,
-    pipelines: &'a mut Pipelines,
-    canonical: &'a GrowingBuffer,
-}
-
-impl Recorder<'_, '_> {
-    fn sky(&mut self) {
-        self.pass
-            .set_pipeline(self.pipelines.get(self.gpu, Recipe::SKY));
-        self.pass.draw(0..3, 0..1);
-    }
-
-    fn batches(&mut self, draws: &DrawList, buffers: &DrawBuffers, recipe: Recipe) {
-        let (pass, mut bound) = (&mut *self.pass, None);
-        for batch in &draws.batches {
-            let geometry = if batch.is_kept {
-                &buffers.kept
-            } else {
-                &buffers.fresh
-            };
-            let feed = match batch.source {
-                VertexSource::Texture => Feed::Texture,
-                VertexSource::SecondStream(_) => Feed::SecondStream,
-                VertexSource::Vertices => Feed::Vertices,
-            };
-            if bound.replace((feed, batch.is_kept)) != Some((feed, batch.is_kept)) {
-                pass.set_pipeline(self.pipelines.get(self.gpu, Recipe { feed, ..recipe }));
-                pass.set_index_buffer(
-                    if recipe.is_lines {
-                        &geometry.lines
-                    } else {
-                        &geometry.indices
-                    }
-                    .from(0),
-                    wgpu::IndexFormat::Uint32,
-                );
-                pass.set_vertex_buffer(
-                    0,
-                    if feed == Feed::Vertices {
-                        &geometry.vertices
-                    } else {
-                        self.canonical
-                    }
-                    .from(0),
-                );
-                pass.set_vertex_buffer(1, buffers.instances.from(0));
-            }
-            if let VertexSource::SecondStream(start) = batch.source {
-                pass.set_vertex_buffer(
-                    2,
-                    buffers
-                        .kept
-                        .heights
-                        .from(u64::from(start) * size_of::<[f32; 2]>() as u64),
-                );
-            }
-            let lines = (batch.indices.start + 2) * buffers::LINE_INDICES
-                ..batch.indices.end * buffers::LINE_INDICES;
-            pass.draw_indexed(
-                if recipe.is_lines {
-                    lines
-                } else {
-                    batch.indices.clone()
-                },
-                0,
-                batch.instances.clone(),
-            );
-        }
-    }
+fn upload_canonical_vertices(gpu: &Gpu) -> GrowingBuffer {
+    let positions: Vec<[u16; 2]> = (0..block::BLOCK_VERTICES)
+        .map(|index| block::vertex_position(index).as_u16vec2().to_array())
+        .collect();
+    let mut buffer = GrowingBuffer::new(gpu, "canonical vertices", wgpu::BufferUsages::VERTEX);
+    buffer.catch_up(gpu, &positions);
+    buffer
 }

@@ -1,85 +1,189 @@
-//! Shaders, layouts and pipelines. The usual two are compiled while the first tile is on its way, the others on first use.
+//! The shader module, the layouts of its vertex buffers, and the render pipelines.
+//!
+//! The two pipelines of the usual picture are compiled while the first tile is on its way. Any
+//! other is compiled when it is first used.
 
 use wgpu::{
-    BindingType, PrimitiveTopology, TextureSampleType, TextureViewDimension, VertexAttribute,
-    VertexBufferLayout, VertexStepMode, vertex_attr_array,
+    PrimitiveTopology, TextureFormat, VertexBufferLayout, VertexStepMode, vertex_attr_array,
 };
 
-use super::Gpu;
-use super::target::{DEPTH_FORMAT, SAMPLES};
-use crate::lod::{Instance, Vertex};
+use super::atlas;
+use super::gpu::Gpu;
+use super::target::{DEPTH_FORMAT, SAMPLES_PER_PIXEL};
+use crate::lod::{Instance, Vertex, VertexSource};
 
-const SOURCE: &str = concat!(
-    include_str!("../../shaders/scene.wgsl"),
-    include_str!("../../shaders/sky.wgsl"),
-    include_str!("../../shaders/atlas.wgsl"),
-    include_str!("../../shaders/ground.wgsl"),
-    include_str!("../../shaders/terrain.wgsl"),
-    include_str!("../../shaders/surface.wgsl"),
-);
-
-const fn stream(
-    size: usize,
-    step_mode: VertexStepMode,
-    attributes: &[VertexAttribute],
-) -> Option<VertexBufferLayout<'_>> {
-    Some(VertexBufferLayout {
-        array_stride: size as u64,
-        step_mode,
-        attributes,
-    })
+/// A file of `shaders/`, as `build/shaders.rs` has written it without its comments.
+macro_rules! shader {
+    ($file:literal) => {
+        include_str!(concat!(env!("OUT_DIR"), "/shaders/", $file))
+    };
 }
 
-const CANONICAL: Option<VertexBufferLayout> = stream(
-    4,
-    VertexStepMode::Vertex,
-    &vertex_attr_array![0 => Uint16x2],
+const SHADER_SOURCE: &str = concat!(
+    shader!("scene.wgsl"),
+    shader!("sky.wgsl"),
+    shader!("atlas.wgsl"),
+    shader!("ground.wgsl"),
+    shader!("terrain.wgsl"),
+    shader!("surface.wgsl"),
 );
-const INSTANCES: Option<VertexBufferLayout> = stream(
-    16,
-    VertexStepMode::Instance,
-    &vertex_attr_array![1 => Uint32x2, 2 => Uint8x4, 3 => Unorm8x4],
-);
-const HEIGHTS: Option<VertexBufferLayout> = stream(
-    8,
-    VertexStepMode::Vertex,
-    &vertex_attr_array![4 => Float32x2],
-);
-const VERTICES: Option<VertexBufferLayout> = stream(
-    16,
-    VertexStepMode::Vertex,
-    &vertex_attr_array![0 => Uint32x2, 1 => Float32, 2 => Uint16x2],
-);
+
+/// Lines take no depth bias in WebGPU, so the vertex shader brings them forward by this factor.
+const LINE_DEPTH_SCALE: f64 = 1.004;
+
+// The attributes' numbers are the `@location`s in `shaders/terrain.wgsl`.
+
+const CANONICAL_VERTICES: VertexBufferLayout = VertexBufferLayout {
+    array_stride: size_of::<[u16; 2]>() as u64,
+    step_mode: VertexStepMode::Vertex,
+    attributes: &vertex_attr_array![0 => Uint16x2],
+};
+
+const INSTANCES: VertexBufferLayout = VertexBufferLayout {
+    array_stride: size_of::<Instance>() as u64,
+    step_mode: VertexStepMode::Instance,
+    attributes: &vertex_attr_array![1 => Uint32x2, 2 => Uint8x4, 3 => Unorm8x4],
+};
+
+const SECOND_STREAM: VertexBufferLayout = VertexBufferLayout {
+    array_stride: size_of::<[f32; 2]>() as u64,
+    step_mode: VertexStepMode::Vertex,
+    attributes: &vertex_attr_array![4 => Float32x2],
+};
+
+const OWN_VERTICES: VertexBufferLayout = VertexBufferLayout {
+    array_stride: size_of::<Vertex>() as u64,
+    step_mode: VertexStepMode::Vertex,
+    attributes: &vertex_attr_array![0 => Uint32x2, 1 => Float32, 2 => Uint16x2],
+};
+
+// A field that is added to either type needs an attribute above.
 const _: () = assert!(size_of::<Instance>() == 16 && size_of::<Vertex>() == 16);
 
-/// Where vertices come from.
+/// The sky's vertex shader, and one for each [`VertexSource`].
 #[derive(Clone, Copy, PartialEq)]
-pub enum Feed {
-    Screen,
+pub enum VertexShader {
+    Sky,
     Texture,
     SecondStream,
-    Vertices,
+    OwnVertices,
 }
 
+impl VertexShader {
+    pub fn for_source(source: VertexSource) -> Self {
+        match source {
+            VertexSource::Texture => Self::Texture,
+            VertexSource::SecondStream(_) => Self::SecondStream,
+            VertexSource::Vertices => Self::OwnVertices,
+        }
+    }
+
+    fn entry_point(self) -> &'static str {
+        match self {
+            Self::Sky => "sky_vertex",
+            Self::Texture => "texture_vertex",
+            Self::SecondStream => "stream_vertex",
+            Self::OwnVertices => "own_vertex",
+        }
+    }
+
+    /// The vertex buffers that it reads, by slot.
+    fn buffers(self) -> &'static [Option<VertexBufferLayout<'static>>] {
+        match self {
+            Self::Sky => &[],
+            Self::Texture => &[Some(CANONICAL_VERTICES), Some(INSTANCES)],
+            Self::SecondStream => &[
+                Some(CANONICAL_VERTICES),
+                Some(INSTANCES),
+                Some(SECOND_STREAM),
+            ],
+            Self::OwnVertices => &[Some(OWN_VERTICES)],
+        }
+    }
+}
+
+/// All that one pipeline differs in from another.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Recipe {
-    pub feed: Feed,
+pub struct PipelineKey {
+    pub vertex_shader: VertexShader,
+    /// Whether it draws a wireframe instead of a surface.
     pub is_lines: bool,
+    /// Whether the fragment shader cuts holes out.
     pub has_holes: bool,
-    /// No depth test: what is drawn later is blended over what was drawn before.
+    /// Whether it has no depth test, and blends what is drawn later over what was drawn before.
     pub is_painted: bool,
-    /// One of the colourings that explain, which the usual picture should not pay for.
+    /// Whether it has the code for false colours and contours, which the usual picture should not
+    /// pay for.
     pub explains: bool,
 }
 
-impl Recipe {
-    pub const SKY: Self = Self {
-        feed: Feed::Screen,
+impl PipelineKey {
+    /// Solid blocks in natural colours.
+    pub const USUAL: Self = Self {
+        vertex_shader: VertexShader::Texture,
         is_lines: false,
         has_holes: false,
         is_painted: false,
         explains: false,
     };
+
+    pub const SKY: Self = Self {
+        vertex_shader: VertexShader::Sky,
+        ..Self::USUAL
+    };
+
+    fn fragment_entry_point(self) -> &'static str {
+        if self.vertex_shader == VertexShader::Sky {
+            "sky_fragment"
+        } else if self.is_lines {
+            "line_fragment"
+        } else if self.has_holes {
+            "surface_holed"
+        } else {
+            "surface_solid"
+        }
+    }
+
+    fn primitive_state(self) -> wgpu::PrimitiveState {
+        let topology = if self.vertex_shader == VertexShader::Sky {
+            PrimitiveTopology::TriangleList
+        } else if self.is_lines {
+            PrimitiveTopology::LineList
+        } else {
+            PrimitiveTopology::TriangleStrip
+        };
+        wgpu::PrimitiveState {
+            topology,
+            strip_index_format: topology.is_strip().then_some(wgpu::IndexFormat::Uint32),
+            ..Default::default()
+        }
+    }
+
+    fn depth_state(self) -> wgpu::DepthStencilState {
+        // Depth is reversed, so the greater value is the nearer.
+        let compare = if self.is_painted {
+            wgpu::CompareFunction::Always
+        } else {
+            wgpu::CompareFunction::GreaterEqual
+        };
+        wgpu::DepthStencilState {
+            format: DEPTH_FORMAT,
+            depth_write_enabled: Some(true),
+            depth_compare: Some(compare),
+            stencil: Default::default(),
+            bias: Default::default(),
+        }
+    }
+
+    fn colour_state(self, format: TextureFormat) -> wgpu::ColorTargetState {
+        let is_blended = self.is_lines || self.is_painted;
+        wgpu::ColorTargetState {
+            format,
+            blend: is_blended.then_some(wgpu::BlendState::ALPHA_BLENDING),
+            // Alpha is not written, so the canvas stays opaque whatever is see-through on it.
+            write_mask: wgpu::ColorWrites::COLOR,
+        }
+    }
 }
 
 pub struct Pipelines {
@@ -87,193 +191,98 @@ pub struct Pipelines {
     layout: wgpu::PipelineLayout,
     pub scene_layout: wgpu::BindGroupLayout,
     pub atlas_layout: wgpu::BindGroupLayout,
-    compiled: Vec<(Recipe, wgpu::RenderPipeline)>,
-}
-
-fn group_layout(gpu: &Gpu, label: &str, types: &[BindingType]) -> wgpu::BindGroupLayout {
-    let entry = |(binding, &ty)| wgpu::BindGroupLayoutEntry {
-        binding,
-        visibility: wgpu::ShaderStages::VERTEX_FRAGMENT,
-        ty,
-        count: None,
-    };
-    let entries: Vec<_> = (0..).zip(types).map(entry).collect();
-    gpu.device
-        .create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
-            label: Some(label),
-            entries: &entries,
-        })
+    /// There are only ever a few, so a list serves as the map.
+    compiled: Vec<(PipelineKey, wgpu::RenderPipeline)>,
 }
 
 impl Pipelines {
     pub fn new(gpu: &Gpu) -> Self {
-        let uniform = BindingType::Buffer {
+        let device = &gpu.device;
+        let uniforms = wgpu::BindingType::Buffer {
             ty: wgpu::BufferBindingType::Uniform,
             has_dynamic_offset: false,
             min_binding_size: None,
         };
-        let texture = |sample_type, view_dimension| BindingType::Texture {
-            sample_type,
-            view_dimension,
-            multisampled: false,
-        };
-        let scene_layout = group_layout(gpu, "scene", &[uniform]);
-        let atlas_types = [
-            texture(TextureSampleType::Uint, TextureViewDimension::D2),
-            texture(
-                TextureSampleType::Float { filterable: false },
-                TextureViewDimension::D2Array,
-            ),
-            texture(
-                TextureSampleType::Float { filterable: true },
-                TextureViewDimension::D2Array,
-            ),
-            texture(
-                TextureSampleType::Float { filterable: true },
-                TextureViewDimension::D2,
-            ),
-            BindingType::Sampler(wgpu::SamplerBindingType::Filtering),
-            texture(
-                TextureSampleType::Float { filterable: true },
-                TextureViewDimension::D2Array,
-            ),
-        ];
-        let atlas_layout = group_layout(gpu, "atlas", &atlas_types);
-        let source = wgpu::ShaderSource::Wgsl(SOURCE.into());
-        let module = gpu
-            .device
-            .create_shader_module(wgpu::ShaderModuleDescriptor {
-                label: Some("terrabit"),
-                source,
-            });
-        let bind_group_layouts = &[Some(&scene_layout), Some(&atlas_layout)];
-        let layout = gpu
-            .device
-            .create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
-                label: Some("terrabit"),
-                bind_group_layouts,
-                immediate_size: 0,
-            });
-        let mut this = Self {
+        let scene_layout = gpu.bind_group_layout("scene", &[uniforms]);
+        let atlas_layout = atlas::bind_group_layout(gpu);
+        let module = device.create_shader_module(wgpu::ShaderModuleDescriptor {
+            label: Some("terrabit"),
+            source: wgpu::ShaderSource::Wgsl(SHADER_SOURCE.into()),
+        });
+        let layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+            label: Some("terrabit"),
+            bind_group_layouts: &[Some(&scene_layout), Some(&atlas_layout)],
+            immediate_size: 0,
+        });
+
+        let mut pipelines = Self {
             module,
             layout,
             scene_layout,
             atlas_layout,
             compiled: Vec::new(),
         };
-        for feed in [Feed::Screen, Feed::Texture] {
-            this.get(
-                gpu,
-                Recipe {
-                    feed,
-                    ..Recipe::SKY
-                },
-            );
-        }
-        this
+        pipelines.get(gpu, PipelineKey::SKY);
+        pipelines.get(gpu, PipelineKey::USUAL);
+        pipelines
     }
 
-    pub fn get(&mut self, gpu: &Gpu, recipe: Recipe) -> &wgpu::RenderPipeline {
-        let index = self
-            .compiled
-            .iter()
-            .position(|entry| entry.0 == recipe)
-            .unwrap_or_else(|| {
-                self.compiled.push((recipe, self.compile(gpu, recipe)));
+    /// The pipeline for `key`, which is compiled now if it is new.
+    pub fn get(&mut self, gpu: &Gpu, key: PipelineKey) -> &wgpu::RenderPipeline {
+        let index = match self.compiled.iter().position(|(known, _)| *known == key) {
+            Some(index) => index,
+            None => {
+                self.compiled.push((key, self.compile(gpu, key)));
                 self.compiled.len() - 1
-            });
-        &self.compiled[index].1
+            }
+        };
+        let (_, pipeline) = &self.compiled[index];
+        pipeline
     }
 
-    fn compile(
-        &self,
-        gpu: &Gpu,
-        Recipe {
-            feed,
-            is_lines,
-            has_holes,
-            is_painted,
-            explains,
-        }: Recipe,
-    ) -> wgpu::RenderPipeline {
-        let (vertex, buffers): (_, &[_]) = match feed {
-            Feed::Screen => ("sky_vertex", &[]),
-            Feed::Texture => ("texture_vertex", &[CANONICAL, INSTANCES]),
-            Feed::SecondStream => ("stream_vertex", &[CANONICAL, INSTANCES, HEIGHTS]),
-            Feed::Vertices => ("own_vertex", &[VERTICES]),
+    fn compile(&self, gpu: &Gpu, key: PipelineKey) -> wgpu::RenderPipeline {
+        let depth_scale = if key.is_lines { LINE_DEPTH_SCALE } else { 1.0 };
+        let vertex_overrides = [("DEPTH_SCALE", depth_scale)];
+        let vertex = wgpu::VertexState {
+            module: &self.module,
+            entry_point: Some(key.vertex_shader.entry_point()),
+            compilation_options: overriding(&vertex_overrides),
+            buffers: key.vertex_shader.buffers(),
         };
-        let (fragment, topology) = match feed {
-            Feed::Screen => ("sky_fragment", PrimitiveTopology::TriangleList),
-            _ if is_lines => ("line_fragment", PrimitiveTopology::LineList),
-            _ => (
-                if has_holes {
-                    "surface_holed"
-                } else {
-                    "surface_solid"
-                },
-                PrimitiveTopology::TriangleStrip,
-            ),
-        };
-        let (module, blend) = (
-            &self.module,
-            (is_lines || is_painted).then_some(wgpu::BlendState::ALPHA_BLENDING),
-        );
-        // Lines take no depth bias in WebGPU, so the shader brings them forward.
-        let constants = &[("DEPTH_SCALE", if is_lines { 1.004 } else { 1.0 })];
-        let switches = &[
-            ("EXPLAINS", f64::from(u8::from(explains))),
-            ("HAS_HOLES", f64::from(u8::from(has_holes))),
+
+        let fragment_overrides = [
+            ("EXPLAINS", f64::from(key.explains)),
+            ("HAS_HOLES", f64::from(key.has_holes)),
         ];
-        let compilation_options = wgpu::PipelineCompilationOptions {
-            constants,
-            ..Default::default()
+        let fragment = wgpu::FragmentState {
+            module: &self.module,
+            entry_point: Some(key.fragment_entry_point()),
+            compilation_options: overriding(&fragment_overrides),
+            targets: &[Some(key.colour_state(gpu.config.format))],
         };
-        gpu.device
-            .create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-                label: Some(fragment),
-                layout: Some(&self.layout),
-                vertex: wgpu::VertexState {
-                    module,
-                    entry_point: Some(vertex),
-                    compilation_options,
-                    buffers,
-                },
-                primitive: wgpu::PrimitiveState {
-                    topology,
-                    strip_index_format: topology.is_strip().then_some(wgpu::IndexFormat::Uint32),
-                    ..Default::default()
-                },
-                depth_stencil: Some(wgpu::DepthStencilState {
-                    format: DEPTH_FORMAT,
-                    depth_write_enabled: Some(true),
-                    depth_compare: Some(if is_painted {
-                        wgpu::CompareFunction::Always
-                    } else {
-                        wgpu::CompareFunction::GreaterEqual
-                    }),
-                    stencil: Default::default(),
-                    bias: Default::default(),
-                }),
-                multisample: wgpu::MultisampleState {
-                    count: SAMPLES,
-                    ..Default::default()
-                },
-                fragment: Some(wgpu::FragmentState {
-                    module,
-                    entry_point: Some(fragment),
-                    compilation_options: wgpu::PipelineCompilationOptions {
-                        constants: switches,
-                        ..Default::default()
-                    },
-                    // The canvas stays opaque, whatever is see-through on it.
-                    targets: &[Some(wgpu::ColorTargetState {
-                        blend,
-                        format: gpu.config.format,
-                        write_mask: wgpu::ColorWrites::COLOR,
-                    })],
-                }),
-                multiview_mask: None,
-                cache: None,
-            })
+
+        let descriptor = wgpu::RenderPipelineDescriptor {
+            label: fragment.entry_point,
+            layout: Some(&self.layout),
+            vertex,
+            primitive: key.primitive_state(),
+            depth_stencil: Some(key.depth_state()),
+            multisample: wgpu::MultisampleState {
+                count: SAMPLES_PER_PIXEL,
+                ..Default::default()
+            },
+            fragment: Some(fragment),
+            multiview_mask: None,
+            cache: None,
+        };
+        gpu.device.create_render_pipeline(&descriptor)
+    }
+}
+
+/// Options that give values to a shader's `override` constants.
+fn overriding<'a>(constants: &'a [(&'a str, f64)]) -> wgpu::PipelineCompilationOptions<'a> {
+    wgpu::PipelineCompilationOptions {
+        constants,
+        ..Default::default()
     }
 }

@@ -1,6 +1,10 @@
 //! Builds the bundles into `www/pkg`, for the npm package, the type check and the benchmarks.
 //!
-//! `bundle [BUNDLE...]`; `--toolchain` only looks for the wasm32 target, and `--clippy` lints for it.
+//! ```text
+//! bundle [BUNDLE...]    builds these bundles, or all of them
+//! bundle --toolchain    only checks that there is a toolchain for wasm32
+//! bundle --clippy       lints the library for wasm32
+//! ```
 
 // The package's build script does the same for `cargo install`, so the code is there.
 #[path = "../../build/bindings.rs"]
@@ -13,48 +17,57 @@ mod files;
 mod toolchain;
 
 use std::path::Path;
+use std::process::ExitCode;
 
 use anyhow::{Context, Result, ensure};
 use toolchain::Toolchain;
 
-fn main() -> std::process::ExitCode {
+fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
-    let failure = run(arguments.iter().map(String::as_str).collect()).err();
-    u8::from(
-        failure
-            .inspect(|cause| eprintln!("error: {cause:#}"))
-            .is_some(),
-    )
-    .into()
+    let arguments: Vec<&str> = arguments.iter().map(String::as_str).collect();
+    match run(&arguments) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(cause) => {
+            eprintln!("error: {cause:#}");
+            ExitCode::FAILURE
+        }
+    }
 }
 
-fn run(arguments: Vec<&str>) -> Result<()> {
-    let build =
-        |name: &&str| bundles::build(name, Path::new(bundles::FOLDER), Path::new("target/wasm"));
-    match arguments[..] {
-        ["--toolchain"] => Toolchain::find().map(drop),
-        ["--clippy"] => {
-            // With the command too, which never runs there, so that what neither uses shows as dead code.
-            // In a folder of its own, so that it need not wait for a bundle.
-            let target_folder = Path::new("target/wasm-lint");
-            let mut cargo = Toolchain::find()?.cargo(
-                "clippy",
-                "cli,viewer,whole_terrain,mesher",
-                target_folder,
-            );
-            let status = cargo.args(["--", "-D", "warnings"]).status();
-            ensure!(
-                status
-                    .context("clippy is missing; Debian's is rust-web-clippy")?
-                    .success(),
-                "clippy has findings for wasm32"
-            );
+fn run(arguments: &[&str]) -> Result<()> {
+    match arguments {
+        ["--toolchain"] => {
+            Toolchain::find()?;
             Ok(())
         }
-        [] => bundles::OF_PAGE
-            .iter()
-            .chain(&["mesher"])
-            .try_for_each(build),
-        _ => arguments.iter().try_for_each(build),
+        ["--clippy"] => lint(),
+        [] => {
+            build(&bundles::PAGE_BUNDLES)?;
+            build(&["mesher"])
+        }
+        names => build(names),
     }
+}
+
+fn build(names: &[&str]) -> Result<()> {
+    for name in names {
+        bundles::build(name, Path::new(bundles::FOLDER), Path::new("target/wasm"))?;
+    }
+    Ok(())
+}
+
+fn lint() -> Result<()> {
+    // The command never runs on wasm32. It is included so that what neither it nor the browser uses
+    // shows as dead code.
+    let features = "cli,viewer,whole_terrain,mesher";
+    // With a folder of its own, the lint need not wait for a bundle that is being built.
+    let target_folder = Path::new("target/wasm-lint");
+
+    let status = Toolchain::find()?
+        .cargo("clippy", features, target_folder)
+        .args(["--", "-D", "warnings"])
+        .status()
+        .context("clippy is missing; Debian's is rust-web-clippy")?;
+    ensure!(status.success(), "clippy has findings for wasm32");
+    Ok(())
 }

@@ -1,0 +1,162 @@
+//! Textures, and the half floats that some of them hold.
+//!
+//! A size or an origin is a `UVec3` whose z counts layers.
+
+use glam::{UVec2, UVec3};
+use wgpu::{TextureFormat, TextureUsages};
+
+use super::gpu::Gpu;
+
+/// The format of a texture that takes pictures from the browser.
+pub const PICTURE_FORMAT: TextureFormat = TextureFormat::Rgba8Unorm;
+const PICTURE_TEXEL_BYTES: usize = 4;
+
+/// It frees its memory when dropped, which a browser would leave to its garbage collector.
+pub struct GpuTexture {
+    texture: wgpu::Texture,
+}
+
+impl GpuTexture {
+    /// A texture that is written to and then read by shaders. With several layers it is an array.
+    pub fn sampled(gpu: &Gpu, label: &str, format: TextureFormat, size: UVec3) -> Self {
+        let mut usage = TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST;
+        if format == PICTURE_FORMAT {
+            // Browsers copy pictures by drawing them.
+            usage |= TextureUsages::RENDER_ATTACHMENT;
+        }
+        Self::new(gpu, label, format, size, 1, usage)
+    }
+
+    /// A texture that is only drawn to.
+    pub fn attachment(
+        gpu: &Gpu,
+        label: &str,
+        format: TextureFormat,
+        size: UVec2,
+        samples_per_pixel: u32,
+    ) -> Self {
+        let usage = TextureUsages::RENDER_ATTACHMENT;
+        Self::new(gpu, label, format, size.extend(1), samples_per_pixel, usage)
+    }
+
+    fn new(
+        gpu: &Gpu,
+        label: &str,
+        format: TextureFormat,
+        size: UVec3,
+        sample_count: u32,
+        usage: TextureUsages,
+    ) -> Self {
+        let is_array = size.z > 1;
+        let texture = gpu.device.create_texture(&wgpu::TextureDescriptor {
+            label: Some(label),
+            size: extent(size),
+            mip_level_count: 1,
+            sample_count,
+            dimension: wgpu::TextureDimension::D2,
+            format,
+            usage,
+            view_formats: &[],
+            texture_binding_view_dimension: is_array.then_some(wgpu::TextureViewDimension::D2Array),
+        });
+        Self { texture }
+    }
+
+    pub fn layers(&self) -> u32 {
+        self.texture.depth_or_array_layers()
+    }
+
+    pub fn view(&self) -> wgpu::TextureView {
+        self.texture.create_view(&Default::default())
+    }
+
+    /// Writes a rectangle of texels, given row by row, and returns the bytes written.
+    pub fn write<T: bytemuck::Pod>(
+        &self,
+        gpu: &Gpu,
+        origin: UVec3,
+        size: UVec2,
+        texels: &[T],
+    ) -> usize {
+        let layout = wgpu::TexelCopyBufferLayout {
+            bytes_per_row: Some(size.x * size_of::<T>() as u32),
+            ..Default::default()
+        };
+        let bytes: &[u8] = bytemuck::cast_slice(texels);
+        let size = extent(size.extend(1));
+        gpu.queue
+            .write_texture(self.destination(origin), bytes, layout, size);
+        bytes.len()
+    }
+
+    /// Writes a picture, cut off at `max_side` pixels each way, and returns the bytes written.
+    pub fn write_picture(
+        &self,
+        gpu: &Gpu,
+        origin: UVec3,
+        picture: &web_sys::ImageBitmap,
+        max_side: u32,
+    ) -> usize {
+        let source = wgpu::CopyExternalImageSourceInfo {
+            source: wgpu::ExternalImageSource::ImageBitmap(picture.clone()),
+            origin: wgpu::Origin2d::ZERO,
+            flip_y: false,
+        };
+        let is_premultiplied = false;
+        let destination = self
+            .destination(origin)
+            .to_tagged(wgpu::PredefinedColorSpace::Srgb, is_premultiplied);
+        let width = picture.width().min(max_side);
+        let height = picture.height().min(max_side);
+        let size = extent(UVec3::new(width, height, 1));
+        gpu.queue
+            .copy_external_image_to_texture(&source, destination, size);
+        PICTURE_TEXEL_BYTES * (width * height) as usize
+    }
+
+    fn destination(&self, origin: UVec3) -> wgpu::TexelCopyTextureInfo<'_> {
+        let UVec3 { x, y, z } = origin;
+        wgpu::TexelCopyTextureInfo {
+            origin: wgpu::Origin3d { x, y, z },
+            ..self.texture.as_image_copy()
+        }
+    }
+}
+
+impl Drop for GpuTexture {
+    fn drop(&mut self) {
+        self.texture.destroy();
+    }
+}
+
+fn extent(size: UVec3) -> wgpu::Extent3d {
+    wgpu::Extent3d {
+        width: size.x,
+        height: size.y,
+        depth_or_array_layers: size.z,
+    }
+}
+
+/// The bits of the half float nearest to `value`, once that is clamped to within `limit` of zero.
+///
+/// It runs for every texel, so it has no branch: `limit` rules out infinity, and a value too small
+/// for a normal half float only comes out near zero, not as the exact subnormal.
+///
+/// ```text
+///        sign  exponent          mantissa
+/// f32    1     8, biased by 127  23
+/// half   1     5, biased by 15   10
+/// ```
+#[inline(always)]
+pub fn to_half(value: f32, limit: f32) -> u16 {
+    const SIGN_BIT: u32 = 0x8000;
+    const DROPPED_BITS: u32 = 23 - 10;
+    const ROUNDING: u32 = 1 << (DROPPED_BITS - 1);
+    const BIAS_DIFFERENCE: u32 = (127 - 15) << 10;
+
+    let sign = (value.to_bits() >> 16) & SIGN_BIT;
+    // Positive floats are in the same order as their bits.
+    let magnitude = value.abs().to_bits().min(limit.to_bits());
+    let rounded = (magnitude + ROUNDING) >> DROPPED_BITS;
+    (sign | rounded.saturating_sub(BIAS_DIFFERENCE)) as u16
+}
