@@ -1,13 +1,14 @@
-//! `terrabit generate`.
+//! `terrabit generate`: writes a synthetic mountain range as GeoTIFF.
 
 use std::path::PathBuf;
 
-use crate::{export::geotiff, terrain::synthetic};
 use anyhow::Result;
 use glam::UVec2;
 
 use super::arguments::{self, BadUsage};
 use super::output;
+use crate::export::geotiff;
+use crate::terrain::synthetic;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -22,7 +23,8 @@ pub struct Arguments {
     output: PathBuf,
 }
 
-pub fn run(Arguments { size, seed, output }: Arguments) -> Result<()> {
-    let terrain = synthetic::mountains(size, seed).map_err(|cause| BadUsage(cause.to_string()))?;
-    output::write_file(&output, |out| geotiff::write(&terrain, out))
+pub fn run(arguments: Arguments) -> Result<()> {
+    let terrain = synthetic::mountains(arguments.size, arguments.seed)
+        .map_err(|cause| BadUsage(cause.to_string()))?;
+    output::write_file(&arguments.output, |out| geotiff::write(&terrain, out))
 }

@@ -1,11 +1,12 @@
-//! `terrabit info`.
+//! `terrabit info`: prints a terrain's size, spacing and heights.
 
 use std::path::PathBuf;
 
 use anyhow::Result;
 use serde::Serialize;
 
-use super::{input::Reading, output};
+use super::input::Reading;
+use super::output;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -18,14 +19,17 @@ pub struct Arguments {
     reading: Reading,
 }
 
+/// What is printed. Lengths and heights are in metres.
 #[derive(Serialize)]
 struct Info<'a> {
+    /// In samples, as is `height`.
     width: u32,
     height: u32,
     spacing: [f64; 2],
     min: f32,
     max: f32,
     nodata_count: u64,
+    /// The number of measured points, if the input is a point set.
     #[serde(skip_serializing_if = "Option::is_none")]
     points: Option<usize>,
     credit: &'a str,
@@ -33,37 +37,37 @@ struct Info<'a> {
 
 pub fn run(arguments: Arguments) -> Result<()> {
     let terrain = arguments.reading.terrain(&arguments.input)?;
-    let ([width, height], [min, max]) = (terrain.size().into(), terrain.range());
-    let (spacing, nodata_count, credit) = (
-        terrain.spacing().into(),
-        terrain.nodata_count(),
-        terrain.credit.as_str(),
-    );
-    let points = terrain.points().map(<[_]>::len);
+    let [min, max] = terrain.range();
+    let info = Info {
+        width: terrain.size().x,
+        height: terrain.size().y,
+        spacing: terrain.spacing().into(),
+        min,
+        max,
+        nodata_count: terrain.nodata_count(),
+        points: terrain.points().map(|points| points.len()),
+        credit: &terrain.credit,
+    };
     if arguments.json {
-        return output::print(serde_json::to_string(&Info {
-            width,
-            height,
-            spacing,
-            min,
-            max,
-            nodata_count,
-            points,
-            credit,
-        })?);
+        output::print(serde_json::to_string(&info)?)
+    } else {
+        print_text(&info)
     }
-    if let Some(points) = points {
+}
+
+fn print_text(info: &Info) -> Result<()> {
+    if let Some(points) = info.points {
         output::print(format!("points   {points}, sampled on this grid"))?;
     }
-    output::print(format!("size     {width} x {height} samples"))?;
-    output::print(format!("spacing  {:.3} x {:.3} m", spacing[0], spacing[1]))?;
-    output::print(format!("heights  {min} to {max} m"))?;
-    output::print(format!("nodata   {nodata_count} samples"))?;
-    if !credit.is_empty() {
-        output::print(format!(
-            "credit   {}",
-            credit.replace(char::is_control, " ")
-        ))?;
+    let [spacing_x, spacing_y] = info.spacing;
+    output::print(format!("size     {} x {} samples", info.width, info.height))?;
+    output::print(format!("spacing  {spacing_x:.3} x {spacing_y:.3} m"))?;
+    output::print(format!("heights  {} to {} m", info.min, info.max))?;
+    output::print(format!("nodata   {} samples", info.nodata_count))?;
+    if !info.credit.is_empty() {
+        // The credit comes from the file, which must not be able to send codes to the terminal.
+        let credit = info.credit.replace(char::is_control, " ");
+        output::print(format!("credit   {credit}"))?;
     }
     Ok(())
 }

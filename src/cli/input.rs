@@ -1,17 +1,27 @@
-//! INPUT: an elevation file or a packed folder, with the flags that say how to read it.
+//! Reads a command's INPUT: elevation files or a packed folder, with the flags that say how.
 
 use std::fs;
 use std::io::BufReader;
 use std::path::{Path, PathBuf};
 
-use crate::import::{self, Encoding, File, Imported, Options, TiffRows};
-use crate::stream::{self, MANIFEST_NAME, Manifest};
-use crate::terrain::{Terrain, Texture};
 use anyhow::{Context, Result, bail};
 use glam::{DVec2, UVec2};
 
-use super::arguments::{self, BadUsage};
+use super::arguments::{self, BadUsage, CropWindow};
+use crate::import::{self, Encoding, File, Imported, Options, TiffRows};
+use crate::stream::{self, MANIFEST_NAME, Manifest};
+use crate::terrain::{Terrain, Texture};
 
+/// A TIFF with more samples than this is packed without being held in memory.
+const MAX_SAMPLES_IN_MEMORY: u32 = 1 << 24;
+
+/// For [`Packed::terrain`]: as many layers as there are.
+pub const ALL_LAYERS: u32 = u32::MAX;
+
+/// A TIFF that is read from disk a row at a time.
+pub type TiffOnDisk = TiffRows<BufReader<fs::File>>;
+
+// The flags of every command that reads a terrain. A doc comment here would go into their help.
 #[derive(clap::Args, Default, PartialEq)]
 #[command(next_help_heading = "Reading the input")]
 pub struct Reading {
@@ -37,143 +47,142 @@ pub struct Reading {
     #[arg(long, value_name = "X,Y,Z", value_parser = arguments::columns)]
     columns: Option<[usize; 3]>,
     /// Keep only this many samples, starting X east and Y north of the south-west one
-    #[arg(long, value_name = "WxH+X+Y", value_parser = arguments::window)]
-    crop: Option<(UVec2, UVec2)>,
-}
-
-/// A TIFF with more samples than this is packed without being held in memory.
-const MOST_SAMPLES_IN_MEMORY: u32 = 1 << 24;
-
-pub fn warn(paths: &[PathBuf], notes: &[String]) {
-    let name = if let [path] = paths {
-        format!("{}: ", path.display())
-    } else {
-        String::new()
-    };
-    notes
-        .iter()
-        .for_each(|note| eprintln!("warning: {name}{note}"));
-}
-
-/// The header and projection files beside `path`, in either letter case.
-fn sidecars(path: &Path) -> impl Iterator<Item = PathBuf> {
-    let stem = if path.extension().is_some_and(|extension| extension == "gz") {
-        path.with_extension("")
-    } else {
-        path.into()
-    };
-    let candidates = move |extension: &str| {
-        [
-            stem.with_extension(extension),
-            stem.with_extension(extension.to_uppercase()),
-            stem.with_added_extension(extension),
-        ]
-    };
-    import::SIDECARS.into_iter().filter_map(move |extension| {
-        candidates(extension)
-            .into_iter()
-            .find(|path| path.is_file())
-    })
+    #[arg(long, value_name = "WxH+X+Y", value_parser = arguments::crop_window)]
+    crop: Option<CropWindow>,
 }
 
 impl Reading {
+    /// The flags that the importers take, which are all but `--crop`.
     pub fn options(&self) -> Options {
-        let Self {
-            spacing,
-            z_scale,
-            z_offset,
-            nodata,
-            size,
-            encoding,
-            columns,
-            ..
-        } = *self;
         Options {
-            spacing,
-            z_scale,
-            z_offset,
-            nodata,
-            size,
-            encoding,
-            columns,
+            spacing: self.spacing,
+            z_scale: self.z_scale,
+            z_offset: self.z_offset,
+            nodata: self.nodata,
+            size: self.size,
+            encoding: self.encoding,
+            columns: self.columns,
         }
     }
 
+    /// Reads one file or packed folder, and prints what had to be assumed.
     pub fn terrain(&self, path: &Path) -> Result<Terrain> {
-        self.joined(&[path.into()]).map(|imported| imported.terrain)
+        Ok(self.joined(&[path.into()])?.terrain)
     }
 
-    /// One packed folder, or any number of adjoining files. What was assumed is printed too.
+    /// Reads one packed folder or any number of adjoining files, and prints what had to be assumed.
     pub fn joined(&self, paths: &[PathBuf]) -> Result<Imported> {
-        let imported = match Packed::open(&paths[0])? {
-            Some(_) if paths.len() > 1 || self.options() != Options::default() => {
-                bail!(BadUsage(format!(
-                    "{} is already packed, so it cannot be joined, and of the reading flags only --crop applies",
-                    paths[0].display()
-                )))
-            }
-            Some(packed) => Imported {
-                terrain: packed.terrain(u32::MAX)?,
-                notes: Vec::new(),
-            },
+        let mut imported = match Packed::open(&paths[0])? {
+            Some(packed) => self.unpack(&packed, paths)?,
             None => self.import(paths)?,
         };
         warn(paths, &imported.notes);
-        let (Some((size, origin)), terrain) = (self.crop, &imported.terrain) else {
-            return Ok(imported);
-        };
-        let outside = || {
-            BadUsage(format!(
-                "--crop reaches outside the grid, which is {}x{}",
-                terrain.size().x,
-                terrain.size().y
-            ))
-        };
+        if let Some(window) = self.crop {
+            imported.terrain = crop(&imported.terrain, window)?;
+        }
+        Ok(imported)
+    }
+
+    /// Reads `packed`, which is the first of `paths`.
+    fn unpack(&self, packed: &Packed, paths: &[PathBuf]) -> Result<Imported> {
+        if paths.len() > 1 || self.options() != Options::default() {
+            bail!(BadUsage(format!(
+                "{} is already packed, so it cannot be joined, \
+                 and of the reading flags only --crop applies",
+                paths[0].display()
+            )));
+        }
         Ok(Imported {
-            terrain: terrain
-                .crop(origin, size)
-                .ok_or_else(outside)?
-                .context("after --crop")?,
-            notes: imported.notes,
+            terrain: packed.terrain(ALL_LAYERS)?,
+            notes: Vec::new(),
         })
     }
 
     fn import(&self, paths: &[PathBuf]) -> Result<Imported> {
-        let read = |path: PathBuf| {
-            Ok((
-                path.display().to_string(),
-                fs::read(&path).with_context(|| path.display().to_string())?,
-            ))
-        };
-        let all = paths
+        let mut all_paths = paths.to_vec();
+        for path in paths {
+            all_paths.extend(sidecars(path));
+        }
+
+        let mut loaded = Vec::new();
+        for path in all_paths {
+            let name = path.display().to_string();
+            let bytes = fs::read(&path).with_context(|| name.clone())?;
+            loaded.push((name, bytes));
+        }
+
+        let files: Vec<File> = loaded
             .iter()
-            .cloned()
-            .chain(paths.iter().flat_map(|path| sidecars(path)));
-        let loaded: Vec<(String, Vec<u8>)> = all.map(read).collect::<Result<_>>()?;
-        Ok(import::read(
-            &loaded
-                .iter()
-                .map(|(name, bytes)| File { name, bytes })
-                .collect::<Vec<_>>(),
-            &self.options(),
-        )?)
+            .map(|(name, bytes)| File { name, bytes })
+            .collect();
+        Ok(import::read(&files, &self.options())?)
     }
 
-    /// The input, if it is one large TIFF that is wanted whole.
-    pub fn large_tiff(&self, paths: &[PathBuf]) -> Option<TiffRows<BufReader<fs::File>>> {
-        let ([path], None) = (paths, self.crop) else {
+    /// Opens the input if it is one large TIFF that is wanted whole. Any error is left for
+    /// [`Self::joined`] to meet and report.
+    pub fn large_tiff(&self, paths: &[PathBuf]) -> Option<TiffOnDisk> {
+        if paths.len() != 1 || self.crop.is_some() {
             return None;
-        };
-        let rows =
-            TiffRows::new(BufReader::new(fs::File::open(path).ok()?), &self.options()).ok()?;
-        (rows.size().element_product() > MOST_SAMPLES_IN_MEMORY).then_some(rows)
+        }
+        let file = fs::File::open(&paths[0]).ok()?;
+        let tiff = TiffRows::new(BufReader::new(file), &self.options()).ok()?;
+        let is_large = tiff.size().element_product() > MAX_SAMPLES_IN_MEMORY;
+        is_large.then_some(tiff)
     }
 }
 
+fn crop(terrain: &Terrain, window: CropWindow) -> Result<Terrain> {
+    let Some(cropped) = terrain.crop(window.origin, window.size) else {
+        let size = terrain.size();
+        bail!(BadUsage(format!(
+            "--crop reaches outside the grid, which is {}x{}",
+            size.x, size.y
+        )));
+    };
+    cropped.context("after --crop")
+}
+
+/// Prints an importer's notes as warnings, after the file's name if there is only one file.
+pub fn warn(paths: &[PathBuf], notes: &[String]) {
+    for note in notes {
+        match paths {
+            [path] => eprintln!("warning: {}: {note}", path.display()),
+            _ => eprintln!("warning: {note}"),
+        }
+    }
+}
+
+/// The header and projection files beside `path`. For `a.bil` or `a.bil.gz`, the header is the
+/// first that exists of `a.hdr`, `a.HDR` and `a.bil.hdr`.
+fn sidecars(path: &Path) -> Vec<PathBuf> {
+    let mut uncompressed = path.to_path_buf();
+    if path.extension().is_some_and(|extension| extension == "gz") {
+        uncompressed.set_extension("");
+    }
+
+    let mut found = Vec::new();
+    for extension in import::SIDECARS {
+        let candidates = [
+            uncompressed.with_extension(extension),
+            uncompressed.with_extension(extension.to_uppercase()),
+            uncompressed.with_added_extension(extension),
+        ];
+        if let Some(sidecar) = candidates.into_iter().find(|path| path.is_file()) {
+            found.push(sidecar);
+        }
+    }
+    found
+}
+
+/// Reads the picture that `--texture` names, if it was given.
 pub fn texture(path: Option<&Path>) -> Result<Option<Texture>> {
-    let read = |path: &Path| Ok(import::read_texture(&fs::read(path)?)?);
-    path.map(|path| Result::<_>::context(read(path), path.display().to_string()))
-        .transpose()
+    let Some(path) = path else {
+        return Ok(None);
+    };
+    let name = || path.display().to_string();
+    let bytes = fs::read(path).with_context(name)?;
+    let texture = import::read_texture(&bytes).with_context(name)?;
+    Ok(Some(texture))
 }
 
 /// A packed terrain on disk.
@@ -183,19 +192,22 @@ pub struct Packed {
 }
 
 impl Packed {
-    /// `None` if `path` is neither a folder nor a manifest.
+    /// Reads the manifest. `None` if `path` is neither a folder nor a manifest.
     pub fn open(path: &Path) -> Result<Option<Self>> {
-        let folder = match path.parent() {
-            _ if path.is_dir() => path,
-            Some(folder) if path.ends_with(MANIFEST_NAME) => folder,
-            _ => return Ok(None),
+        let folder = if path.is_dir() {
+            path
+        } else if path.ends_with(MANIFEST_NAME)
+            && let Some(parent) = path.parent()
+        {
+            parent
+        } else {
+            return Ok(None);
         };
+
         let file = folder.join(MANIFEST_NAME);
         let json = fs::read(&file).with_context(|| {
-            format!(
-                "{} is not a packed terrain: cannot read its {MANIFEST_NAME}",
-                folder.display()
-            )
+            let folder = folder.display();
+            format!("{folder} is not a packed terrain: cannot read its {MANIFEST_NAME}")
         })?;
         let manifest = Manifest::parse(&json).with_context(|| file.display().to_string())?;
         Ok(Some(Self {
@@ -204,6 +216,7 @@ impl Packed {
         }))
     }
 
+    /// Decodes the first `layers` layers of files. The points of later ones are left fictitious.
     pub fn terrain(&self, layers: u32) -> Result<Terrain> {
         let read = |path: &str| fs::read(self.folder.join(path)).map_err(|cause| cause.to_string());
         stream::unpack_layers(&self.manifest, layers, read)

@@ -1,4 +1,9 @@
 //! The `terrabit` command. Exit status is 0 on success, 1 for bad data and 2 for bad usage.
+//!
+//! Each subcommand has a file with its `Arguments` and a `run` function. Results go to standard
+//! output; warnings, progress and summaries go to standard error.
+//!
+//! Clap turns the doc comments on commands, flags and their values into the help text.
 
 mod arguments;
 mod bench;
@@ -18,6 +23,12 @@ mod unpack;
 use std::process::ExitCode;
 
 use clap::Parser;
+
+use arguments::BadUsage;
+
+const BAD_DATA_STATUS: u8 = 1;
+/// Clap exits with the same status for the mistakes that it finds itself.
+const BAD_USAGE_STATUS: u8 = 2;
 
 /// Packs elevation models into static files, and views them in the browser.
 #[derive(Parser)]
@@ -53,15 +64,13 @@ pub fn run_command() -> ExitCode {
         Command::Bench(arguments) => bench::run(arguments),
         Command::Generate(arguments) => generate::run(arguments),
     };
-    outcome.map_or_else(
-        |error| {
-            eprintln!("error: {error:#}");
-            ExitCode::from(if error.is::<arguments::BadUsage>() {
-                2
-            } else {
-                1
-            })
-        },
-        |()| ExitCode::SUCCESS,
-    )
+    let Err(error) = outcome else {
+        return ExitCode::SUCCESS;
+    };
+    eprintln!("error: {error:#}");
+    if error.is::<BadUsage>() {
+        ExitCode::from(BAD_USAGE_STATUS)
+    } else {
+        ExitCode::from(BAD_DATA_STATUS)
+    }
 }

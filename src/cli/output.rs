@@ -1,32 +1,50 @@
-//! Writing results so that a failure never leaves half a file in place of a whole one.
+//! Writes results so that a failure never leaves half a file in place of a whole one.
 
+use std::fmt::Display;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 use anyhow::{Context, Result};
 
+/// Makes or replaces the file at `path`, whose folder must exist, with what `write` writes.
 pub fn write_file(
     path: &Path,
     write: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
 ) -> Result<()> {
-    let write_to = |path: &Path| {
-        let mut out = BufWriter::new(File::create(path)?);
-        write(&mut out)?;
-        out.flush()
-    };
-    // A link or a device such as /dev/stdout must be written through, not replaced.
-    let written = if fs::symlink_metadata(path).is_ok_and(|existing| !existing.is_file()) {
-        write_to(path)
+    // A link, or a device such as /dev/stdout, must be written through and not replaced.
+    let is_special = fs::symlink_metadata(path).is_ok_and(|existing| !existing.is_file());
+    let outcome = if is_special {
+        write_in_place(path, write)
     } else {
-        let partial = path.with_added_extension(format!("{}.partial", std::process::id()));
-        write_to(&partial)
-            .and_then(|()| fs::rename(&partial, path))
-            .inspect_err(|_| drop(fs::remove_file(&partial)))
+        write_and_rename(path, write)
     };
-    written.with_context(|| format!("cannot write {}", path.display()))
+    outcome.with_context(|| format!("cannot write {}", path.display()))
 }
 
+fn write_in_place(
+    path: &Path,
+    write: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
+) -> io::Result<()> {
+    let mut out = BufWriter::new(File::create(path)?);
+    write(&mut out)?;
+    out.flush()
+}
+
+/// Writes a file beside `path`, and gives it that name only once it is whole.
+fn write_and_rename(
+    path: &Path,
+    write: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
+) -> io::Result<()> {
+    let partial = path.with_added_extension(format!("{}.partial", std::process::id()));
+    let outcome = write_in_place(&partial, write).and_then(|()| fs::rename(&partial, path));
+    if outcome.is_err() {
+        let _ = fs::remove_file(&partial);
+    }
+    outcome
+}
+
+/// Writes `bytes` as [`write_file`] does, but first makes the folder if it is missing.
 pub fn write_bytes(path: &Path, bytes: &[u8]) -> Result<()> {
     if let Some(folder) = path.parent() {
         fs::create_dir_all(folder)
@@ -35,12 +53,10 @@ pub fn write_bytes(path: &Path, bytes: &[u8]) -> Result<()> {
     write_file(path, |out| out.write_all(bytes))
 }
 
-/// Prints a line of results. A reader that has gone, as `head` does, is no error.
-pub fn print(line: impl std::fmt::Display) -> Result<()> {
+/// Prints a line of results. It is no error if the reader has gone, as `head` does.
+pub fn print(line: impl Display) -> Result<()> {
     match writeln!(io::stdout(), "{line}") {
-        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
-            Err(cause).context("cannot print the result")
-        }
-        _ => Ok(()),
+        Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        outcome => outcome.context("cannot print the result"),
     }
 }

@@ -1,27 +1,34 @@
-//! `terrabit serve`. Every answer is a file of the page or of a terrain; no request names a path on disk.
+//! `terrabit serve`: shows a terrain and the samples in the browser.
+//!
+//! Every answer is a file of the page or one that a terrain's manifest lists, so no request can
+//! reach anything else on disk.
 
 use std::collections::HashMap;
 use std::fs;
 use std::net::{Ipv4Addr, TcpListener};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
-use crate::import::Imported;
-use crate::stream::{MANIFEST_NAME, Packer, Packing};
-use crate::terrain::{Terrain, Texture, synthetic};
 use anyhow::{Result, anyhow};
 use glam::UVec2;
 use include_dir::{Dir, include_dir};
 
 use super::input::{self, Packed, Reading};
-use super::site::{self, Listing, Pose};
+use super::site::{self, Listing, StartingCamera};
 use super::{http, output};
-
-static NEW_MEXICO: Dir = include_dir!("$CARGO_MANIFEST_DIR/samples/new-mexico");
-static MOUNTAINS: LazyLock<Option<Packer>> =
-    LazyLock::new(|| packer(&synthetic::mountains(UVec2::splat(2049), 1).ok()?, None).ok());
+use crate::stream::{MANIFEST_NAME, Packer, Packing};
+use crate::terrain::{Terrain, Texture, synthetic};
 
 const USUAL_PORT: u16 = 8080;
+
+static NEW_MEXICO: Dir = include_dir!("$CARGO_MANIFEST_DIR/samples/new-mexico");
+
+/// The synthetic sample, which is only generated when the browser first asks for it.
+static MOUNTAINS: LazyLock<Option<Packer>> = LazyLock::new(|| {
+    let seed = 1;
+    let terrain = synthetic::mountains(UVec2::splat(2049), seed).ok()?;
+    usual_packer(&terrain, None).ok()
+});
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -30,7 +37,8 @@ pub struct Arguments {
     /// A PNG, JPEG or WebP to drape over the terrain
     #[arg(long, value_name = "IMG", requires = "input")]
     texture: Option<PathBuf>,
-    /// The port on 127.0.0.1; 0 takes any free one [default: 8080, or a free one if that is taken]
+    /// The port on 127.0.0.1; 0 takes any free one
+    /// [default: 8080, or a free one if that is taken]
     #[arg(long)]
     port: Option<u16>,
     #[command(flatten)]
@@ -38,105 +46,116 @@ pub struct Arguments {
 }
 
 /// Gives a terrain's file by its path relative to the manifest.
-type ServedTerrain = Box<dyn Fn(&str) -> Option<Vec<u8>> + Sync>;
+type FileSource = Box<dyn Fn(&str) -> Option<Vec<u8>> + Sync>;
 
-/// Tiles are coded when asked for, so a large file opens as soon as it has been read.
-fn packer(terrain: &Terrain, texture: Option<Texture>) -> Result<Packer> {
-    Ok(Packer::new(
-        terrain,
-        Packing {
-            texture,
-            ..Packing::usual(&terrain.info())
-        },
-    )?)
+struct ServedTerrain {
+    listing: Listing,
+    source: FileSource,
 }
 
-/// The source, and what was assumed in reading it.
-fn open(
-    Arguments {
-        input,
-        texture,
-        reading,
-        ..
-    }: &Arguments,
-) -> Result<(ServedTerrain, Vec<String>)> {
-    let is_as_it_stands = input.len() == 1 && texture.is_none() && *reading == Reading::default();
-    let Some(Packed { folder, .. }) = Packed::open(&input[0])?.filter(|_| is_as_it_stands) else {
-        let Imported { terrain, notes } = reading.joined(input)?;
-        let packer = packer(&terrain, input::texture(texture.as_deref())?)?;
-        return Ok((Box::new(move |path| packer.file(path)), notes));
-    };
-    let read = move |path: &str| {
-        // Read afresh, since the folder may be packed again while it is served.
-        let is_listed = path == MANIFEST_NAME || Packed::open(&folder).ok()??.manifest.lists(path);
-        is_listed.then(|| fs::read(folder.join(path)).ok())?
-    };
-    Ok((Box::new(read), Vec::new()))
+impl ServedTerrain {
+    /// The file at a path of the site, if it is one of this terrain's.
+    fn file(&self, path: &str) -> Option<Vec<u8>> {
+        let relative_path = path.strip_prefix(&self.listing.url)?;
+        (self.source)(relative_path)
+    }
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
-    let mut terrains: Vec<(Listing, ServedTerrain)> = Vec::new();
-    if let Some(first) = arguments.input.first() {
-        let (source, notes) = open(&arguments)?;
-        terrains.push((
-            Listing {
-                name: site::name_of(first),
-                url: "terrain/".into(),
-                camera: None,
-                notes,
-            },
-            source,
-        ));
+    let mut terrains = Vec::new();
+    if !arguments.input.is_empty() {
+        terrains.push(open_input(&arguments)?);
     }
-    let mut offer = |name: &str, url: &str, camera, source| {
-        terrains.push((
-            Listing {
-                name: name.into(),
-                url: url.into(),
-                camera,
-                notes: Vec::new(),
-            },
-            source,
-        ))
-    };
-    let up_the_canyon = Pose {
-        eye: [5600.0, 8300.0, 3350.0],
-        target: [7000.0, 12800.0, 2000.0],
-    };
-    let shipped = |path: &str| Some(NEW_MEXICO.get_file(path)?.contents().into());
-    offer(
-        "New Mexico mesas",
-        "samples/new-mexico/",
-        Some(up_the_canyon),
-        Box::new(shipped),
-    );
-    offer(
-        "Mountains (synthetic)",
-        "samples/mountains/",
-        None,
-        Box::new(|path| MOUNTAINS.as_ref()?.file(path)),
-    );
-    let (listings, sources): (Vec<_>, Vec<_>) = terrains.into_iter().unzip();
-    let page: HashMap<_, _> = site::files(&listings)?.into_iter().collect();
-    let find = |path: &str| {
-        let in_terrain = || {
-            listings
-                .iter()
-                .zip(&sources)
-                .find_map(|(listing, source)| source(path.strip_prefix(&listing.url)?))
-        };
-        page.get(path).cloned().or_else(in_terrain)
+    terrains.push(new_mexico());
+    terrains.push(mountains());
+
+    let listings: Vec<&Listing> = terrains.iter().map(|terrain| &terrain.listing).collect();
+    let page: HashMap<String, Vec<u8>> = site::files(&listings)?
+        .into_iter()
+        .map(|file| (file.path, file.content))
+        .collect();
+    let find = |path: &str| match page.get(path) {
+        Some(content) => Some(content.clone()),
+        None => terrains.iter().find_map(|terrain| terrain.file(path)),
     };
 
-    let bind = |port| {
-        TcpListener::bind((Ipv4Addr::LOCALHOST, port))
-            .map_err(|cause| anyhow!("cannot listen on port {port}: {cause}"))
+    let listener = match arguments.port {
+        Some(port) => listen(port)?,
+        None => listen(USUAL_PORT).or_else(|_| listen(0))?,
     };
-    let listener = arguments
-        .port
-        .map_or_else(|| bind(USUAL_PORT).or_else(|_| bind(0)), bind)?;
     output::print(format!("http://{}/", listener.local_addr()?))?;
     eprintln!("Open that address in a browser. Ctrl-C stops the server.");
     http::serve(&listener, &find);
     Ok(())
+}
+
+fn listen(port: u16) -> Result<TcpListener> {
+    TcpListener::bind((Ipv4Addr::LOCALHOST, port))
+        .map_err(|cause| anyhow!("cannot listen on port {port}: {cause}"))
+}
+
+/// The terrain that the command line names.
+fn open_input(arguments: &Arguments) -> Result<ServedTerrain> {
+    let first = &arguments.input[0];
+    let mut listing = Listing::new(&site::name_of(first), "terrain/");
+
+    // A packed folder is served from disk, unless a flag changes it.
+    let is_unchanged = arguments.input.len() == 1
+        && arguments.texture.is_none()
+        && arguments.reading == Reading::default();
+    if let Some(packed) = Packed::open(first)?
+        && is_unchanged
+    {
+        let source = Box::new(move |path: &str| read_packed_file(&packed.folder, path));
+        return Ok(ServedTerrain { listing, source });
+    }
+
+    let imported = arguments.reading.joined(&arguments.input)?;
+    let texture = input::texture(arguments.texture.as_deref())?;
+    let packer = usual_packer(&imported.terrain, texture)?;
+    listing.notes = imported.notes;
+    let source = Box::new(move |path: &str| packer.file(path));
+    Ok(ServedTerrain { listing, source })
+}
+
+/// Reads the manifest of a packed folder, or a file that it lists.
+fn read_packed_file(folder: &Path, path: &str) -> Option<Vec<u8>> {
+    if path != MANIFEST_NAME {
+        // The manifest is read afresh, since the folder may be packed again while it is served.
+        let packed = Packed::open(folder).ok().flatten()?;
+        if !packed.manifest.lists(path) {
+            return None;
+        }
+    }
+    fs::read(folder.join(path)).ok()
+}
+
+/// A packer codes a tile only when it is asked for, so a large file opens as soon as it is read.
+fn usual_packer(terrain: &Terrain, texture: Option<Texture>) -> Result<Packer> {
+    let packing = Packing {
+        texture,
+        ..Packing::usual(&terrain.info())
+    };
+    Ok(Packer::new(terrain, packing)?)
+}
+
+fn new_mexico() -> ServedTerrain {
+    let up_the_canyon = StartingCamera {
+        eye: [5600.0, 8300.0, 3350.0],
+        target: [7000.0, 12800.0, 2000.0],
+    };
+    ServedTerrain {
+        listing: Listing {
+            camera: Some(up_the_canyon),
+            ..Listing::new("New Mexico mesas", "samples/new-mexico/")
+        },
+        source: Box::new(|path| Some(NEW_MEXICO.get_file(path)?.contents().into())),
+    }
+}
+
+fn mountains() -> ServedTerrain {
+    ServedTerrain {
+        listing: Listing::new("Mountains (synthetic)", "samples/mountains/"),
+        source: Box::new(|path| MOUNTAINS.as_ref()?.file(path)),
+    }
 }

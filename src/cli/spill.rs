@@ -1,4 +1,4 @@
-//! A terrain's heights in a temporary file, for one that does not fit in memory.
+//! The heights of a terrain that does not fit in memory, row by row in a temporary file.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
@@ -7,30 +7,37 @@ use std::path::Path;
 
 pub struct Spill {
     file: File,
-    row_bytes: u64,
+    /// The samples in a row.
+    width: usize,
 }
 
 impl Spill {
-    /// In `folder`, as the usual temporary one is often held in memory. The file has no name, so none is left behind.
+    /// Makes the file in `folder`, since the system's temporary folder is often held in memory. The
+    /// file has no name, so it cannot be left behind.
     pub fn new(folder: &Path, width: u32) -> io::Result<Self> {
         Ok(Self {
             file: tempfile::tempfile_in(folder)?,
-            row_bytes: u64::from(width) * size_of::<f32>() as u64,
+            width: width as usize,
         })
     }
 
+    /// Rows may be written in any order.
     pub fn write(&mut self, y: u32, row: &[f32]) -> io::Result<()> {
-        self.file
-            .seek(SeekFrom::Start(u64::from(y) * self.row_bytes))?;
+        self.seek_row(y)?;
         self.file.write_all(bytemuck::cast_slice(row))
     }
 
     pub fn read(&mut self, rows: Range<u32>) -> io::Result<Vec<f32>> {
-        let mut heights = vec![0.0; rows.len() * self.row_bytes as usize / size_of::<f32>()];
-        self.file
-            .seek(SeekFrom::Start(u64::from(rows.start) * self.row_bytes))?;
+        let mut heights = vec![0.0; rows.len() * self.width];
+        self.seek_row(rows.start)?;
         self.file
             .read_exact(bytemuck::cast_slice_mut(&mut heights))?;
         Ok(heights)
+    }
+
+    fn seek_row(&mut self, y: u32) -> io::Result<()> {
+        let row_bytes = (self.width * size_of::<f32>()) as u64;
+        self.file.seek(SeekFrom::Start(u64::from(y) * row_bytes))?;
+        Ok(())
     }
 }

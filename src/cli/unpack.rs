@@ -1,11 +1,12 @@
-//! `terrabit unpack`.
+//! `terrabit unpack`: decodes a packed terrain, and writes its heights as GeoTIFF.
 
 use std::path::PathBuf;
 
-use crate::export::geotiff;
-use anyhow::{Context, Result};
+use anyhow::{Result, bail};
 
-use super::{input::Packed, output};
+use super::input::{ALL_LAYERS, Packed};
+use super::output;
+use crate::export::geotiff;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -20,19 +21,13 @@ pub struct Arguments {
     layers: Option<u32>,
 }
 
-pub fn run(
-    Arguments {
-        input,
-        output,
-        layers,
-    }: Arguments,
-) -> Result<()> {
-    let packed = Packed::open(&input)?.with_context(|| {
-        format!(
+pub fn run(arguments: Arguments) -> Result<()> {
+    let Some(packed) = Packed::open(&arguments.input)? else {
+        bail!(
             "{} is not a folder written by terrabit pack",
-            input.display()
-        )
-    })?;
-    let terrain = packed.terrain(layers.unwrap_or(u32::MAX))?;
-    output::write_file(&output, |out| geotiff::write(&terrain, out))
+            arguments.input.display()
+        );
+    };
+    let terrain = packed.terrain(arguments.layers.unwrap_or(ALL_LAYERS))?;
+    output::write_file(&arguments.output, |out| geotiff::write(&terrain, out))
 }
