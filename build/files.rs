@@ -1,4 +1,4 @@
-//! Lists, reads and writes files, with errors that name the path.
+//! Lists, reads and writes the files of the build.
 
 use std::fs;
 use std::path::{Path, PathBuf};
