@@ -16,6 +16,7 @@ mod level_rows;
 mod pyramid;
 pub mod raster;
 pub mod strip;
+pub mod t_junctions;
 mod tile;
 
 pub use crate::terrain::points_within;

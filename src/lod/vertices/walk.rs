@@ -9,6 +9,7 @@ use glam::DVec3;
 
 use super::{Morph, VertexTree};
 use crate::hierarchy::strip::StripBuilder;
+use crate::hierarchy::t_junctions::{ClosedMesh, add_closed};
 use crate::lod::{Frame, Geometry, Transition, Vertex};
 use crate::terrain::{Point, to_ticks};
 
@@ -151,7 +152,7 @@ impl<'a, T: VertexTree> StripWalk<'a, T> {
     ) {
         // A triangle that is as fine as it can be has no finer neighbour to meet.
         let Some((vertex, mut state)) = self.tree.middle(triangle) else {
-            self.leaf(corners, [false; 3], inherited);
+            self.add_triangle(corners, inherited);
             return;
         };
 
@@ -171,7 +172,7 @@ impl<'a, T: VertexTree> StripWalk<'a, T> {
             return;
         }
         if !state.is_split {
-            self.leaf(corners, [true; 3], inherited);
+            self.add_leaf(corners, inherited);
             return;
         }
 
@@ -189,53 +190,14 @@ impl<'a, T: VertexTree> StripWalk<'a, T> {
         }
     }
 
-    /// Draws a triangle that is not split. It is cut at the vertices that its neighbours have on
-    /// its `shared` sides, so that no T-junction is left.
-    ///
-    /// Side `n` runs from corner `n` to the next. A cut runs from the neighbour's vertex to the
-    /// opposite corner, and each piece is the triangle with one end of the side moved onto that
-    /// vertex. The pieces are then cut in turn, but never on the cut, which no neighbour shares.
-    ///
-    /// ```text
-    ///             1 (apex)                        1
-    ///            /   \                          / | \
-    ///   side 0 /       \ side 1               /   |   \        a: corner 2 moved to m
-    ///        /           \                  /  a  |  b  \      b: corner 0 moved to m
-    ///       0-------------2                0------m------2
-    ///   (entry)  side 2  (exit)
-    /// ```
-    fn leaf(
-        &mut self,
-        corners: [&WalkCorner<T::Vertex>; 3],
-        shared: [bool; 3],
-        inherited: Inherited,
-    ) {
-        for side in 0..3 {
-            if !shared[side] {
-                continue;
-            }
-            let from = corners[side];
-            let to = corners[(side + 1) % 3];
-            let Some(vertex) = self.tree.on_edge(from.vertex, to.vertex) else {
-                continue;
-            };
-            let middle = self.add_corner(vertex, Some([from, to]), inherited.snaps);
-
-            // The piece at the entry comes first, to keep the strip's order.
-            let moved_corners = if side == 2 { [2, 0] } else { [side + 1, side] };
-            for moved in moved_corners {
-                let mut piece = corners;
-                piece[moved] = &middle;
-
-                let cut_side = if moved == side { (side + 2) % 3 } else { moved };
-                let mut piece_shared = shared;
-                piece_shared[cut_side] = false;
-
-                self.leaf(piece, piece_shared, inherited);
-            }
-            return;
-        }
-        self.add_triangle(corners, inherited);
+    /// Draws a triangle that is not split, cut at the vertices that its neighbours have put on it.
+    #[inline]
+    fn add_leaf(&mut self, corners: [&WalkCorner<T::Vertex>; 3], inherited: Inherited) {
+        let mut leaf = LeafPieces {
+            walk: self,
+            inherited,
+        };
+        add_closed(&mut leaf, corners, [true; 3]);
     }
 
     #[inline]
@@ -303,5 +265,27 @@ impl<'a, T: VertexTree> StripWalk<'a, T> {
             settled,
             shown,
         }
+    }
+}
+
+/// The walk, as it takes the pieces of one leaf.
+struct LeafPieces<'walk, 'a, T: VertexTree> {
+    walk: &'walk mut StripWalk<'a, T>,
+    inherited: Inherited,
+}
+
+impl<T: VertexTree> ClosedMesh for LeafPieces<'_, '_, T> {
+    type Corner = WalkCorner<T::Vertex>;
+
+    #[inline]
+    fn vertex_between(&mut self, from: &Self::Corner, to: &Self::Corner) -> Option<Self::Corner> {
+        let vertex = self.walk.tree.on_edge(from.vertex, to.vertex)?;
+        let snaps = self.inherited.snaps;
+        Some(self.walk.add_corner(vertex, Some([from, to]), snaps))
+    }
+
+    #[inline]
+    fn add_piece(&mut self, corners: [&Self::Corner; 3]) {
+        self.walk.add_triangle(corners, self.inherited);
     }
 }

@@ -5,6 +5,7 @@ use glam::UVec2;
 use super::flags::Flags;
 use super::{Face, Triangulation};
 use crate::hierarchy::bitree::Diamond;
+use crate::hierarchy::t_junctions::{ClosedMesh, add_closed};
 use crate::mesher::GridMesh;
 
 /// What a triangulation is made of. Each vertex is one of the three kinds of point.
@@ -69,18 +70,24 @@ impl NumberedMesh {
         }
         *number - 1
     }
+}
 
-    /// Adds a triangle, cut at every vertex that lies on its sides.
-    fn push_closed(&mut self, triangle: [u32; 3]) {
-        for turn in 0..3 {
-            let [from, to, opposite] = [0, 1, 2].map(|corner| triangle[(corner + turn) % 3]);
-            let sum = self.mesh.samples[from as usize] + self.mesh.samples[to as usize];
-            if let Some(middle) = self.find(sum / 2).filter(|_| sum % 2 == UVec2::ZERO) {
-                self.push_closed([from, middle, opposite]);
-                return self.push_closed([middle, to, opposite]);
-            }
+impl ClosedMesh for NumberedMesh {
+    /// A vertex's number.
+    type Corner = u32;
+
+    fn vertex_between(&mut self, &from: &u32, &to: &u32) -> Option<u32> {
+        let sum = self.mesh.samples[from as usize] + self.mesh.samples[to as usize];
+        let is_middle_a_sample = sum % 2 == UVec2::ZERO;
+        if is_middle_a_sample {
+            self.find(sum / 2)
+        } else {
+            None
         }
-        self.mesh.triangles.push(triangle);
+    }
+
+    fn add_piece(&mut self, corners: [&u32; 3]) {
+        self.mesh.triangles.push(corners.map(|&number| number));
     }
 }
 
@@ -104,7 +111,7 @@ impl Triangulation<'_> {
     pub fn closed_mesh(&self) -> GridMesh {
         let mut output = self.numbered_mesh();
         for triangle in std::mem::take(&mut output.mesh.triangles) {
-            output.push_closed(triangle);
+            add_closed(&mut output, triangle.each_ref(), [true; 3]);
         }
         output.mesh
     }
