@@ -10,11 +10,13 @@ use glam::{DVec2, UVec2};
 use indicatif::ProgressBar;
 use serde::Serialize;
 
-use super::input::Reading;
+use super::input::ReadingFlags;
 use super::{arguments, output};
 use crate::headless::{Flight, HeadlessViewer, Thinning};
 use crate::hierarchy::Pyramid;
-use crate::lod::{Algorithm, Camera, DrawList, Frame, Instance, Settings, View, modelled_cost};
+use crate::lod::{
+    Algorithm, Camera, DrawList, Frame, Instance, QueueActivity, Settings, View, modelled_cost,
+};
 use crate::measure::{self, Pinhole};
 use crate::mesher::tin;
 use crate::quadtin::{Network, NetworkStats};
@@ -76,7 +78,7 @@ pub struct Arguments {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    reading: Reading,
+    reading: ReadingFlags,
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
@@ -347,8 +349,8 @@ impl FlightReport {
                 *on_budget += weight;
             }
         }
-        if let Some([looked_at, queued]) = frame.evaluations {
-            let share = looked_at as f64 / queued.max(1) as f64;
+        if let Some(QueueActivity { evaluated, queued }) = frame.queue_activity {
+            let share = evaluated as f64 / queued.max(1) as f64;
             *self.nodes_reevaluated.get_or_insert(0.0) += share * weight;
         }
     }

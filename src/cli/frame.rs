@@ -6,7 +6,7 @@ use anyhow::{Result, bail};
 use glam::{DVec3, UVec2};
 
 use super::arguments::{self, BadUsage};
-use super::input::Reading;
+use super::input::ReadingFlags;
 use super::output;
 use crate::export::obj;
 use crate::headless::HeadlessViewer;
@@ -17,7 +17,7 @@ use crate::lod::{Algorithm, Camera, DrawOrder, Settings, View};
 pub struct Arguments {
     /// An elevation file or a packed folder
     input: PathBuf,
-    #[arg(long, default_value = Algorithm::ALL[0].name, value_parser = arguments::algorithms())]
+    #[arg(long, default_value = Algorithm::DEFAULT.name, value_parser = arguments::algorithms())]
     algorithm: Algorithm,
     /// Metres: x east, y north, z up, from the south-west sample
     #[arg(long, value_name = "X,Y,Z", value_parser = arguments::point, allow_hyphen_values = true)]
@@ -62,7 +62,7 @@ pub struct Arguments {
     #[arg(short, long, value_name = "OUT.obj")]
     output: PathBuf,
     #[command(flatten)]
-    reading: Reading,
+    reading: ReadingFlags,
 }
 
 impl Arguments {

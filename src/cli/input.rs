@@ -23,8 +23,8 @@ pub type TiffOnDisk = TiffRows<BufReader<fs::File>>;
 
 // The flags of every command that reads a terrain. A doc comment here would go into their help.
 #[derive(clap::Args, Default, PartialEq)]
-#[command(next_help_heading = "Reading the input")]
-pub struct Reading {
+#[command(next_help_heading = "ReadingFlags the input")]
+pub struct ReadingFlags {
     /// Metres between samples, instead of the file's own
     #[arg(long, value_name = "X[,Y]", value_parser = arguments::spacing)]
     spacing: Option<DVec2>,
@@ -51,7 +51,7 @@ pub struct Reading {
     crop: Option<CropWindow>,
 }
 
-impl Reading {
+impl ReadingFlags {
     /// The flags that the importers take, which are all but `--crop`.
     pub fn options(&self) -> Options {
         Options {

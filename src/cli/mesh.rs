@@ -8,7 +8,7 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use serde::Serialize;
 
 use super::arguments::{self, BadUsage};
-use super::input::Reading;
+use super::input::ReadingFlags;
 use super::output;
 use crate::export::{glb, obj, stl};
 use crate::measure::Surface;
@@ -61,7 +61,7 @@ pub struct Arguments {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    reading: Reading,
+    reading: ReadingFlags,
 }
 
 fn meshers() -> impl TypedValueParser<Value = Mesher> {

@@ -11,7 +11,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use rayon::prelude::*;
 
 use super::arguments::{self, BadUsage};
-use super::input::{self, Packed, Reading, TiffOnDisk};
+use super::input::{self, Packed, ReadingFlags, TiffOnDisk};
 use super::output;
 use super::site::{self, Listing, SiteFile};
 use super::spill::Spill;
@@ -45,13 +45,13 @@ pub struct Arguments {
     #[arg(long)]
     site: bool,
     #[command(flatten)]
-    reading: Reading,
+    reading: ReadingFlags,
 }
 
 impl Arguments {
     /// How to pack `terrain`: as usual, but for what the flags say.
     fn packing(&self, terrain: &TerrainInfo, texture: Option<Texture>) -> Packing {
-        let mut packing = Packing::usual(terrain);
+        let mut packing = Packing::default_for(terrain);
         packing.order = self.order;
         packing.texture = texture;
         if let Some(step) = self.step {

@@ -13,7 +13,7 @@ use anyhow::{Result, anyhow};
 use glam::UVec2;
 use include_dir::{Dir, include_dir};
 
-use super::input::{self, Packed, Reading};
+use super::input::{self, Packed, ReadingFlags};
 use super::site::{self, Listing, StartingCamera};
 use super::{http, output};
 use crate::stream::{MANIFEST_NAME, Packer, Packing};
@@ -42,7 +42,7 @@ pub struct Arguments {
     #[arg(long)]
     port: Option<u16>,
     #[command(flatten)]
-    reading: Reading,
+    reading: ReadingFlags,
 }
 
 /// Gives a terrain's file by its path relative to the manifest.
@@ -102,7 +102,7 @@ fn open_input(arguments: &Arguments) -> Result<ServedTerrain> {
     // A packed folder is served from disk, unless a flag changes it.
     let is_unchanged = arguments.input.len() == 1
         && arguments.texture.is_none()
-        && arguments.reading == Reading::default();
+        && arguments.reading == ReadingFlags::default();
     if let Some(packed) = Packed::open(first)?
         && is_unchanged
     {
@@ -134,7 +134,7 @@ fn read_packed_file(folder: &Path, path: &str) -> Option<Vec<u8>> {
 fn usual_packer(terrain: &Terrain, texture: Option<Texture>) -> Result<Packer> {
     let packing = Packing {
         texture,
-        ..Packing::usual(&terrain.info())
+        ..Packing::default_for(&terrain.info())
     };
     Ok(Packer::new(terrain, packing)?)
 }

@@ -75,7 +75,7 @@ impl Network {
 
 /// Views from all round the papers' flight, with the papers' camera.
 fn trial_views(network: &Network) -> Vec<View> {
-    let whole = network.bounds_of(0..network.nodes.len() as u32, 0.0);
+    let whole = network.bounds_of(0..network.vertices.len() as u32, 0.0);
     let extent = whole.high.truncate();
     let range = [whole.low.z as f32, whole.high.z as f32];
 

@@ -284,7 +284,7 @@ impl Bitree {
     }
 
     /// The length of an array that [`Self::index`] addresses.
-    pub fn slots(&self) -> usize {
+    pub fn slot_count(&self) -> usize {
         let columns = self.last.x as usize + 1 + self.margin();
         let rows = self.last.y as usize + 1 + self.margin();
         columns * rows

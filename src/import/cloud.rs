@@ -38,7 +38,7 @@ impl Cloud {
         Self::check_count(self.points.len())?;
         self.drop_nodata(options);
         let is_height_unit_unknown = options.z_scale.is_none() && self.scale == 1.0;
-        if is_height_unit_unknown && let Some(note) = self.keys.unit_note() {
+        if is_height_unit_unknown && let Some(note) = self.keys.feet_warning() {
             self.notes.push(note.into());
         }
 

@@ -80,7 +80,7 @@ impl Raster {
         }
 
         if options.z_scale.is_none()
-            && let Some(note) = keys.unit_note()
+            && let Some(note) = keys.feet_warning()
         {
             self.notes.push(note.into());
         }

@@ -61,7 +61,7 @@ impl BlockKey {
     }
 
     /// This block's summary in its own `tile`; `None` if it has no ground.
-    pub fn block(self, tile: &CachedTile) -> Option<&BlockSummary> {
+    pub fn summary(self, tile: &CachedTile) -> Option<&BlockSummary> {
         let within = self.position % BLOCKS_PER_SIDE;
         tile.blocks()[(within.y * BLOCKS_PER_SIDE + within.x) as usize].as_ref()
     }

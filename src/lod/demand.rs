@@ -60,7 +60,7 @@ fn blur_without(child: TileKey, parent: &CachedTile, cache: &TileCache, view: &V
             level,
             position: child.position * BLOCKS_OVER_CHILD + step,
         };
-        let Some(summary) = key.block(parent) else {
+        let Some(summary) = key.summary(parent) else {
             continue;
         };
         let Some(projection) = view.error_projection_if_visible(key.bounds(cache, summary)) else {
@@ -92,7 +92,7 @@ pub fn for_half_the_error(
             continue;
         };
         for key in parent.children() {
-            let Some(summary) = key.block(tile) else {
+            let Some(summary) = key.summary(tile) else {
                 continue;
             };
             let bounds = key.bounds(cache, summary);

@@ -15,8 +15,17 @@ pub struct Frame {
     /// Whether the grid was thinned too far for this view, so that no selection from its network
     /// can meet the tolerance.
     pub is_limited_by_thinning: bool,
-    /// For split zones: how many diamonds were looked at in this frame, and how many are queued.
-    pub evaluations: Option<[usize; 2]>,
+    /// For split zones: how much of the mesh had to be looked at.
+    pub queue_activity: Option<QueueActivity>,
+}
+
+/// The work that a mesh which is kept from frame to frame took in one frame.
+#[derive(Clone, Copy)]
+pub struct QueueActivity {
+    /// How many zones were tested.
+    pub evaluated: usize,
+    /// How many entries wait in the queues.
+    pub queued: usize,
 }
 
 impl Frame {
@@ -27,7 +36,7 @@ impl Frame {
         self.pixel_error = 0.0;
         self.is_moving = false;
         self.is_limited_by_thinning = false;
-        self.evaluations = None;
+        self.queue_activity = None;
     }
 
     /// Whether it is the final frame for its view.

@@ -32,7 +32,7 @@ pub use algorithms::hyper_block_tin::modelled_cost;
 pub use algorithms::{Algorithm, TooLarge};
 pub use draw_list::{DrawList, Geometry, Vertex, VertexSource};
 pub use draw_order::{DrawOrder, Painter};
-pub use frame::Frame;
+pub use frame::{Frame, QueueActivity};
 pub use instance::Instance;
 pub use requests::Requests;
 pub use selector::Selector;

@@ -1,4 +1,4 @@
-//! What the meshers ask of the terrain under a triangle: its worst sample, and whether it has holes.
+//! What the meshers ask of the terrain under a triangle: its worst sample, and its holes.
 
 use glam::{DVec2, UVec2};
 

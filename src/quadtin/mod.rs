@@ -138,7 +138,7 @@ pub struct NetworkTriangle {
 #[derive(Clone, Debug)]
 pub struct Network {
     /// The vertices. Each comes after those that it depends on.
-    pub nodes: Vec<NetworkVertex>,
+    pub vertices: Vec<NetworkVertex>,
     /// The metres in a tick, along x and y.
     pub tick: DVec2,
     /// The ticks from one sample of the terrain's grid to the next.
@@ -160,13 +160,13 @@ struct NetworkHeader {
 }
 
 impl Network {
-    pub fn node(&self, vertex: u32) -> &NetworkVertex {
-        &self.nodes[vertex as usize]
+    pub fn vertex(&self, vertex: u32) -> &NetworkVertex {
+        &self.vertices[vertex as usize]
     }
 
     /// A vertex's position in metres.
     pub fn position(&self, vertex: u32) -> DVec3 {
-        let point = self.node(vertex).point;
+        let point = self.vertex(vertex).point;
         (point.at().as_dvec2() * self.tick).extend(point.height.into())
     }
 
@@ -188,7 +188,7 @@ impl Network {
 
     /// The two halves of the root's quadrilateral. Both run anticlockwise.
     pub fn roots(&self) -> [NetworkTriangle; 2] {
-        let is_split = self.nodes.len() > CORNERS as usize;
+        let is_split = self.vertices.len() > CORNERS as usize;
         let middle = if is_split { CORNERS } else { NONE };
         [[0, 1, 2], [2, 3, 0]].map(|corners| NetworkTriangle { corners, middle })
     }
@@ -198,7 +198,7 @@ impl Network {
     pub fn halves(&self, triangle: &NetworkTriangle) -> [NetworkTriangle; 2] {
         let [entry, apex, exit] = triangle.corners;
         let middle = triangle.middle;
-        let vertex = self.node(middle);
+        let vertex = self.vertex(middle);
 
         // A walk can meet either side of the diamond, and from either end of the hypotenuse. Both
         // become indices, since branches on them could not be predicted.
@@ -226,7 +226,7 @@ impl Network {
             root_thinning_error: self.root_thinning_error,
             hyper_level: self.hyper_level,
         };
-        let vertices = bytemuck::cast_slice(&self.nodes);
+        let vertices = bytemuck::cast_slice(&self.vertices);
         [bytemuck::bytes_of(&header), vertices].concat()
     }
 
@@ -234,15 +234,15 @@ impl Network {
     pub fn from_bytes(bytes: &[u8]) -> Option<Self> {
         let (header, vertices) = bytes.split_at_checked(size_of::<NetworkHeader>())?;
         let header: NetworkHeader = bytemuck::pod_read_unaligned(header);
-        let nodes: Vec<NetworkVertex> = vertices
+        let vertices: Vec<NetworkVertex> = vertices
             .chunks_exact(size_of::<NetworkVertex>())
             .map(bytemuck::pod_read_unaligned)
             .collect();
-        if nodes.len() < CORNERS as usize {
+        if vertices.len() < CORNERS as usize {
             return None;
         }
         Some(Self {
-            nodes,
+            vertices,
             tick: header.tick.into(),
             ticks_per_sample: header.ticks_per_sample,
             root_thinning_error: header.root_thinning_error,

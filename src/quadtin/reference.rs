@@ -5,6 +5,7 @@
 
 use glam::{DVec2, DVec3, IVec2, UVec2};
 
+use crate::hierarchy::CELL_CORNERS;
 use crate::mesher::scan;
 use crate::terrain::scatter::DelaunaySurface;
 use crate::terrain::{Point, Terrain, ticks_per_sample, to_ticks};
@@ -78,7 +79,7 @@ impl<'a> Reference<'a> {
             let weight = (1.0 - (within - step.as_dvec2()).abs()).element_product();
             weight * f64::from(self.terrain.height(cell + step))
         };
-        let terms = [UVec2::ZERO, UVec2::X, UVec2::Y, UVec2::ONE].map(weighted_height);
+        let terms = CELL_CORNERS.map(weighted_height);
         let interpolated = terms.iter().sum::<f64>() as f32;
         if !interpolated.is_nan() {
             return Some(interpolated);

@@ -16,8 +16,8 @@ pub fn saturate(network: &mut Network) {
     let hypotenuses = hypotenuses(network);
 
     // Children come after their parents, so going backwards finishes them first.
-    for index in (CORNERS..network.nodes.len() as u32).rev() {
-        let vertex = network.node(index);
+    for index in (CORNERS..network.vertices.len() as u32).rev() {
+        let vertex = network.vertex(index);
         let diamond = NetworkDiamond::new(network, index, hypotenuses[index as usize]);
         let sphere = bounding_sphere(network, vertex, &diamond);
         let cone = normal_cone(network, vertex, &diamond);
@@ -25,7 +25,7 @@ pub fn saturate(network: &mut Network) {
             .map(|child| child.error)
             .fold(vertex.own_error, f32::max);
 
-        let vertex = &mut network.nodes[index as usize];
+        let vertex = &mut network.vertices[index as usize];
         vertex.error = error;
         vertex.sphere = sphere.into();
         vertex.cone = cone.into();
@@ -35,8 +35,8 @@ pub fn saturate(network: &mut Network) {
 /// For each vertex, the start and the end of its hypotenuse. Vertices do not store the end, so it
 /// is worked out from the top down. The root's diagonal is taken to run from corner 2 to corner 0.
 fn hypotenuses(network: &Network) -> Vec<[u32; 2]> {
-    let mut hypotenuses = vec![[2, 0]; network.nodes.len()];
-    for (index, vertex) in network.nodes.iter().enumerate().skip(CORNERS as usize) {
+    let mut hypotenuses = vec![[2, 0]; network.vertices.len()];
+    for (index, vertex) in network.vertices.iter().enumerate().skip(CORNERS as usize) {
         for side in 0..2 {
             for half in 0..2 {
                 let child = vertex.children[side][half];
@@ -46,7 +46,7 @@ fn hypotenuses(network: &Network) -> Vec<[u32; 2]> {
 
                 // The child's hypotenuse joins this side's apex to one end of the parent's. Its
                 // start is one of those two, and the exclusive or leaves the other.
-                let start = network.node(child).start;
+                let start = network.vertex(child).start;
                 let end = start ^ hypotenuses[index][half] ^ vertex.apexes[side];
                 hypotenuses[child as usize] = [start, end];
             }
@@ -64,7 +64,7 @@ fn children<'a>(
     let indices = vertex.children.as_flattened().iter();
     indices
         .filter(|&&child| child != NONE)
-        .map(|&child| network.node(child))
+        .map(|&child| network.vertex(child))
 }
 
 /// A vertex and the corners around it, in metres.
@@ -80,7 +80,7 @@ struct NetworkDiamond {
 impl NetworkDiamond {
     #[inline]
     fn new(network: &Network, vertex: u32, [start, end]: [u32; 2]) -> Self {
-        let [apex, other_apex] = network.node(vertex).apexes;
+        let [apex, other_apex] = network.vertex(vertex).apexes;
         let is_on_hull = other_apex == NONE;
         let last_corner = if is_on_hull { end } else { other_apex };
         Self {

@@ -6,6 +6,7 @@ use super::Network;
 use super::build::build_hierarchy;
 use super::reference::Reference;
 use super::saturate::saturate;
+use crate::hierarchy::CELL_CORNERS;
 use crate::terrain::{Point, Terrain};
 use crate::view::View;
 
@@ -57,7 +58,7 @@ impl Network {
         };
 
         let mut network = Self {
-            nodes: built.vertices,
+            vertices: built.vertices,
             tick: terrain.spacing() / reference.ticks_per_sample,
             ticks_per_sample: reference.ticks_per_sample,
             root_thinning_error: built.root_thinning_error,
@@ -72,7 +73,7 @@ impl Network {
 /// hole, but the network must cover the whole grid.
 fn grid_points(terrain: &Terrain, samples: &[UVec2], reference: &Reference) -> Vec<Point> {
     let last = terrain.size() - 1;
-    let corners = [UVec2::ZERO, UVec2::X, UVec2::Y, UVec2::ONE].map(|corner| corner * last);
+    let corners = CELL_CORNERS.map(|corner| corner * last);
     let others = samples.iter().filter(|sample| !corners.contains(sample));
     others
         .chain(&corners)

@@ -132,7 +132,7 @@ impl Atlas {
 
     /// Sees to it that there is a slot for each of the cache's.
     fn make_room(&mut self, gpu: &Gpu, cache: &TileCache) -> Result<(), GpuError> {
-        let needed_layers = (cache.slots() as u32).div_ceil(SLOTS_PER_LAYER);
+        let needed_layers = (cache.slot_count() as u32).div_ceil(SLOTS_PER_LAYER);
         let max_layers = gpu.device.limits().max_texture_array_layers;
         if needed_layers > max_layers {
             return Err(GpuError::AtlasFull);

@@ -119,7 +119,8 @@ impl Renderer {
     pub fn draw(
         &mut self,
         terrain: &mut GpuTerrain,
-        (cache, pictures): (&TileCache, &Pictures),
+        cache: &TileCache,
+        pictures: &Pictures,
         panes: &mut [Pane],
         view: &View,
         style: Style,

@@ -40,7 +40,9 @@
 use glam::{DVec2, IVec2, UVec2};
 
 use super::{CachedTile, Manifest};
-use crate::hierarchy::{Child, Layout, Tile, TileKey, height_in_cell, point_index, rises_eastward};
+use crate::hierarchy::{
+    CELL_CORNERS, Child, Layout, Tile, TileKey, height_in_cell, point_index, rises_eastward,
+};
 
 /// The directions of a tile's four neighbours.
 pub(super) const SIDES: [IVec2; 4] = [IVec2::X, IVec2::Y, IVec2::NEG_X, IVec2::NEG_Y];
@@ -132,7 +134,7 @@ impl TileCache {
     }
 
     /// The number of slots, of which some may be free.
-    pub fn slots(&self) -> usize {
+    pub fn slot_count(&self) -> usize {
         self.slots.len()
     }
 
@@ -339,8 +341,7 @@ impl TileCache {
             .as_dvec2();
         let within_cell = (position - low) / (high - low);
 
-        let corners = [UVec2::ZERO, UVec2::X, UVec2::Y, UVec2::ONE]
-            .map(|corner| tile.heights[point_index(cell + corner)]);
+        let corners = CELL_CORNERS.map(|corner| tile.heights[point_index(cell + corner)]);
         height_in_cell(corners, within_cell, rises_eastward(cell))
     }
 

@@ -30,7 +30,7 @@ pub struct Packing {
 
 impl Packing {
     /// The defaults: the level order, no imagery, and a step that suits the terrain.
-    pub fn usual(terrain: &TerrainInfo) -> Self {
+    pub fn default_for(terrain: &TerrainInfo) -> Self {
         Self {
             quantisation: default_quantisation(terrain),
             order: Order::Level,

@@ -265,7 +265,7 @@ impl GeoKeys {
     }
 
     /// A warning for the user, if the heights have no unit and may well be in feet.
-    pub fn unit_note(&self) -> Option<&'static str> {
+    pub fn feet_warning(&self) -> Option<&'static str> {
         let is_in_feet = !self.is_geographic() && (self.linear_unit() - FOOT).abs() < 1e-3;
         if !is_in_feet || self.vertical_unit().is_some() {
             return None;

@@ -291,7 +291,8 @@ impl StreamedTerrain {
             .get_or_insert_with(|| renderer.new_terrain(&self.manifest));
         Ok(renderer.draw(
             gpu_terrain,
-            (&self.cache, &self.pictures),
+            &self.cache,
+            &self.pictures,
             &mut panes,
             &request.view(request.observer)?,
             request.style,

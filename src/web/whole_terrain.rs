@@ -132,7 +132,7 @@ impl WholeTerrain {
         let packing = Packing {
             order: if by_error { Order::Error } else { Order::Level },
             texture: self.texture.clone(),
-            ..Packing::usual(&self.terrain.info())
+            ..Packing::default_for(&self.terrain.info())
         };
         self.packer = Some(Packer::new(&self.terrain, packing)?);
         Ok(())

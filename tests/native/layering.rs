@@ -29,11 +29,13 @@ const MODULES: [(&str, &str); 17] = [
     ),
     (
         "web",
-        "export headless hierarchy import lod measure mesh mesher quadtin render stream terrain view",
+        "export headless hierarchy import lod measure mesh mesher quadtin render stream terrain \
+         view",
     ),
     (
         "cli",
-        "export headless hierarchy import lod measure mesh mesher parallel quadtin stream terrain view",
+        "export headless hierarchy import lod measure mesh mesher parallel quadtin stream terrain \
+         view",
     ),
 ];
 
@@ -114,7 +116,7 @@ fn a_module_uses_only_those_under_it_and_the_core_knows_no_platform() {
     }
 }
 
-/// The names by which its siblings can reach a module: its own, and those of the items that it defines.
+/// The names by which siblings can reach a module: its own, and those of the items it defines.
 fn names_of(module: &Path) -> BTreeSet<String> {
     let mut names = BTreeSet::from([module.file_stem().unwrap().to_string_lossy().into_owned()]);
     for path in sources(module) {
@@ -152,7 +154,7 @@ fn names_taken_from(folder: &Path, module: &Path) -> BTreeSet<String> {
     names
 }
 
-/// The modules under `folder` that are in a circle of imports with their siblings, or depend on one.
+/// The modules under `folder` that are in a circle of imports, or depend on one.
 fn circles(folder: &Path) -> Vec<PathBuf> {
     let mut modules = entries(folder);
     modules.retain(|module| !module.ends_with("mod.rs"));

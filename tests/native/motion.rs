@@ -4,7 +4,7 @@ use fastrand::Rng;
 use glam::{DVec2, DVec3, UVec2};
 use terrabit::internals::headless::HeadlessViewer;
 use terrabit::internals::hierarchy::{Layout, Pyramid};
-use terrabit::internals::lod::{Algorithm, Selector, Settings, View};
+use terrabit::internals::lod::{Algorithm, QueueActivity, Selector, Settings, View};
 use terrabit::internals::measure::{Pinhole, Surface};
 use terrabit::internals::quadtin::Network;
 use terrabit::internals::stream::TileCache;
@@ -257,7 +257,7 @@ fn split_zones_hold_a_budget_while_looking_at_few_nodes() {
         if (5700..=6300).contains(&frame.draws.triangle_count()) {
             on_budget += 1;
         }
-        let [evaluated, queued] = frame.evaluations.unwrap();
+        let QueueActivity { evaluated, queued } = frame.queue_activity.unwrap();
         looked_at += evaluated as f64 / queued as f64 / f64::from(frames);
     }
     assert!(

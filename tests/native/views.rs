@@ -193,7 +193,7 @@ struct Cost {
 fn cost(terrain: &Terrain, view: &View) -> Cost {
     let pyramid = Pyramid::new(terrain, None);
     let mut cache = TileCache::new(pyramid.layout(), terrain.spacing());
-    let mut selector = Selector::new(Algorithm::ALL[0], &cache).unwrap();
+    let mut selector = Selector::new(Algorithm::DEFAULT, &cache).unwrap();
     let mut fetched = HashSet::new();
     loop {
         let frame = selector.update(&cache, view, &Settings::within(1.0));
@@ -263,7 +263,7 @@ fn the_most_visible_error_is_asked_for_first() {
         DVec3::new(1280.0, -6000.0, 3000.0),
         DVec3::new(1280.0, 1280.0, 0.0),
     );
-    let mut selector = Selector::new(Algorithm::ALL[0], &cache).unwrap();
+    let mut selector = Selector::new(Algorithm::DEFAULT, &cache).unwrap();
     let frame = selector.update(&cache, &view, &Settings::within(1.0));
     let order: Vec<_> = frame.requests.keys().map(|key| key.position).collect();
     assert_eq!(

@@ -6,7 +6,8 @@ use crate::lod::blocks::{BlockWalk, Policy, VisibleBlock};
 
 pub const ALGORITHM: Algorithm = Algorithm {
     title: "Full grid",
-    about: "Draws two triangles for every cell in view. It is what the others are measured against.",
+    about: "Draws two triangles for every cell in view. \
+        It is what the others are measured against.",
     paper: "Draw orders: Alonso and Joan-Arinyo, Ordering Triangles",
     is_tiled: true,
     // A view of the whole terrain needs every tile in memory at once.

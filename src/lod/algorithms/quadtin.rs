@@ -73,7 +73,7 @@ impl Select for QuadTin {
 impl QuadTin {
     fn new(network: Arc<Network>) -> Self {
         Self {
-            marks: vec![VertexMark::Unselected; network.nodes.len()],
+            marks: vec![VertexMark::Unselected; network.vertices.len()],
             network,
             marked: Vec::new(),
             morph: Morph::default(),
@@ -91,7 +91,7 @@ impl QuadTin {
     fn mark_under(&mut self, triangle: &NetworkTriangle, context: &Context) -> f64 {
         // A triangle that is never split has `NONE` for its middle, which is past all vertices.
         let middle = triangle.middle as usize;
-        let Some(vertex) = self.network.nodes.get(middle) else {
+        let Some(vertex) = self.network.vertices.get(middle) else {
             return 0.0;
         };
         self.marked.push(triangle.middle);
@@ -154,7 +154,7 @@ fn leaf_thinning_pixels(
     projection: &ErrorProjection,
     context: &Context,
 ) -> f64 {
-    let thinning_error = network.node(triangle.middle).thinning_error;
+    let thinning_error = network.vertex(triangle.middle).thinning_error;
     if projection.pixels(thinning_error) <= context.tolerance {
         return 0.0;
     }

@@ -15,7 +15,7 @@
 //!     +-----------+-----+          +-----------+-----+
 //! ```
 
-use super::descend::{Inherited, TreeBuilder};
+use super::descend::{FromParent, TreeBuilder};
 use super::errors::FICTITIOUS_ERROR_FACTOR;
 use super::fetch;
 use super::tree::{BlockTree, Decision};
@@ -175,12 +175,12 @@ fn fit(builder: &mut TreeBuilder, index: usize, side: &SeamSide, seam_level: f32
 
         // Only its children have. They may not be coarser than it was, or its error would grow.
         Decision::Drawn(block) => {
-            let inherited = Inherited {
+            let from_parent = FromParent {
                 last_drawn: builder.morph.start_at(block.mesh_level),
                 coarsest: block.mesh_level,
                 merging_to: None,
             };
-            builder.split(index, inherited);
+            builder.split(index, from_parent);
             fit(builder, index, side, seam_level);
             true
         }

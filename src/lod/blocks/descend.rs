@@ -15,7 +15,7 @@ const USUAL_NODES: usize = 1024;
 
 /// What a block is told by its parent.
 #[derive(Clone, Copy)]
-pub struct Inherited {
+pub struct FromParent {
     pub last_drawn: LastDrawn,
     /// The coarsest mesh level that it may take.
     pub coarsest: f32,
@@ -57,16 +57,16 @@ impl<'a, 'frame> TreeBuilder<'a, 'frame> {
     }
 
     pub fn descend_from_root(&mut self) {
-        let inherited = Inherited {
+        let from_parent = FromParent {
             last_drawn: self.morph.top(),
             coarsest: f32::INFINITY,
             merging_to: None,
         };
-        self.split(TOP, inherited);
+        self.split(TOP, from_parent);
     }
 
     /// Replaces a block by its four children, and decides each of those that is in view.
-    pub fn split(&mut self, index: usize, inherited: Inherited) {
+    pub fn split(&mut self, index: usize, from_parent: FromParent) {
         let Context { cache, view, .. } = self.context;
         let parent = self.tree.nodes[index];
         let keys = parent.key.children();
@@ -99,14 +99,14 @@ impl<'a, 'frame> TreeBuilder<'a, 'frame> {
             let node = &mut self.tree.nodes[child];
             node.data = Some(data);
             node.is_inside = overlap == Overlap::Inside;
-            let inherited = Inherited {
-                last_drawn: self.morph.quadrant_of(inherited.last_drawn, quadrant),
-                ..inherited
+            let from_parent = FromParent {
+                last_drawn: self.morph.quadrant_of(from_parent.last_drawn, quadrant),
+                ..from_parent
             };
             if self.policy.has_one_size && key.level > 0 {
-                self.split(child, inherited);
+                self.split(child, from_parent);
             } else {
-                self.decide(child, data, view.error_projection(bounds), inherited);
+                self.decide(child, data, view.error_projection(bounds), from_parent);
             }
         }
     }
@@ -121,7 +121,7 @@ impl<'a, 'frame> TreeBuilder<'a, 'frame> {
     ) -> Option<NearestData<'a>> {
         match tile {
             Some(tile) => Some(NearestData {
-                summary: key.block(tile)?,
+                summary: key.summary(tile)?,
                 level: key.level,
             }),
             None if key.is_on_grid(self.context.cache) => parent.data,
@@ -135,7 +135,7 @@ impl<'a, 'frame> TreeBuilder<'a, 'frame> {
         index: usize,
         data: NearestData,
         projection: ErrorProjection,
-        inherited: Inherited,
+        from_parent: FromParent,
     ) {
         let cache = self.context.cache;
         let key = self.tree.nodes[index].key;
@@ -144,7 +144,7 @@ impl<'a, 'frame> TreeBuilder<'a, 'frame> {
         let errors = ProjectedErrors::new(key.level, data, self.policy.diagonals, projection);
         let allowed = projection.allowed_metres(self.context.tolerance);
         let chosen = self.ask_policy(key, &errors, allowed);
-        let target = inherited.merging_to.or(self.target(key, data, chosen));
+        let target = from_parent.merging_to.or(self.target(key, data, chosen));
 
         // Fetch: what has arrived may not be enough.
         let at_stake = errors.pixels_at_best(chosen);
@@ -153,17 +153,17 @@ impl<'a, 'frame> TreeBuilder<'a, 'frame> {
 
         // Morph: go only a step towards the target, within the levels that the block has.
         let finest = key.level as f32;
-        let coarsest = ((key.level + MAX_RELATIVE_LEVEL) as f32).min(inherited.coarsest);
+        let coarsest = ((key.level + MAX_RELATIVE_LEVEL) as f32).min(from_parent.coarsest);
         let reachable = target.map(|target| target.min(coarsest));
         let Some(mesh_level) = self
             .morph
-            .advance(key.level, inherited.last_drawn, reachable)
+            .advance(key.level, from_parent.last_drawn, reachable)
         else {
-            let inherited = Inherited {
+            let from_parent = FromParent {
                 merging_to: target,
-                ..inherited
+                ..from_parent
             };
-            self.split(index, inherited);
+            self.split(index, from_parent);
             return;
         };
         let mesh_level = mesh_level.min(coarsest).max(finest);

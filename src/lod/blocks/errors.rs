@@ -64,7 +64,7 @@ impl ProjectedErrors {
             self.metres[finer]
         } else {
             // This is the finer mesh with each vertex moved part of the way to the coarser one.
-            // Both are within the coarser error of the sample there, so it moves twice that at most.
+            // Both are within the coarser error of the sample, so it moves twice that at most.
             2.0 * self.metres[coarser] + self.metres[finer]
         };
         self.projection.pixels(metres)

@@ -10,8 +10,8 @@ use super::TriangleErrors;
 use crate::hierarchy::bitree::Bitree;
 use crate::hierarchy::block::BLOCK_CELLS;
 use crate::hierarchy::{
-    BLOCKS_PER_SIDE, Layout, Tile, anchor, height_in_cell, point_index, points_within,
-    rises_eastward,
+    BLOCKS_PER_SIDE, CELL_CORNERS, Layout, Tile, anchor, height_in_cell, point_index,
+    points_within, rises_eastward,
 };
 use crate::lod::BlockKey;
 use crate::stream::{CachedTile, TileCache};
@@ -104,7 +104,7 @@ impl ArrivedSurface {
             // Only the finest block that has arrived speaks for the samples between its points.
             let is_finest = key.level == 0 || cache.arrived(block.children_tile()).is_none();
             if is_finest {
-                errors.note_block(block, block.block(cached));
+                errors.note_block(block, block.summary(cached));
             }
             if is_finest && key.level > 0 {
                 for step in points_within(cells - 1) {
@@ -124,8 +124,7 @@ impl ArrivedSurface {
     /// Writes the samples under one cell of a tile, from the cell's two triangles.
     #[inline]
     fn interpolate_cell(&mut self, layout: Layout, tile: &Tile, cell: UVec2) {
-        let corners = [UVec2::ZERO, UVec2::X, UVec2::Y, UVec2::ONE]
-            .map(|step| tile.heights[point_index(cell + step)]);
+        let corners = CELL_CORNERS.map(|step| tile.heights[point_index(cell + step)]);
         let low = layout.sample(tile.key.level, tile.key.origin() + cell);
         let high = layout.sample(tile.key.level, tile.key.origin() + cell + 1);
         let cells_per_sample = (high - low).as_dvec2().recip();

@@ -69,18 +69,18 @@ where
         if !is_in_mesh {
             return None;
         }
-        let point = self.network.node(vertex).point;
+        let point = self.network.vertex(vertex).point;
         let place = point.at().as_dvec2() / self.network.ticks_per_sample;
         Some(place.extend(point.height.into()))
     }
 
     fn parents(&self, vertex: u32) -> [Option<u32>; 2] {
-        let apexes = self.network.node(vertex).apexes;
+        let apexes = self.network.vertex(vertex).apexes;
         apexes.map(|apex| (apex >= CORNERS && apex != NONE).then_some(apex))
     }
 
     fn kind(&self, vertex: u32) -> u16 {
-        if self.network.node(vertex).is_steiner == 1 {
+        if self.network.vertex(vertex).is_steiner == 1 {
             Vertex::STEINER
         } else {
             Vertex::REAL

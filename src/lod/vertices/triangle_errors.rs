@@ -89,7 +89,7 @@ impl TriangleErrors {
         let squares = bitree.last().as_uvec2() / BLOCK_CELLS + 1;
         Self {
             bitree,
-            measured: vec![[UNMEASURED; 3]; bitree.slots()],
+            measured: vec![[UNMEASURED; 3]; bitree.slot_count()],
             squares: vec![SquareSummary::default(); squares.element_product() as usize],
             squares_per_row: squares.x,
         }

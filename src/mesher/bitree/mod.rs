@@ -121,7 +121,7 @@ impl<'a> Triangulation<'a> {
             terrain,
             tree,
             scheme,
-            flags: Flags::cleared(tree.slots()),
+            flags: Flags::cleared(tree.slot_count()),
             changed: vec![Vec::new(); tree.half_levels()],
             leaf_count: 2,
         };

@@ -7,6 +7,7 @@ use std::cmp::Reverse;
 
 use glam::UVec2;
 
+use crate::hierarchy::CELL_CORNERS;
 use crate::hierarchy::points_within;
 use crate::terrain::Terrain;
 
@@ -29,7 +30,7 @@ fn is_on_outline(terrain: &Terrain, sample: UVec2) -> bool {
         return false;
     }
     let last_cell = terrain.size() - 2;
-    let ground_cells = [UVec2::ZERO, UVec2::X, UVec2::Y, UVec2::ONE]
+    let ground_cells = CELL_CORNERS
         .into_iter()
         .filter(|&step| terrain.is_ground(sample.saturating_sub(step).min(last_cell)))
         .count();

@@ -98,7 +98,7 @@ impl Cut {
         let mut cut = Self {
             hyper_level,
             blocks: Vec::new(),
-            owners: vec![[Owner::NOBODY; 2]; network.nodes.len()],
+            owners: vec![[Owner::NOBODY; 2]; network.vertices.len()],
             tiers: Vec::new(),
         };
 
@@ -140,7 +140,7 @@ impl Cut {
         choice_of: impl Fn(u32) -> Option<TinChoice>,
     ) -> bool {
         // Every vertex above the cut is a corner of some block.
-        let depth = u32::from(network.node(vertex).depth);
+        let depth = u32::from(network.vertex(vertex).depth);
         if depth < self.depth() {
             return true;
         }
@@ -282,7 +282,7 @@ impl Cut {
     /// neighbours.
     fn link_neighbours(&mut self, network: &Network) {
         let border_depth = self.depth() + 1;
-        for (vertex, &[a, b]) in network.nodes.iter().zip(&self.owners) {
+        for (vertex, &[a, b]) in network.vertices.iter().zip(&self.owners) {
             if u32::from(vertex.depth) != border_depth || a.block == NONE || b.block == NONE {
                 continue;
             }
@@ -309,7 +309,7 @@ impl Cut {
 #[inline]
 fn side_of(network: &Network, triangle: &NetworkTriangle) -> usize {
     let [_, apex, _] = triangle.corners;
-    usize::from(network.node(triangle.middle).apexes[0] != apex)
+    usize::from(network.vertex(triangle.middle).apexes[0] != apex)
 }
 
 /// Adds a triangle that is never split to a block's box and thinning error.
@@ -319,7 +319,7 @@ fn measure_leaf(block: &mut TinBlock, network: &Network, triangle: &NetworkTrian
     let thinning_error = if apex < CORNERS {
         network.root_thinning_error
     } else {
-        network.node(apex).thinning_error
+        network.vertex(apex).thinning_error
     };
 
     let bounds = network.bounds_of(triangle.corners, thinning_error);
@@ -336,7 +336,7 @@ fn measure_split(
     depth: usize,
     border: u8,
 ) {
-    let error = network.node(triangle.middle).own_error;
+    let error = network.vertex(triangle.middle).own_error;
     let reach = if error.is_finite() { error } else { 0.0 };
     let bounds = network.bounds_of(triangle.corners, reach);
     block.bounds = block.bounds.union(bounds);

@@ -17,7 +17,7 @@ const FIRST_VERTICES_PER_BLOCK: usize = 1000;
 /// The hyper-level at which drawing `views` costs least.
 pub fn cheapest_hyper_level(network: &Network, views: &[View]) -> u32 {
     // Each hyper-level has four times the blocks of the one before.
-    let blocks = (network.nodes.len() / FIRST_VERTICES_PER_BLOCK).max(1);
+    let blocks = (network.vertices.len() / FIRST_VERTICES_PER_BLOCK).max(1);
     let start = blocks.ilog2() / 2;
 
     // The cost falls and then rises, so the search walks downhill: to smaller blocks or, if the

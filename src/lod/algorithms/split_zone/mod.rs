@@ -58,7 +58,7 @@ impl Select for SplitZone {
         self.redraw_if_morphing(&context, frame);
 
         frame.is_moving |= self.tracker.has_deferred();
-        frame.evaluations = Some(self.tracker.evaluated_and_queued());
+        frame.queue_activity = Some(self.tracker.queue_activity());
 
         let reached =
             demand::for_half_the_error(context.cache, context.view, tolerance, &mut frame.requests);

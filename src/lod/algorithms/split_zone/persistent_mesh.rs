@@ -82,7 +82,7 @@ impl PersistentMesh {
         let mut mesh = Self {
             surface,
             errors: TriangleErrors::new(bitree),
-            flags: vec![0; bitree.slots()],
+            flags: vec![0; bitree.slot_count()],
             split_queue: LifeQueue::default(),
             merge_queue: LifeQueue::default(),
             deferred: Vec::new(),

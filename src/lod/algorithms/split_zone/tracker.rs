@@ -10,7 +10,7 @@ use super::persistent_mesh::{PersistentMesh, SplitRule};
 use super::zone::{self, Threshold};
 use crate::hierarchy::bitree::Triangle;
 use crate::lod::vertices::VertexTree;
-use crate::lod::{Bounds, Camera, DrawList, View};
+use crate::lod::{Bounds, Camera, DrawList, QueueActivity, View};
 use crate::stream::TileCache;
 
 /// At top speed the camera crosses the terrain in this many frames.
@@ -173,8 +173,11 @@ impl CameraTracker {
     }
 
     /// How many zones the last update tested, and how many entries sleep in the queues.
-    pub fn evaluated_and_queued(&self) -> [usize; 2] {
-        [self.mesh.evaluations(), self.mesh.queued()]
+    pub fn queue_activity(&self) -> QueueActivity {
+        QueueActivity {
+            evaluated: self.mesh.evaluations(),
+            queued: self.mesh.queued(),
+        }
     }
 }
 
