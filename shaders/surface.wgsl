@@ -63,10 +63,10 @@ fn block_colour(point: SurfacePoint, in_block_per_pixel: vec2f) -> vec3f {
     let per_pixel = in_block_per_pixel.yxyx;
 
     var colour = mix(level_colour(point), GREY, 0.6);
-    for (var side = SOUTH; side <= WEST; side++) {
+    for (var side = SOUTH_SIDE; side <= WEST_SIDE; side++) {
         var line_colour = PLAIN_BORDER_COLOUR;
         var half_width = 0.5;
-        if has_finer_neighbour(border_case, side) {
+        if has_extra_vertices(border_case, side) {
             line_colour = FINER_BORDER_COLOUR;
             half_width = 2.0;
         }

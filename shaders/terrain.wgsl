@@ -32,11 +32,12 @@
 
 const BLOCK_SPAN = 64u;
 
-// The sides of a block. Each is a bit number in a border case, and an index into `border_morph`.
-const SOUTH = 0u;
-const EAST = 1u;
-const NORTH = 2u;
-const WEST = 3u;
+// The sides of a block, as indices into `border_morph`. A side's bit in a border case is
+// `1 << side`, which is what the Rust calls SOUTH, EAST, NORTH and WEST.
+const SOUTH_SIDE = 0u;
+const EAST_SIDE = 1u;
+const NORTH_SIDE = 2u;
+const WEST_SIDE = 3u;
 const INTERIOR = 4u;
 
 const BORDER_CASES = 16u;
@@ -66,7 +67,7 @@ struct Block {
     level: u32,
     // The level whose points it is drawn with.
     mesh_level: u32,
-    // A bit for each side that has the extra vertices of a finer neighbour.
+    // A bit for each side that has the extra vertices of a finer seam.
     border_case: u32,
     is_uniform: bool,
     // How far the interior has moved onto the next coarser level, from 0 to 1.
@@ -149,21 +150,21 @@ fn sample_under(vertex: vec2u, block: Block) -> vec2u {
 // A corner counts as the first of its two sides.
 fn side_of(vertex: vec2u) -> u32 {
     if vertex.y == 0u {
-        return SOUTH;
+        return SOUTH_SIDE;
     }
     if vertex.x == BLOCK_SPAN {
-        return EAST;
+        return EAST_SIDE;
     }
     if vertex.y == BLOCK_SPAN {
-        return NORTH;
+        return NORTH_SIDE;
     }
     if vertex.x == 0u {
-        return WEST;
+        return WEST_SIDE;
     }
     return INTERIOR;
 }
 
-fn has_finer_neighbour(border_case: u32, side: u32) -> bool {
+fn has_extra_vertices(border_case: u32, side: u32) -> bool {
     return ((border_case >> side) & 1u) != 0u;
 }
 
@@ -179,9 +180,9 @@ fn morph_of(vertex: vec2u, block: Block) -> Morph {
     if side == INTERIOR {
         return Morph(block.mesh_level + 1u, block.morph);
     }
-    // A border moves as it does in the finer of the two blocks that share it.
+    // A border moves as the finest block along its seam does.
     var level = block.mesh_level + 1u;
-    if has_finer_neighbour(block.border_case, side) {
+    if has_extra_vertices(block.border_case, side) {
         level = block.mesh_level;
     }
     return Morph(level, block.border_morph[side]);

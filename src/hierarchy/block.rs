@@ -1,9 +1,9 @@
 //! The triangulations of a block on the regular grid (HyperBlock-QuadTIN, section 4.1).
 //!
 //! A block is drawn at one of five *relative levels*: 0 uses all of its 32 by 32 cells, and each
-//! further one halves that, down to 2 by 2. Where a neighbour is one level finer, the block takes
-//! the neighbour's extra vertices on that border, so the two share whole edges and no crack opens.
-//! Any of the four borders may need that, which makes 16 *border cases*:
+//! further one halves that, down to 2 by 2. A border may have the vertices of the next finer level,
+//! so that the block shares whole edges with a finer neighbour and no crack opens; the block walk's
+//! `adjust.rs` says when. Any of the four borders may need that, which makes 16 *border cases*:
 //!
 //! ```text
 //!     borders = 0          EAST             SOUTH | EAST
@@ -35,7 +35,7 @@ pub const BORDER_CASES: u32 = 16;
 /// even at relative level 0.
 pub const BLOCK_SPAN: u32 = 2 * BLOCK_CELLS;
 
-// A border case is a set of these bits. Arrays by border are in the same order.
+// A border case is a set of these bits. An array with an entry for each border has the same order.
 pub const SOUTH: u32 = 1;
 pub const EAST: u32 = 2;
 pub const NORTH: u32 = 4;
@@ -67,16 +67,16 @@ pub enum Diagonals {
 const SIDE_POINTS: u32 = BLOCK_CELLS + 1;
 const GRID_VERTICES: u32 = SIDE_POINTS * SIDE_POINTS;
 /// How many canonical vertices there are. First come the corners of the block's cells, row by row.
-/// Then come the middles of the cells' edges along the south, north, west and east borders.
+/// Then come four runs of the middles of the cells' edges: at y = 0, y = 64, x = 0 and x = 64.
 pub const BLOCK_VERTICES: u32 = GRID_VERTICES + 4 * BLOCK_CELLS;
 
 /// The index of the canonical vertex at `position`.
 pub fn vertex_index(position: UVec2) -> u32 {
-    let on_border = |border: u32, along: u32| GRID_VERTICES + border * BLOCK_CELLS + along / 2;
+    let in_run = |run: u32, along: u32| GRID_VERTICES + run * BLOCK_CELLS + along / 2;
     match (position % 2).to_array() {
         [0, 0] => position.y / 2 * SIDE_POINTS + position.x / 2,
-        [1, _] => on_border(position.y / BLOCK_SPAN, position.x),
-        _ => on_border(2 + position.x / BLOCK_SPAN, position.y),
+        [1, _] => in_run(position.y / BLOCK_SPAN, position.x),
+        _ => in_run(2 + position.x / BLOCK_SPAN, position.y),
     }
 }
 
@@ -85,12 +85,12 @@ pub fn vertex_position(index: u32) -> UVec2 {
     let Some(among_middles) = index.checked_sub(GRID_VERTICES) else {
         return UVec2::new(index % SIDE_POINTS, index / SIDE_POINTS) * 2;
     };
-    let border = among_middles / BLOCK_CELLS;
+    let run = among_middles / BLOCK_CELLS;
     let along = among_middles % BLOCK_CELLS * 2 + 1;
-    if border < 2 {
-        UVec2::new(along, border * BLOCK_SPAN)
+    if run < 2 {
+        UVec2::new(along, run * BLOCK_SPAN)
     } else {
-        UVec2::new((border - 2) * BLOCK_SPAN, along)
+        UVec2::new((run - 2) * BLOCK_SPAN, along)
     }
 }
 
@@ -104,7 +104,7 @@ pub struct Shape {
 }
 
 impl Shape {
-    /// A cell's side, in canonical positions.
+    /// The side of a cell of the mesh level, in canonical positions.
     pub fn cell_size(&self) -> u32 {
         2 << self.relative_level
     }

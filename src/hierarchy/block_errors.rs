@@ -2,7 +2,8 @@
 //!
 //! Little of that needs measuring. A block at relative level `r` has the same triangles as its four
 //! children at `r + 1`, so it takes the largest of their errors. Only its coarsest relative level
-//! is new. The blocks of level 0 have no children, and measure all of theirs.
+//! is new. The blocks of level 0 have no children, and measure all of theirs but relative level 0.
+//! That one has every sample as a vertex, so it counts as exact, though packing rounds its heights.
 
 use glam::UVec2;
 

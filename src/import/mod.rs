@@ -25,9 +25,16 @@
 //!
 //! - passes the size that the file claims through [`crate::terrain::checked_size`], and compares it
 //!   with the file's length, before it allocates anything;
-//! - gives [`Raster::new`] the stored values, with rows from north to south;
-//! - sets whatever else the file states, such as [`Raster::nodata`] and [`Raster::scale`], and
-//!   calls [`Raster::place`] or [`Raster::place_in`] if the file has coordinates;
+//! - gives [`Raster::new`] the stored values, unconverted; `sample::SampleType` reads them from
+//!   bytes of any width and order;
+//! - calls [`Raster::reverse_rows`] if the file's rows run from the south, since a raster's run
+//!   from the north;
+//! - sets whatever else the file states: `raster.scale = 0.1` for decimetres, and
+//!   [`Raster::nodata`] as the value that is stored;
+//! - calls [`Raster::place_in`] if the file has coordinates, with `GeoKeys::wgs84()` for longitude
+//!   and latitude, or [`Raster::place`] if its system is in a `.prj`. Both take the *centre* of the
+//!   south-west sample, which is half a cell in from an outer corner. They drop coordinates that
+//!   are not finite without a word, so a reader should refuse those itself;
 //! - answers a damaged file with `refuse!` and a message that the user can act on, never a panic.
 
 // The formats.
@@ -77,13 +84,14 @@ struct Format {
     read: fn(Input) -> Result<Content, ImportError>,
 }
 
-/// Every format, in the order in which they are tried. Those with a signature come first, because
-/// the others go by a file's name or its general look and could claim a file that is not theirs.
+/// Every format, in the order in which they are tried. The first to recognise a file gets it.
 const FORMATS: &[Format] = &[
     geotiff::FORMAT,
     picture::FORMAT,
     las::FORMAT,
     dted::FORMAT,
+    // A new format with a signature goes above this line. Most of those below go by a file's name,
+    // its sidecar or its general look, and could claim a file that is not theirs.
     bil::FORMAT,
     pgm::FORMAT,
     esri_ascii::FORMAT,
@@ -163,7 +171,7 @@ impl File<'_> {
     }
 }
 
-/// What the user says about a file. Each setting overrides the file's own.
+/// What the user says about a file. Each setting but `nodata` overrides the file's own.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Options {
     /// Metres between samples, east and north; for points, metres in a unit of their coordinates.
@@ -172,7 +180,8 @@ pub struct Options {
     pub z_scale: Option<f64>,
     /// Metres added after scaling.
     pub z_offset: Option<f64>,
-    /// A stored value that marks missing data, besides any that the file names.
+    /// A stored value that marks missing data, besides any that the file names. Without it, a lone
+    /// very low value such as -9999 is also taken as nodata, with a note.
     pub nodata: Option<f64>,
     /// The size of a grid that does not state its own.
     pub size: Option<UVec2>,

@@ -3,7 +3,7 @@
 
 use glam::UVec2;
 
-use super::{BlockKey, Requests};
+use super::{BlockKey, TileRequests};
 use crate::hierarchy::{BLOCKS_PER_SIDE, Child, TileKey, points_within};
 use crate::stream::{CachedTile, TileCache};
 use crate::view::View;
@@ -16,7 +16,7 @@ const VISIBLE_SLOPE: f64 = 0.02;
 
 /// Requests what the picture needs whatever the mesh is: slopes for the lighting, imagery, and the
 /// outlines of holes.
-pub fn for_shading(cache: &TileCache, view: &View, requests: &mut Requests) {
+pub fn for_shading(cache: &TileCache, view: &View, requests: &mut TileRequests) {
     let mut to_visit = vec![cache.layout().root()];
     while let Some(key) = to_visit.pop() {
         let Some(parent) = cache.arrived(key) else {
@@ -83,7 +83,7 @@ pub fn for_half_the_error(
     cache: &TileCache,
     view: &View,
     tolerance: f64,
-    requests: &mut Requests,
+    requests: &mut TileRequests,
 ) -> f64 {
     let mut reached = tolerance;
     let mut parents = vec![BlockKey::above_root(cache)];

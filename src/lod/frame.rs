@@ -1,15 +1,16 @@
 //! What an algorithm made of one view.
 
-use super::{DrawList, Requests};
+use super::{DrawList, TileRequests};
 
 #[derive(Default)]
 pub struct Frame {
     pub draws: DrawList,
     /// The tiles that the view still needs.
-    pub requests: Requests,
-    /// A bound on the error in pixels. It is above the tolerance until the frame has settled, and
-    /// after that only with `Settings::weighted` or if thinning limits it.
-    pub pixel_error: f64,
+    pub requests: TileRequests,
+    /// A bound on the error of what is drawn, in pixels. It may be above the tolerance while tiles
+    /// are missing or vertices are morphing. In a settled frame it is within the tolerance, unless
+    /// there is a triangle budget, `Settings::weighted` is on, or thinning limits it.
+    pub reached_error: f64,
     /// Whether the next frame would differ even with the same view and data.
     pub is_moving: bool,
     /// Whether the grid was thinned too far for this view, so that no selection from its network
@@ -33,7 +34,7 @@ impl Frame {
     pub(super) fn clear(&mut self) {
         self.draws.clear();
         self.requests.clear();
-        self.pixel_error = 0.0;
+        self.reached_error = 0.0;
         self.is_moving = false;
         self.is_limited_by_thinning = false;
         self.queue_activity = None;

@@ -1,7 +1,7 @@
 //! Level of detail: from the tiles that have arrived, a view and a tolerance to a draw list.
 //!
 //! A [`Selector`] runs one [`Algorithm`], and gives a [`Frame`] for each view: the [`DrawList`],
-//! the error that it reaches, and the [`Requests`] for the tiles that would lower that.
+//! the error that it reaches, and the [`TileRequests`] for the tiles that would lower that.
 //!
 //! Each algorithm is one entry in `algorithms/`, and is built on one of two shared walks:
 //!
@@ -34,7 +34,7 @@ pub use draw_list::{DrawList, Geometry, Vertex, VertexSource};
 pub use draw_order::{DrawOrder, Painter};
 pub use frame::{Frame, QueueActivity};
 pub use instance::Instance;
-pub use requests::Requests;
+pub use requests::TileRequests;
 pub use selector::Selector;
 pub use settings::Settings;
 

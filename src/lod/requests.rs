@@ -12,9 +12,9 @@ struct TileRequest {
 
 /// Tiles to fetch.
 #[derive(Clone, Debug, Default)]
-pub struct Requests(Vec<TileRequest>);
+pub struct TileRequests(Vec<TileRequest>);
 
-impl Requests {
+impl TileRequests {
     pub(super) fn clear(&mut self) {
         self.0.clear();
     }

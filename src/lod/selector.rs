@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::algorithms::hyper_block;
 use super::{
-    Algorithm, Context, Create, Frame, Requests, Select, Settings, TooLarge, Transition, budget,
-    demand,
+    Algorithm, Context, Create, Frame, Select, Settings, TileRequests, TooLarge, Transition,
+    budget, demand,
 };
 use crate::quadtin::Network;
 use crate::stream::TileCache;
@@ -93,7 +93,7 @@ impl Selector {
     }
 
     /// The tiles that `view` needs, without the cost of a frame. The last frame is lost.
-    pub fn plan(&mut self, cache: &TileCache, view: &View, settings: &Settings) -> &Requests {
+    pub fn plan(&mut self, cache: &TileCache, view: &View, settings: &Settings) -> &TileRequests {
         if self.begin_frame(cache) {
             let tolerance = match settings.max_triangles {
                 Some(_) => self.budget_tolerance,
@@ -120,7 +120,7 @@ impl Selector {
         let has_root = cache.arrived(root).is_some();
         if !has_root {
             self.frame.requests.add(root, f64::INFINITY);
-            self.frame.pixel_error = f64::INFINITY;
+            self.frame.reached_error = f64::INFINITY;
         }
         has_root
     }

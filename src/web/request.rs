@@ -20,7 +20,7 @@ pub struct CameraPose {
     not(feature = "viewer"),
     expect(dead_code, reason = "only the viewer draws")
 )]
-pub struct Request {
+pub struct FrameRequest {
     /// The pose that the picture is drawn from.
     pub observer: CameraPose,
     /// The pose that triangles are selected for. It is the observer's unless the camera is frozen.
@@ -57,7 +57,7 @@ pub fn algorithm(name: &str) -> Result<Algorithm, JsError> {
     Algorithm::named(name).ok_or_else(|| JsError::new("there is no such algorithm"))
 }
 
-impl Request {
+impl FrameRequest {
     /// The view from `pose`, which is `self.observer` or `self.camera`.
     pub fn view(&self, pose: CameraPose) -> Result<View, JsError> {
         let camera = Camera {

@@ -9,7 +9,7 @@ use glam::{DVec2, DVec3};
 use wasm_bindgen::prelude::*;
 
 use super::report::{AlgorithmFigures, FrameReport};
-use super::request::{self, Request};
+use super::request::{self, FrameRequest};
 use super::screen::Screen;
 use super::values;
 use crate::headless::Flight;
@@ -42,13 +42,13 @@ impl RunningAlgorithm {
         let algorithm = self.name();
         let start_ms = now_ms();
         let frame = self.selector.update(cache, view, settings);
-        let is_bounded = frame.pixel_error.is_finite();
+        let is_bounded = frame.reached_error.is_finite();
         AlgorithmFigures {
             algorithm,
             triangles: frame.draws.triangle_count(),
             draw_calls: frame.draws.batches.len(),
             select_ms: now_ms() - start_ms,
-            pixel_error: is_bounded.then_some(frame.pixel_error),
+            pixel_error: is_bounded.then_some(frame.reached_error),
             is_limited_by_thinning: frame.is_limited_by_thinning,
         }
     }
@@ -151,7 +151,7 @@ impl StreamedTerrain {
 
     /// The paths of the files that a request needs, without the cost of drawing it.
     pub fn plan(&mut self, request: JsValue) -> Result<Vec<String>, JsError> {
-        let request: Request = values::read(request)?;
+        let request: FrameRequest = values::read(request)?;
         self.run_algorithms_of(&request)?;
         let view = request.view(request.camera)?;
         let settings = request.settings();
@@ -163,7 +163,7 @@ impl StreamedTerrain {
 
     /// Selects and draws a frame, and returns its `FrameReport`.
     pub fn draw(&mut self, request: JsValue, screen: &mut Screen) -> Result<JsValue, JsValue> {
-        let request: Request = values::read(request)?;
+        let request: FrameRequest = values::read(request)?;
         self.run_algorithms_of(&request)?;
         let view = request.view(request.camera)?;
 
@@ -206,7 +206,7 @@ impl StreamedTerrain {
     }
 
     /// Makes `running` the algorithms that a request names. One that already runs keeps its state.
-    fn run_algorithms_of(&mut self, request: &Request) -> Result<(), JsError> {
+    fn run_algorithms_of(&mut self, request: &FrameRequest) -> Result<(), JsError> {
         let mut asked = vec![request::algorithm(&request.algorithm)?];
         if let Some(name) = &request.compare {
             asked.push(request::algorithm(name)?);
@@ -251,7 +251,7 @@ impl StreamedTerrain {
     }
 
     /// Lets each algorithm select its frame, from left to right.
-    fn select(&mut self, request: &Request, view: &View) -> Vec<AlgorithmFigures> {
+    fn select(&mut self, request: &FrameRequest, view: &View) -> Vec<AlgorithmFigures> {
         let mut settings = request.settings();
         let mut sides = Vec::new();
         for running in &mut self.running {
@@ -265,7 +265,7 @@ impl StreamedTerrain {
     }
 
     /// Draws the selected frames side by side, and returns the number of bytes uploaded.
-    fn render(&mut self, request: &Request, screen: &mut Screen) -> Result<usize, JsError> {
+    fn render(&mut self, request: &FrameRequest, screen: &mut Screen) -> Result<usize, JsError> {
         let renderer = &mut screen.renderer;
         let [width, _] = request.viewport;
         let divider = if self.running.len() > 1 {

@@ -8,7 +8,7 @@ use js_sys::{Array, Function, Map, Uint8Array};
 use serde::Deserialize;
 use wasm_bindgen::prelude::*;
 
-use super::request::{self, Request};
+use super::request::{self, FrameRequest};
 use super::values;
 use crate::export::glb;
 use crate::headless::{HeadlessViewer, Thinning};
@@ -155,7 +155,7 @@ impl WholeTerrain {
     /// The largest error in pixels of a request's settled frame, over every sample or point in
     /// view.
     pub fn measure(&mut self, request: JsValue) -> Result<f64, JsError> {
-        let request: Request = values::read(request)?;
+        let request: FrameRequest = values::read(request)?;
         let view = request.view(request.camera)?;
         let mesh = self.settled_mesh(&request, &view)?;
         // Of a point set, a network draws the points, and the others a grid sampled from them.
@@ -166,7 +166,7 @@ impl WholeTerrain {
 
     /// A request's settled frame as binary glTF.
     pub fn export(&mut self, request: JsValue) -> Result<Vec<u8>, JsError> {
-        let request: Request = values::read(request)?;
+        let request: FrameRequest = values::read(request)?;
         let view = request.view(request.camera)?;
         let mesh = self.settled_mesh(&request, &view)?;
         if mesh.triangles.is_empty() {
@@ -198,7 +198,7 @@ impl WholeTerrain {
 
     /// The triangles that the viewer draws for a request once it has settled. They are selected
     /// again here, so that the page never has to expand a million triangles and hand them over.
-    fn settled_mesh(&mut self, request: &Request, view: &View) -> Result<Mesh, JsError> {
+    fn settled_mesh(&mut self, request: &FrameRequest, view: &View) -> Result<Mesh, JsError> {
         let settings = Settings {
             morph_step: None,
             ..request.settings()

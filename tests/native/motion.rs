@@ -67,7 +67,7 @@ fn assert_next_frame_is_honest(
     settings: &Settings,
     case: &str,
 ) {
-    let promised = viewer.step(view, settings).pixel_error;
+    let promised = viewer.step(view, settings).reached_error;
     let mesh = viewer.mesh(view, settings);
     let pinhole = Pinhole::new(&view.camera);
     assert_closed(&mesh, terrain, &pinhole, case);
@@ -233,7 +233,7 @@ fn the_weights_save_triangles_and_give_up_the_bound() {
     assert!(
         weighted.triangles.len() < plain.triangles.len() * 2 / 3
             && error > 1.0
-            && error <= viewer.frame().pixel_error
+            && error <= viewer.frame().reached_error
     );
 }
 

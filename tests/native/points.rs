@@ -300,7 +300,7 @@ fn thinning_that_breaks_the_tolerance_is_owned_up_to() {
         assert!(
             viewer.frame().is_limited_by_thinning
                 && error > 0.5
-                && error <= viewer.frame().pixel_error,
+                && error <= viewer.frame().reached_error,
             "{}",
             algorithm.name
         );

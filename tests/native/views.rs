@@ -132,13 +132,13 @@ fn no_order_of_arrival_opens_a_crack_or_hides_an_error() {
             let fit = Surface::new(&source, &mesh).in_pixels(&pinhole);
             let rounding = rounding_in_pixels(&source, &terrain, &pinhole);
             assert!(
-                fit.error <= frame.pixel_error + rounding + 1e-6,
+                fit.error <= frame.reached_error + rounding + 1e-6,
                 "{case}: {} shown as {}",
                 fit.error,
-                frame.pixel_error
+                frame.reached_error
             );
             assert!(
-                !frame.is_settled() || frame.pixel_error <= tolerance,
+                !frame.is_settled() || frame.reached_error <= tolerance,
                 "{case}"
             );
         }
@@ -175,7 +175,7 @@ fn a_client_that_fetches_what_is_asked_for_settles_in_either_order() {
             // An algorithm may need more frames after the last file.
             while !selector.update(&cache, &view, &settings).is_settled() {}
             assert!(
-                selector.frame().pixel_error <= 2.0,
+                selector.frame().reached_error <= 2.0,
                 "{}, seed {seed}",
                 algorithm.name
             );

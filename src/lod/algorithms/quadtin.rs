@@ -59,7 +59,7 @@ impl Select for QuadTin {
 
         // Nothing bounds the error of a vertex that is morphing, or of ground that faces away.
         frame.is_limited_by_thinning = thinning_pixels > context.tolerance;
-        frame.pixel_error = if frame.is_moving || context.settings.weighted {
+        frame.reached_error = if frame.is_moving || context.settings.weighted {
             f64::INFINITY
         } else {
             thinning_pixels.max(context.tolerance)

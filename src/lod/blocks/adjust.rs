@@ -1,19 +1,25 @@
 //! The second pass: level adjustment and border cases, for blocks of different sizes.
 //!
-//! A *seam* is one side of a block together with all the smaller blocks across it. Its vertices are
-//! those of the finest mesh level along it, on either side. A block that is one level coarser takes
-//! them by its border case. One that is coarser still is first made finer, and split if it has no
-//! level that fine.
+//! A *seam* is one side of a block together with all the smaller blocks across it. The whole seam
+//! has one spacing of vertices: that of the finest mesh level along it, on either side. A block
+//! that is one level coarser than the seam takes the extra vertices by its border case. One that is
+//! coarser still is first made finer. If it has no level that fine it is split, even when its
+//! children's tile has not arrived.
 //!
 //! ```text
-//!     mesh levels before                   after
+//!     mesh levels as chosen            after adjusting; o marks a border with extra vertices
 //!
-//!     +-----------+-----+          +-----------+-----+
-//!     |           |  3  |          |           o  2  |      The seam is at level 1. A block
-//!     |     4     +-----+    =>    |     2     +-----+      marked o is at 2, and takes the
-//!     |           |  1  |          |           o  1  |      extra vertices on that border.
-//!     +-----------+-----+          +-----------+-----+
+//!     +-------------+------+           +-------------+------+
+//!     |             |      |           |            o|o  2  |
+//!     |             |  3   |           |            o|o ooo |
+//!     |      4      +------+     =>    |      2     o+------+
+//!     |             |  1   |           |            o|   1  |
+//!     |             |      |           |            o|      |
+//!     +-------------+------+           +-------------+------+
 //! ```
+//!
+//! The seam that runs north is at level 1 all along, because of the south-east block. So the two
+//! blocks at its northern end both take extra vertices there, although their own levels are equal.
 
 use super::descend::{FromParent, TreeBuilder};
 use super::errors::FICTITIOUS_ERROR_FACTOR;
@@ -69,9 +75,12 @@ pub fn close_seams(builder: &mut TreeBuilder) {
             };
             for sides in [&WEST_AND_EAST, &SOUTH_AND_NORTH] {
                 for half in 0..2 {
-                    // The child west of the cross is the one on its parent's west border.
-                    let low = first_child + sides[1].quadrants[half];
-                    let high = first_child + sides[0].quadrants[half];
+                    // A side lists the children along the border that faces a seam outside the
+                    // block. For a seam inside it the roles swap: the children west of it are
+                    // those along the block's own west border.
+                    let [low_side, high_side] = sides;
+                    let low = first_child + high_side.quadrants[half];
+                    let high = first_child + low_side.quadrants[half];
                     has_changed |= join(builder, low, high, sides);
                 }
             }
@@ -146,7 +155,7 @@ fn fit(builder: &mut TreeBuilder, index: usize, side: &SeamSide, seam_level: f32
             has_changed
         }
 
-        // It is fine enough, and needs a border case at most.
+        // The block is fine enough, and needs a border case at most.
         Decision::Drawn(block) if block.mesh_level <= coarsest => {
             if block.mesh_level as u32 > seam_level as u32 {
                 block.borders |= side.border;
@@ -155,7 +164,7 @@ fn fit(builder: &mut TreeBuilder, index: usize, side: &SeamSide, seam_level: f32
             false
         }
 
-        // It has a level that is fine enough.
+        // The block is too coarse, but can be drawn finely enough.
         Decision::Drawn(block) if node.key.level as f32 <= coarsest => {
             block.mesh_level = coarsest;
             let has_data = node.data.is_some_and(|data| data.level as f32 <= coarsest);
@@ -173,7 +182,8 @@ fn fit(builder: &mut TreeBuilder, index: usize, side: &SeamSide, seam_level: f32
             true
         }
 
-        // Only its children have. They may not be coarser than it was, or its error would grow.
+        // Even the block's finest level is too coarse, so it is split. Its children may not be
+        // coarser than it was, or the error would grow.
         Decision::Drawn(block) => {
             let from_parent = FromParent {
                 last_drawn: builder.morph.start_at(block.mesh_level),

@@ -4,9 +4,9 @@ use super::errors::ProjectedErrors;
 use super::fetch;
 use super::morph::{LastDrawn, MorphRule};
 use super::policy::{Policy, VisibleBlock};
-use super::tree::{BlockTree, Decision, DrawnBlock, NearestData, TOP, TreeNode};
+use super::tree::{ABOVE_ROOT, BlockTree, Decision, DrawnBlock, NearestData, TreeNode};
 use crate::hierarchy::block::MAX_RELATIVE_LEVEL;
-use crate::lod::{BlockKey, Context, Requests};
+use crate::lod::{BlockKey, Context, TileRequests};
 use crate::stream::CachedTile;
 use crate::view::{ErrorProjection, Overlap};
 
@@ -19,8 +19,8 @@ pub struct FromParent {
     pub last_drawn: LastDrawn,
     /// The coarsest mesh level that it may take.
     pub coarsest: f32,
-    /// The mesh level that an ancestor wants, if this block is only there until it has morphed to
-    /// that.
+    /// Set while an ancestor is waiting to be drawn in place of its descendants: the mesh level
+    /// that it wants. The block then morphs towards that, whatever its own errors ask for.
     pub merging_to: Option<f32>,
 }
 
@@ -29,7 +29,7 @@ pub struct TreeBuilder<'a, 'frame> {
     pub tree: BlockTree<'a>,
     pub context: Context<'a>,
     pub morph: MorphRule<'frame>,
-    pub requests: &'frame mut Requests,
+    pub requests: &'frame mut TileRequests,
     policy: Policy,
 }
 
@@ -38,7 +38,7 @@ impl<'a, 'frame> TreeBuilder<'a, 'frame> {
         policy: Policy,
         context: Context<'a>,
         morph: MorphRule<'frame>,
-        requests: &'frame mut Requests,
+        requests: &'frame mut TileRequests,
     ) -> Self {
         let mut nodes = Vec::with_capacity(USUAL_NODES);
         nodes.push(TreeNode {
@@ -58,11 +58,11 @@ impl<'a, 'frame> TreeBuilder<'a, 'frame> {
 
     pub fn descend_from_root(&mut self) {
         let from_parent = FromParent {
-            last_drawn: self.morph.top(),
+            last_drawn: self.morph.whole_terrain(),
             coarsest: f32::INFINITY,
             merging_to: None,
         };
-        self.split(TOP, from_parent);
+        self.split(ABOVE_ROOT, from_parent);
     }
 
     /// Replaces a block by its four children, and decides each of those that is in view.

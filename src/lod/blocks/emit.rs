@@ -6,7 +6,7 @@ use std::ops::Range;
 use glam::UVec2;
 use rustc_hash::FxHashMap;
 
-use super::tree::{BlockTree, Decision, DrawnBlock, TOP};
+use super::tree::{ABOVE_ROOT, BlockTree, Decision, DrawnBlock};
 use crate::hierarchy::Layout;
 use crate::hierarchy::block::{
     self, BLOCK_LEVELS, BLOCK_SPAN, BLOCK_VERTICES, BORDER_CASES, Diagonals, EAST, NORTH, SOUTH,
@@ -107,7 +107,7 @@ impl Emitter {
         painter: Option<Painter>,
     ) -> Vec<(BlockKey, &'a DrawnBlock)> {
         let mut blocks = Vec::with_capacity(tree.nodes.len());
-        gather(tree, TOP, painter, &mut blocks);
+        gather(tree, ABOVE_ROOT, painter, &mut blocks);
         if painter.is_none() {
             // Blocks of one shape then share a draw. Those with the most triangles go first: they
             // are mostly the nearest, and the depth test spares the shading of what they hide.

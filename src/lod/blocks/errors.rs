@@ -4,12 +4,16 @@ use super::tree::NearestData;
 use crate::hierarchy::block::{Diagonals, LevelErrors, MAX_RELATIVE_LEVEL};
 use crate::view::ErrorProjection;
 
-/// A mesh with fictitious vertices has at most this many times the error of the finest data.
+/// How many residuals a fictitious vertex can be from its sample.
 ///
-/// Until a tile arrives its points lie on the coarser surface, which is within the residual. But
-/// its neighbours may already have given it their edges, which bends that surface by up to twice
-/// as much again.
-pub const FICTITIOUS_ERROR_FACTOR: f64 = 3.0;
+/// The surface of the data that has arrived is within one residual of every sample. But a
+/// neighbouring tile may have given the missing one its edge, whose real points are up to one
+/// residual off that surface, and the fictitious points that are interpolated from them follow.
+const FICTITIOUS_VERTEX_RESIDUALS: f32 = 2.0;
+
+/// A mesh with fictitious vertices has at most this many times the error of the data that has
+/// arrived: that error itself, and its vertices' own.
+pub const FICTITIOUS_ERROR_FACTOR: f64 = 1.0 + FICTITIOUS_VERTEX_RESIDUALS as f64;
 
 pub struct ProjectedErrors {
     /// The block's own level.
@@ -31,8 +35,7 @@ impl ProjectedErrors {
     ) -> Self {
         let of_data = data.summary.errors[diagonals as usize];
         let missing_levels = data.level - level;
-        // See `FICTITIOUS_ERROR_FACTOR`.
-        let without_data = of_data[0] + 2.0 * data.summary.residual();
+        let without_data = of_data[0] + FICTITIOUS_VERTEX_RESIDUALS * data.summary.residual();
         let metres = std::array::from_fn(|relative_level| {
             match relative_level.checked_sub(missing_levels as usize) {
                 Some(relative_to_data) => of_data[relative_to_data],

@@ -1,16 +1,17 @@
 //! The tiles that the walk asks for. `pixels` is always the error at stake, which orders them.
 
-use crate::lod::{BlockKey, Requests};
+use crate::lod::{BlockKey, TileRequests};
 use crate::stream::TileCache;
 
 /// Requests the next data under a block, if its own is too coarse.
 ///
-/// That is so if no relative level would do. In the error order it is also so if the tile's layer
-/// takes up half of the `allowed` metres, since a further layer is cheaper than the triangles that
+/// That is so if no relative level would do. It can also be so for a terrain that is packed in the
+/// error order, where a tile arrives in layers and its heights are inexact until the last. If that
+/// alone takes up half of the `allowed` metres, the next layer is cheaper than the triangles that
 /// would make up for it.
 #[inline]
 pub fn finer_data(
-    requests: &mut Requests,
+    requests: &mut TileRequests,
     cache: &TileCache,
     key: BlockKey,
     has_good_level: bool,
@@ -28,7 +29,7 @@ pub fn finer_data(
 /// Requests the points of a block that is drawn at a finer mesh level than has arrived.
 #[inline]
 pub fn drawn_points(
-    requests: &mut Requests,
+    requests: &mut TileRequests,
     cache: &TileCache,
     key: BlockKey,
     mesh_level: f32,

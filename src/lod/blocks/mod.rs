@@ -6,8 +6,8 @@
 //! 1. **Descend** (`descend.rs`). From the root, cull each block against the frustum, and let the
 //!    policy pick its *mesh level* from its errors (`errors.rs`) or ask for its children. On the
 //!    way, missing tiles are requested (`fetch.rs`) and changes of level are slowed (`morph.rs`).
-//! 2. **Adjust** (`adjust.rs`). Make blocks finer until neighbours differ by one level at most, and
-//!    give the coarser of each such pair the border case that closes the seam.
+//! 2. **Adjust** (`adjust.rs`). Find the finest mesh level along each seam between blocks. Make
+//!    the others there at most one level coarser, and let those take its vertices by border cases.
 //! 3. **Emit** (`emit.rs`). A relative level and a border case name a strip that was made in
 //!    advance, so each block becomes one [`Instance`](super::Instance) of that strip.
 
@@ -53,7 +53,7 @@ impl Select for BlockWalk {
         let tree = builder.tree;
 
         self.emitter.emit(&tree, context, &mut frame.draws);
-        frame.pixel_error = tree.pixel_error();
+        frame.reached_error = tree.pixel_error();
         frame.is_moving = self
             .history
             .record(context.transition, &tree, &frame.draws.instances);

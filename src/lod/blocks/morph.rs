@@ -1,10 +1,11 @@
 //! Geomorphing for blocks: a mesh level moves only so far from one frame to the next.
 //!
 //! A block that wants its children first slides to its own finest level, and they then start from
-//! there, with the same triangles. Four children that are no longer wanted first slide to their
-//! parent's level, and it takes over when all have reached it. So neither change can be seen.
+//! there, with the same triangles. Four children that are no longer wanted first slide to the mesh
+//! level that their parent wants, or as near to it as they can, and the parent takes over from
+//! there when all have arrived. So neither change can be seen.
 
-use super::tree::{BlockTree, Decision, TOP};
+use super::tree::{ABOVE_ROOT, BlockTree, Decision};
 use crate::hierarchy::block::MAX_RELATIVE_LEVEL;
 use crate::lod::{Instance, Transition};
 
@@ -30,12 +31,12 @@ pub struct MorphHistory {
 impl MorphHistory {
     pub fn rule_for(&self, transition: Transition) -> MorphRule<'_> {
         match transition {
-            Transition::Morph(step) => MorphRule {
-                step,
+            Transition::Morph(max_change) => MorphRule {
+                max_change,
                 last_frame: &self.nodes,
             },
             Transition::Jump | Transition::Trial => MorphRule {
-                step: 0.0,
+                max_change: 0.0,
                 last_frame: &[],
             },
         }
@@ -76,15 +77,15 @@ impl MorphHistory {
 #[derive(Clone, Copy)]
 pub struct MorphRule<'a> {
     /// How far a mesh level may move. It is zero if there is no geomorphing.
-    step: f32,
+    max_change: f32,
     last_frame: &'a [LastDrawn],
 }
 
 impl MorphRule<'_> {
     /// How the whole terrain was last drawn.
-    pub fn top(&self) -> LastDrawn {
+    pub fn whole_terrain(&self) -> LastDrawn {
         self.last_frame
-            .get(TOP)
+            .get(ABOVE_ROOT)
             .copied()
             .unwrap_or(LastDrawn::Unseen)
     }
@@ -98,9 +99,10 @@ impl MorphRule<'_> {
         }
     }
 
-    /// Where the children start of a block that is split after it was given `mesh_level`.
+    /// The history to give the children of a block that was at `mesh_level` when a seam made it
+    /// split. While geomorphing they start from that level, so that the split itself shows nothing.
     pub fn start_at(&self, mesh_level: f32) -> LastDrawn {
-        if self.step > 0.0 {
+        if self.max_change > 0.0 {
             LastDrawn::At(mesh_level)
         } else {
             LastDrawn::Unseen
@@ -113,10 +115,10 @@ impl MorphRule<'_> {
     pub fn advance(&self, level: u32, last: LastDrawn, target: Option<f32>) -> Option<f32> {
         match (last, target) {
             (LastDrawn::At(was), Some(target)) => {
-                Some(target.clamp(was - self.step, was + self.step))
+                Some(target.clamp(was - self.max_change, was + self.max_change))
             }
             (LastDrawn::At(was), None) => {
-                let finer = was - self.step;
+                let finer = was - self.max_change;
                 (finer >= level as f32).then_some(finer)
             }
             (LastDrawn::Split(first_child), Some(target)) => {
@@ -136,6 +138,6 @@ impl MorphRule<'_> {
             LastDrawn::At(mesh_level) => mesh_level == nearest,
             LastDrawn::Split(_) => false,
         });
-        are_all_there.then(|| target.min(nearest + self.step))
+        are_all_there.then(|| target.min(nearest + self.max_change))
     }
 }

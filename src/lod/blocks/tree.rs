@@ -4,7 +4,7 @@ use crate::lod::BlockKey;
 use crate::stream::BlockSummary;
 
 /// The index of the node above the root tile's blocks. It is always split, and never drawn.
-pub const TOP: usize = 0;
+pub const ABOVE_ROOT: usize = 0;
 
 /// The nodes that the walk has reached. Four siblings are always side by side.
 pub struct BlockTree<'a> {

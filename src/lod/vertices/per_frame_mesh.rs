@@ -170,7 +170,7 @@ fn request_tiles_and_bound_error(context: &Context, frame: &mut Frame) {
         context.tolerance,
         &mut frame.requests,
     );
-    frame.pixel_error = if frame.is_moving {
+    frame.reached_error = if frame.is_moving {
         f64::INFINITY
     } else if context.settings.weighted {
         reached * (MAX_WEIGHT * MAX_WEIGHT)

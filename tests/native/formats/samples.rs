@@ -1,4 +1,4 @@
-//! One small terrain, written in every binary format that can be imported.
+//! One small terrain, written in the formats that can be imported and can hold it.
 
 use std::io::{Cursor, Write};
 

@@ -72,7 +72,7 @@ impl Select for HyperBlockTin {
 
         let thinning_pixels = self.thinning_pixels(context.view);
         frame.is_limited_by_thinning = thinning_pixels > context.tolerance;
-        frame.pixel_error = if frame.is_moving {
+        frame.reached_error = if frame.is_moving {
             f64::INFINITY
         } else {
             thinning_pixels.max(context.tolerance)
