@@ -23,7 +23,7 @@ pub type TiffOnDisk = TiffRows<BufReader<fs::File>>;
 
 // The flags of every command that reads a terrain. A doc comment here would go into their help.
 #[derive(clap::Args, Default, PartialEq)]
-#[command(next_help_heading = "ReadingFlags the input")]
+#[command(next_help_heading = "Reading the input")]
 pub struct ReadingFlags {
     /// Metres between samples, instead of the file's own
     #[arg(long, value_name = "X[,Y]", value_parser = arguments::spacing)]
