@@ -98,13 +98,13 @@ impl Terrain {
     }
 
     /// A mesh from which no sample is more than `max_error` metres up or down. It has at most two
-    /// triangles a cell.
+    /// triangles a cell, and they share whole edges.
     pub fn mesh(&self, mesher: Mesher, max_error: f64) -> Result<Mesh, Error> {
         let max_error = checked_tolerance(max_error)?;
         let mesh = if let Some(scheme) = mesher.scheme() {
             let mut triangulation = Triangulation::new(&self.0, scheme);
             triangulation.refine(&Bounded(max_error));
-            triangulation.mesh()
+            triangulation.closed_mesh()
         } else {
             let limits = tin::Limits {
                 max_error,

@@ -48,9 +48,9 @@ pub struct Arguments {
     /// How --max-error selects points
     #[arg(long, value_enum, default_value = "bounded")]
     selection: PointSelection,
-    /// Split the bitree's T-junctions, so that all triangles share whole edges; STL always does
-    #[arg(long)]
-    closed: bool,
+    /// Every mesh is closed, so this does nothing. It is accepted for scripts that pass it.
+    #[arg(long = "closed", hide = true)]
+    _closed: bool,
     /// Metres of an STL's base under the lowest point [default: 2% of the terrain's shorter side]
     #[arg(long, value_name = "M", value_parser = arguments::positive)]
     base: Option<f64>,
@@ -132,9 +132,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
     arguments.check()?;
     let terrain = arguments.reading.terrain(&arguments.input)?;
 
-    // A solid must be watertight, so an STL never has T-junctions.
-    let is_closed = arguments.closed || format == MeshFormat::Stl;
-    let (mesh, mut report) = build(&terrain, &arguments, is_closed);
+    let (mesh, mut report) = build(&terrain, &arguments);
     ensure!(
         report.triangles > 0,
         "{}: no cell has data at all four corners, so there is no surface",
@@ -142,8 +140,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
     );
     if report.triangles > arguments.triangle_limit() {
         eprintln!(
-            "warning: over the budget, \
-            as the outlines of holes and closed T-junctions take the triangles they need"
+            "warning: over the budget, as the outlines of holes take the triangles they need"
         );
     }
     let mesh = mesh.in_metres(&terrain);
@@ -161,7 +158,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
 }
 
 /// The mesh, and all of its report but the measured error.
-fn build(terrain: &Terrain, arguments: &Arguments, is_closed: bool) -> (GridMesh, MeshReport) {
+fn build(terrain: &Terrain, arguments: &Arguments) -> (GridMesh, MeshReport) {
     let mut report = MeshReport {
         algorithm: arguments.algorithm.name(),
         ..MeshReport::default()
@@ -173,11 +170,7 @@ fn build(terrain: &Terrain, arguments: &Arguments, is_closed: bool) -> (GridMesh
         report.required_points = counts.required;
         report.fictitious_points = counts.fictitious;
         report.strip_references = Some(triangulation.strip().len());
-        if is_closed {
-            triangulation.closed_mesh()
-        } else {
-            triangulation.mesh()
-        }
+        triangulation.closed_mesh()
     } else {
         let limits = tin::Limits {
             max_error: arguments.max_error.unwrap_or(0.0),

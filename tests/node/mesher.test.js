@@ -51,6 +51,18 @@ for (const algorithm of [undefined, 'bitree', 'tin']) {
       }
     }
     assert.equal(covered.size, grid.length);
+
+    // An edge that is not on the grid's border is shared, and so is also met the other way round.
+    const edges = triangles.flatMap((corners) =>
+      corners.map((from, index) => [from, corners[(index + 1) % 3]]),
+    );
+    const names = new Set(edges.map(String));
+    for (const [from, to] of edges) {
+      const isBorder = [width - 1, 29].some(
+        (last, axis) => from[axis] === to[axis] && from[axis] % last === 0,
+      );
+      assert.ok(isBorder || names.has(String([to, from])), `from ${from} to ${to}`);
+    }
   });
 }
 

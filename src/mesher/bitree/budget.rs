@@ -8,7 +8,8 @@ use super::{Criterion, Face, Triangulation};
 use crate::hierarchy::bitree::Triangle;
 use crate::mesher::scan;
 
-/// Removes the largest error again and again, while the mesh has at most this many triangles.
+/// Removes the largest error again and again, while the closed mesh has at most this many
+/// triangles.
 pub struct TriangleBudget(pub usize);
 
 impl Criterion for TriangleBudget {
@@ -19,7 +20,7 @@ impl Criterion for TriangleBudget {
         queue.push_changed(mesh);
 
         let mut leaves_over_holes = 0;
-        let mut last_selected = None;
+        let mut selected = Vec::new();
         loop {
             // Leaves over holes are not drawn, and so are free. Counting them walks the whole mesh,
             // and their number seldom changes, so it is done only when the budget seems spent.
@@ -31,15 +32,31 @@ impl Criterion for TriangleBudget {
             }
 
             let Some(vertex) = queue.next_vertex(mesh) else {
-                return;
+                break;
             };
             mesh.select(vertex);
             queue.push_changed(mesh);
-            last_selected = Some(vertex);
+            selected.push(vertex);
         }
 
-        // What a point costs is known only once it is in, so the one that went over is taken back.
-        if let Some(vertex) = last_selected {
+        take_back_until_within(mesh, selected, budget);
+    }
+}
+
+/// Unselects the last of the `selected` points until the closed mesh is within the budget. What a
+/// point costs is known only once it is in, and closing T-junctions adds triangles to the leaves.
+fn take_back_until_within(mesh: &mut Triangulation, mut selected: Vec<IVec2>, budget: usize) {
+    while !selected.is_empty() {
+        let excess = mesh.closed_mesh().triangles.len().saturating_sub(budget);
+        if excess == 0 {
+            return;
+        }
+
+        // A leaf that goes can take one T-junction with it, so half of the excess is not too many.
+        let leaves_wanted = mesh.leaf_count.saturating_sub(excess.div_ceil(2));
+        while mesh.leaf_count > leaves_wanted
+            && let Some(vertex) = selected.pop()
+        {
             mesh.unselect(vertex);
         }
     }

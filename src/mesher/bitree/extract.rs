@@ -3,7 +3,7 @@
 use glam::UVec2;
 
 use super::flags::Flags;
-use super::{Face, Triangulation};
+use super::{Face, Scheme, Triangulation};
 use crate::hierarchy::bitree::Diamond;
 use crate::hierarchy::t_junctions::{ClosedMesh, add_closed};
 use crate::mesher::GridMesh;
@@ -110,7 +110,13 @@ impl Triangulation<'_> {
     /// The same surface without T-junctions, at one more triangle for each.
     pub fn closed_mesh(&self) -> GridMesh {
         let mut output = self.numbered_mesh();
-        for triangle in std::mem::take(&mut output.mesh.triangles) {
+        if self.scheme == Scheme::RestrictedQuadtree {
+            return output.mesh;
+        }
+        let triangles = std::mem::take(&mut output.mesh.triangles);
+        // A closed mesh has fewer than two triangles for each vertex, unless it has many holes.
+        output.mesh.triangles.reserve(2 * output.mesh.samples.len());
+        for triangle in triangles {
             add_closed(&mut output, triangle.each_ref(), [true; 3]);
         }
         output.mesh
