@@ -13,7 +13,7 @@ use glam::{DVec2, DVec3, UVec2};
 const FURTHEST_CAMERA: f64 = 1e12;
 
 /// A perspective camera with z up. Positions are in metres as drawn.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Camera {
     pub eye: DVec3,
     pub target: DVec3,
@@ -128,6 +128,15 @@ impl RelativeBox {
     }
 }
 
+fn side_normals([right, up, forward]: [DVec3; 3], reach: DVec2) -> [DVec3; 4] {
+    [
+        forward * reach.x + right,
+        forward * reach.x - right,
+        forward * reach.y + up,
+        forward * reach.y - up,
+    ]
+}
+
 impl View {
     pub fn new(camera: Camera) -> Result<Self, ViewError> {
         let is_near_origin =
@@ -160,14 +169,20 @@ impl View {
             reach,
             focal,
             heading: DVec3::Z.cross(right),
-            side_normals: [
-                forward * reach.x + right,
-                forward * reach.x - right,
-                forward * reach.y + up,
-                forward * reach.y - up,
-            ],
+            side_normals: side_normals([right, up, forward], reach),
             least_depth_share: reach.extend(1.0).length_recip(),
         })
+    }
+
+    /// The same view, with a frustum that reaches `pixels` past each edge of the screen.
+    pub fn with_margin(&self, pixels: f64) -> Self {
+        let reach = self.reach + pixels / self.focal;
+        Self {
+            reach,
+            side_normals: side_normals([self.right, self.up, self.forward], reach),
+            least_depth_share: reach.extend(1.0).length_recip(),
+            ..*self
+        }
     }
 
     #[inline]

@@ -19,7 +19,7 @@ use crate::lod::{
 };
 use crate::measure::{self, Pinhole};
 use crate::mesher::tin;
-use crate::quadtin::{Network, NetworkStats};
+use crate::quadtin::{Network, NetworkStats, ViewTolerance};
 use crate::terrain::Terrain;
 
 /// The true error is measured on only this many frames of a flight, as that takes far longer than
@@ -68,7 +68,7 @@ pub struct Arguments {
     #[arg(long, value_name = "LEVELS", value_delimiter = ',')]
     hyper_level: Vec<u32>,
     /// For quadtin and hyper-block-tin: thin a grid to this many metres
-    /// [default: to 150,000 points]
+    /// [default: as far as the flight's tolerance allows]
     #[arg(long, value_name = "M", value_parser = arguments::not_negative)]
     thin: Option<f64>,
     /// In pixels
@@ -81,6 +81,14 @@ pub struct Arguments {
     reading: ReadingFlags,
 }
 
+/// One flight, made ready for every algorithm.
+struct Lap {
+    name: &'static str,
+    views: Vec<View>,
+    /// It is built for the first algorithm that needs it, and then shared.
+    network: Option<Arc<Network>>,
+}
+
 pub fn run(arguments: Arguments) -> Result<()> {
     let terrain = arguments.reading.terrain(&arguments.input)?;
     let pyramid = Pyramid::new(&terrain, None);
@@ -90,9 +98,16 @@ pub fn run(arguments: Arguments) -> Result<()> {
         &arguments.algorithm
     };
 
+    let mut laps = Vec::new();
+    for (name, flight) in arguments.flights() {
+        laps.push(Lap {
+            name,
+            views: views_along(flight, &terrain, arguments.frames, arguments.viewport)?,
+            network: None,
+        });
+    }
+
     let mut reports = Vec::new();
-    // The network is built for the first algorithm that needs it, and then shared.
-    let mut network = None;
     let progress = ProgressBar::new(algorithms.len() as u64);
     for &algorithm in progress.wrap_iter(algorithms.iter()) {
         let mut viewer = match HeadlessViewer::new(&terrain, &pyramid, algorithm) {
@@ -104,24 +119,25 @@ pub fn run(arguments: Arguments) -> Result<()> {
         };
         viewer.load_all();
 
-        let mut hyper_levels = vec![None];
-        if algorithm.needs_network() {
-            let network = network.get_or_insert_with(|| build_network(&terrain, arguments.thin));
-            viewer.set_network(network);
-            if algorithm.name == "hyper-block-tin" {
-                hyper_levels = arguments.hyper_levels(network);
+        for lap in &mut laps {
+            let mut hyper_levels = vec![None];
+            if algorithm.needs_network() {
+                let network = lap
+                    .network
+                    .get_or_insert_with(|| build_network(&terrain, arguments.thinning(&lap.views)));
+                viewer.set_network(network);
+                if algorithm.has_hyper_level {
+                    hyper_levels = arguments.hyper_levels(network);
+                }
             }
-        }
 
-        for (flight_name, flight) in arguments.flights() {
-            let views = views_along(flight, &terrain, arguments.frames, arguments.viewport)?;
             for settings in arguments.settings_to_fly(&hyper_levels) {
                 let has_tolerance = settings.max_triangles.is_none();
                 reports.push(FlightReport {
                     algorithm: algorithm.name,
-                    flight: flight_name,
+                    flight: lap.name,
                     pixel_error: has_tolerance.then_some(settings.pixel_error),
-                    ..fly(&mut viewer, &terrain, &views, &settings)
+                    ..fly(&mut viewer, &terrain, &lap.views, &settings)
                 });
             }
         }
@@ -141,6 +157,25 @@ impl Arguments {
         Flight::NAMES
             .into_iter()
             .filter(|(_, flight)| self.flight.is_empty() || self.flight.contains(flight))
+    }
+
+    /// The thinning that was asked for, or else one that meets every tolerance in all of `views`.
+    fn thinning<'a>(&self, views: &'a [View]) -> Thinning<'a> {
+        let mut thinning = Thinning::DEFAULT;
+        if let Some(max_error) = self.thin {
+            thinning.limits = tin::Limits {
+                max_error,
+                max_triangles: usize::MAX,
+            };
+        } else if self.max_triangles.is_none() {
+            let least = self
+                .pixel_error
+                .iter()
+                .copied()
+                .fold(f64::INFINITY, f64::min);
+            thinning.tolerance = ViewTolerance::new(views, least);
+        }
+        thinning
     }
 
     /// The hyper-levels that were asked for, or else the network's cheapest.
@@ -169,19 +204,11 @@ impl Arguments {
 }
 
 /// Builds the network, and prints what it is made of and how long that took.
-fn build_network(terrain: &Terrain, thin: Option<f64>) -> Arc<Network> {
-    let limits = match thin {
-        Some(max_error) => tin::Limits {
-            max_error,
-            max_triangles: usize::MAX,
-        },
-        None => Thinning::DEFAULT.limits,
-    };
-
+fn build_network(terrain: &Terrain, thinning: Thinning) -> Arc<Network> {
     let start = Instant::now();
-    let thinned = Thinning { limits, view: None }.apply(terrain);
+    let thinned = thinning.apply(terrain);
     let thinning_time = start.elapsed();
-    let (network, stats) = Network::from_thinned(terrain, thinned, None, &mut |_| {});
+    let (network, stats) = Network::from_thinned(terrain, thinned, thinning.tolerance, &mut |_| {});
     let building_time = start.elapsed() - thinning_time;
 
     let NetworkStats {
@@ -193,7 +220,7 @@ fn build_network(terrain: &Terrain, thin: Option<f64>) -> Arc<Network> {
     let steiner_percent = 100.0 * steiner as f64 / (input + restored) as f64;
     eprintln!(
         "QuadTIN: {input} points, thinned to {thinning_error:.2} m in {thinning_time:.2?}; \
-         {restored} restored to hold that"
+         {restored} restored"
     );
     eprintln!(
         "QuadTIN: {steiner} Steiner points, {steiner_percent:.1}% of those; \
@@ -259,7 +286,7 @@ fn fly(
 
         if (index + 1).is_multiple_of(measuring_interval) {
             let is_of_points = frame.draws.has_own_outline;
-            let mesh = viewer.mesh(view, settings);
+            let mesh = viewer.drawn_mesh();
             let camera = Pinhole::new(&view.camera);
             let error = measure::pixel_error(terrain, &mesh, &camera, is_of_points);
             report.measured_pixel_error = report.measured_pixel_error.max(error);
@@ -314,7 +341,8 @@ struct FlightReport {
     triangles: f64,
     draws: f64,
     bytes_uploaded: f64,
-    /// The largest error that the oracle found in the measured frames.
+    /// The largest error that the oracle found in the measured frames. It is infinite, and so null
+    /// in JSON, if one of them left out ground in view.
     measured_pixel_error: f64,
     /// For QuadTIN: whether the grid's thinning alone may break the tolerance in some frame.
     is_limited_by_thinning: bool,

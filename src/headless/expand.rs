@@ -12,22 +12,33 @@ impl DrawList {
     /// Every triangle in draw order, with x and y in samples. Holes are not cut out.
     pub fn mesh(&self, cache: &TileCache) -> Mesh {
         let mut mesh = MeshBuilder::default();
+        self.for_each_strip(cache, |positions| {
+            let placed: Vec<u32> = positions.iter().map(|&at| mesh.vertex_at(at)).collect();
+            mesh.extend(strip::triangles(&placed));
+        });
+        mesh.finish()
+    }
+
+    /// Calls `visit` with each strip in draw order, as the positions of its vertices. Their x and y
+    /// are in samples.
+    pub fn for_each_strip(&self, cache: &TileCache, mut visit: impl FnMut(&[DVec3])) {
+        let mut positions = Vec::new();
         for batch in &self.batches {
             let geometry = self.geometry(batch);
             let strip = &geometry.indices[batch.indices.start as usize..batch.indices.end as usize];
             for instance in batch.instances.clone() {
-                let position = |index: u32| match batch.source {
-                    VertexSource::Vertices => own_vertex(&geometry.vertices[index as usize], cache),
-                    source => self.block_vertex(instance, index, source, cache),
-                };
-                let placed: Vec<u32> = strip
-                    .iter()
-                    .map(|&index| mesh.vertex_at(position(index)))
-                    .collect();
-                mesh.extend(strip::triangles(&placed));
+                positions.clear();
+                for &index in strip {
+                    positions.push(match batch.source {
+                        VertexSource::Vertices => {
+                            own_vertex(&geometry.vertices[index as usize], cache)
+                        }
+                        source => self.block_vertex(instance, index, source, cache),
+                    });
+                }
+                visit(&positions);
             }
         }
-        mesh.finish()
     }
 
     /// Where one of the list's instances draws the canonical vertex `index`.

@@ -6,9 +6,10 @@
 
 #[cfg(feature = "build")]
 mod clip;
-#[cfg(feature = "build")]
 mod expand;
 mod flight;
+#[cfg(feature = "build")]
+mod line_triangles;
 #[cfg(feature = "build")]
 mod network;
 #[cfg(feature = "build")]

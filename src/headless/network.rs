@@ -6,7 +6,7 @@ use glam::UVec2;
 use super::Flight;
 use crate::lod::cheapest_hyper_level;
 use crate::mesher::tin;
-use crate::quadtin::{Network, NetworkStats};
+use crate::quadtin::{Network, NetworkStats, ViewTolerance};
 use crate::terrain::Terrain;
 use crate::view::{Camera, View};
 
@@ -21,19 +21,18 @@ const TRIAL_VIEWS: u32 = 8;
 #[derive(Clone, Copy)]
 pub struct Thinning<'a> {
     pub limits: tin::Limits,
-    /// A view, and the pixels that the finished network must be within in it. Samples are taken
-    /// back until that holds, whatever the limits are.
-    pub view: Option<(&'a View, f64)>,
+    /// Samples are taken back until this holds, whatever the limits are.
+    pub tolerance: ViewTolerance<'a>,
 }
 
 impl Thinning<'_> {
-    /// As fine as a browser can comfortably hold.
+    /// A start that is quick to build and to hold, for a tolerance to refine.
     pub const DEFAULT: Self = Self {
         limits: tin::Limits {
             max_error: 0.0,
             max_triangles: 300_000,
         },
-        view: None,
+        tolerance: ViewTolerance::NONE,
     };
 
     /// The samples that are kept, and the error in metres that they leave; `None` for a point set.
@@ -53,21 +52,25 @@ impl Network {
         thinning: Thinning,
         progress: &mut dyn FnMut(f64),
     ) -> (Self, NetworkStats) {
-        let thinned = thinning.apply(terrain);
-        progress(THINNING_SHARE);
-        Self::from_thinned(terrain, thinned, thinning.view, &mut |share| {
-            progress(THINNING_SHARE + BUILDING_SHARE * share)
-        })
+        Self::from_thinned(
+            terrain,
+            thinning.apply(terrain),
+            thinning.tolerance,
+            progress,
+        )
     }
 
     /// The rest of [`Self::build`], for a caller that has run [`Thinning::apply`] itself.
     pub fn from_thinned(
         terrain: &Terrain,
         thinned: Option<(Vec<UVec2>, f64)>,
-        view: Option<(&View, f64)>,
+        tolerance: ViewTolerance,
         progress: &mut dyn FnMut(f64),
     ) -> (Self, NetworkStats) {
-        let (mut network, stats) = Self::triangulate(terrain, thinned, view, progress);
+        progress(THINNING_SHARE);
+        let (mut network, stats) = Self::triangulate(terrain, thinned, tolerance, &mut |share| {
+            progress(THINNING_SHARE + BUILDING_SHARE * share)
+        });
         network.hyper_level = cheapest_hyper_level(&network, &trial_views(&network));
         (network, stats)
     }

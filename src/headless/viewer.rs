@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::{Thinning, clip};
+use super::{Thinning, clip, line_triangles};
 use crate::hierarchy::Pyramid;
 use crate::lod::{Algorithm, Frame, Painter, Selector, Settings, TooLarge};
 use crate::mesh::Mesh;
-use crate::quadtin::Network;
+use crate::quadtin::{Network, ViewTolerance};
 use crate::stream::TileCache;
 use crate::terrain::Terrain;
 use crate::view::View;
@@ -72,7 +72,8 @@ impl<'a> HeadlessViewer<'a> {
             // With a triangle budget there is no tolerance for the network to meet.
             let mut thinning = Thinning::DEFAULT;
             if settings.max_triangles.is_none() {
-                thinning.view = Some((view, settings.pixel_error));
+                let views = std::slice::from_ref(view);
+                thinning.tolerance = ViewTolerance::new(views, settings.pixel_error);
             }
             let (network, _) = Network::build(self.terrain, thinning, &mut |_| {});
             self.hand_over(&Arc::new(network));
@@ -86,10 +87,24 @@ impl<'a> HeadlessViewer<'a> {
         self.selector.frame()
     }
 
-    /// The last frame's triangles in metres and in draw order, with the holes cut out.
+    /// The algorithm that selects the frames. Hyper-blocks stand in for one that lacks its network.
+    #[cfg(feature = "internals")]
+    pub fn drawing_algorithm(&self) -> Algorithm {
+        self.selector.drawing_algorithm()
+    }
+
+    /// The last frame's triangles in metres, as the GPU is given them. Judge cracks and errors by
+    /// this, since cutting the holes out welds vertices and closes T-junctions.
+    pub fn drawn_mesh(&self) -> Mesh {
+        let mesh = self.frame().draws.mesh(&self.cache);
+        mesh.scaled(self.terrain.spacing())
+    }
+
+    /// The last frame's triangles in metres and in draw order, with the holes cut out and
+    /// without line triangles.
     pub fn mesh(&self, view: &View, settings: &Settings) -> Mesh {
         let draws = &self.frame().draws;
-        let mut mesh = draws.mesh(&self.cache);
+        let mut mesh = line_triangles::remove(draws.mesh(&self.cache));
         if !draws.has_own_outline {
             let painter = Painter::new(settings.order, view, &self.cache);
             mesh = clip::to_ground(mesh, self.terrain, painter);

@@ -15,6 +15,7 @@ mod layout;
 mod level_rows;
 mod pyramid;
 pub mod raster;
+pub mod sequence;
 pub mod strip;
 pub mod t_junctions;
 mod tile;

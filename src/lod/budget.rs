@@ -13,7 +13,7 @@ pub const ENOUGH: f64 = 0.95;
 const NARROWEST_BRACKET: f64 = 1.01;
 
 /// The tolerance near `start` at which `count` gives just under `budget` triangles. If every
-/// tolerance gives too many, it is [`MOST_TOLERANCE`].
+/// tolerance gives too many, it is [`MOST_TOLERANCE`]. The last call to `count` is at that tolerance.
 ///
 /// The search extrapolates until it has a tolerance on each side of the budget, and then bisects.
 pub fn search(start: f64, budget: u64, mut count: impl FnMut(f64) -> u64) -> f64 {
@@ -43,7 +43,15 @@ pub fn search(start: f64, budget: u64, mut count: impl FnMut(f64) -> u64) -> f64
         }
         tolerance = next;
     }
-    affordable.unwrap_or(MOST_TOLERANCE)
+
+    // A mesh that is updated from the last one can come out a little larger the second time.
+    let mut best = affordable.unwrap_or(MOST_TOLERANCE);
+    if best != tolerance {
+        while count(best) > budget && best < MOST_TOLERANCE {
+            best = (best * NARROWEST_BRACKET).min(MOST_TOLERANCE);
+        }
+    }
+    best
 }
 
 /// What to multiply a tolerance by, when it gave `share` of the budget.

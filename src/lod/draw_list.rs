@@ -174,7 +174,8 @@ impl DrawList {
         }
     }
 
-    /// The triangles that have an area, counted before holes are cut.
+    /// The triangles, counted before holes are cut. Those that only turn a strip do not count, but
+    /// those that close a T-junction do.
     pub fn triangle_count(&self) -> u64 {
         self.triangles
     }

@@ -19,6 +19,8 @@ const LEAST_MORPH_STEP: f32 = 1.0 / 64.0;
 /// An algorithm at work on one terrain.
 pub struct Selector {
     algorithm: Algorithm,
+    /// The algorithm that `implementation` belongs to.
+    drawing_algorithm: Algorithm,
     implementation: Box<dyn Select>,
     frame: Frame,
     /// The tolerance that last met a triangle budget, where the next search starts.
@@ -30,12 +32,13 @@ impl Selector {
     pub fn new(algorithm: Algorithm, cache: &TileCache) -> Result<Self, TooLarge> {
         let size = cache.layout().last() + 1;
         algorithm.check(size.as_u64vec2().element_product())?;
-        let implementation = match algorithm.create {
-            Create::OnGrid(create) => create(cache),
-            Create::OnNetwork(_) => hyper_block::create(cache),
+        let (drawing_algorithm, implementation) = match algorithm.create {
+            Create::OnGrid(create) => (algorithm, create(cache)),
+            Create::OnNetwork(_) => (hyper_block::ALGORITHM, hyper_block::create(cache)),
         };
         Ok(Self {
             algorithm,
+            drawing_algorithm,
             implementation,
             frame: Frame::default(),
             budget_tolerance: budget::FIRST_TOLERANCE,
@@ -47,6 +50,7 @@ impl Selector {
     pub fn set_network(&mut self, network: &Arc<Network>, of_points: bool) {
         if let Create::OnNetwork(create) = self.algorithm.create {
             self.implementation = create(Arc::clone(network));
+            self.drawing_algorithm = self.algorithm;
             self.frame.draws.discard_kept();
             self.frame.draws.has_own_outline = of_points;
         }
@@ -54,6 +58,11 @@ impl Selector {
 
     pub fn algorithm(&self) -> Algorithm {
         self.algorithm
+    }
+
+    /// The algorithm that selects the frames: its own, or the one that stands in for it.
+    pub fn drawing_algorithm(&self) -> Algorithm {
+        self.drawing_algorithm
     }
 
     /// The last update's result.
@@ -127,20 +136,21 @@ impl Selector {
 
     /// Tries tolerances until one spends the budget, and leaves its selection in the frame.
     fn select_within_budget(&mut self, context: Context, triangles: u64) {
-        // Without geomorphing a trial is a real frame, and the last one may be the one to keep.
+        // Without geomorphing a trial is a real frame, and the last one is the one to keep.
         let is_trial_real = context.transition == Transition::Jump;
         let mut trial = context;
         if !is_trial_real {
             trial.transition = Transition::Trial;
         }
-        self.budget_tolerance = budget::search(self.budget_tolerance, triangles, |tolerance| {
+        let mut count = |tolerance| {
             trial.tolerance = tolerance;
             self.frame.clear();
             self.implementation.select(trial, &mut self.frame);
             self.frame.draws.triangle_count()
-        });
+        };
+        self.budget_tolerance = budget::search(self.budget_tolerance, triangles, &mut count);
 
-        if !(is_trial_real && trial.tolerance == self.budget_tolerance) {
+        if !is_trial_real {
             let context = Context {
                 tolerance: self.budget_tolerance,
                 ..context

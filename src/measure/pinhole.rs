@@ -44,7 +44,7 @@ impl Pinhole {
 
     /// How far apart two points appear, in pixels. It is infinite if either is behind the eye.
     #[inline]
-    pub(super) fn pixels_between(&self, a: DVec3, b: DVec3) -> f64 {
+    pub fn pixels_between(&self, a: DVec3, b: DVec3) -> f64 {
         match (self.project(a), self.project(b)) {
             (Some(a), Some(b)) => a.distance(b),
             _ => f64::INFINITY,

@@ -10,16 +10,26 @@ use crate::terrain::{Point, Terrain, ticks_per_sample};
 /// The samples along the side of a bin of points.
 const BIN_SIDE: f64 = 4.0;
 
-/// A point is still on a triangle with a barycentric weight this far below zero, so that rounding
-/// cannot drop one that is on an edge.
-const WEIGHT_MARGIN: f64 = 1e-9;
+/// A point is still on a triangle if it is this many ticks outside. Vertices are rounded to ticks,
+/// which can move an edge of the hull off the points that it runs through.
+const EDGE_MARGIN_TICKS: f64 = 8.0;
+
+/// A point in the frustum, in metres.
+struct VisiblePoint {
+    position: DVec3,
+    is_covered: bool,
+}
 
 /// A mesh's largest error on the screen, in pixels. It is measured at the terrain's point set, if
-/// there is one and the mesh `is_of_points`, and otherwise at the terrain's samples.
+/// there is one and the mesh `is_of_points`, and otherwise at the terrain's samples. It is infinite
+/// if the mesh leaves out any of those in view.
 pub fn pixel_error(terrain: &Terrain, mesh: &Mesh, pinhole: &Pinhole, is_of_points: bool) -> f64 {
     match terrain.points() {
         Some(points) if is_of_points => pixel_error_at_points(terrain, points, mesh, pinhole),
-        _ => Surface::new(terrain, mesh).in_pixels(pinhole).error,
+        _ => match Surface::new(terrain, mesh).in_pixels(pinhole) {
+            fit if fit.uncovered > 0 => f64::INFINITY,
+            fit => fit.error,
+        },
     }
 }
 
@@ -30,26 +40,38 @@ fn pixel_error_at_points(
     mesh: &Mesh,
     pinhole: &Pinhole,
 ) -> f64 {
-    let bins = bin_visible_points(terrain, points, pinhole);
+    let mut bins = bin_visible_points(terrain, points, pinhole);
+    let margin = EDGE_MARGIN_TICKS * metres_per_tick(terrain).max_element();
     let mut largest = 0.0f64;
     for corners in mesh.corners() {
         let [a, b, c] = corners.map(DVec3::truncate);
-        let low = bin_of(terrain, a.min(b).min(c));
-        let high = bin_of(terrain, a.max(b).max(c));
+        let low = bin_of(terrain, a.min(b).min(c) - margin);
+        let high = bin_of(terrain, a.max(b).max(c) + margin);
         for y in low.y..=high.y {
             for x in low.x..=high.x {
-                let Some(bin) = bins.get(&UVec2::new(x, y)) else {
+                let Some(bin) = bins.get_mut(&UVec2::new(x, y)) else {
                     continue;
                 };
-                for &point in bin {
-                    if let Some(height) = height_on_triangle(corners, point.truncate()) {
+                for visible in bin {
+                    let point = visible.position;
+                    if let Some(height) = height_on_triangle(corners, point.truncate(), margin) {
+                        visible.is_covered = true;
                         largest = largest.max(pinhole.pixels_between(point, point.with_z(height)));
                     }
                 }
             }
         }
     }
-    largest
+    let is_all_covered = bins.values().flatten().all(|point| point.is_covered);
+    if is_all_covered {
+        largest
+    } else {
+        f64::INFINITY
+    }
+}
+
+fn metres_per_tick(terrain: &Terrain) -> DVec2 {
+    terrain.spacing() / ticks_per_sample(terrain.size() - 1)
 }
 
 /// The points in the frustum, in metres, sorted into square bins so that a triangle need only look
@@ -58,15 +80,18 @@ fn bin_visible_points(
     terrain: &Terrain,
     points: &[Point],
     pinhole: &Pinhole,
-) -> FxHashMap<UVec2, Vec<DVec3>> {
-    let metres_per_tick = terrain.spacing() / ticks_per_sample(terrain.size() - 1);
-    let mut bins: FxHashMap<UVec2, Vec<DVec3>> = FxHashMap::default();
+) -> FxHashMap<UVec2, Vec<VisiblePoint>> {
+    let tick = metres_per_tick(terrain);
+    let mut bins: FxHashMap<UVec2, Vec<VisiblePoint>> = FxHashMap::default();
     for point in points {
-        let ground = point.at().as_dvec2() * metres_per_tick;
+        let ground = point.at().as_dvec2() * tick;
         let position = ground.extend(point.height.into());
         if pinhole.sees(position) {
             let bin = bins.entry(bin_of(terrain, ground)).or_default();
-            bin.push(position);
+            bin.push(VisiblePoint {
+                position,
+                is_covered: false,
+            });
         }
     }
     bins
@@ -78,9 +103,9 @@ fn bin_of(terrain: &Terrain, ground: DVec2) -> UVec2 {
     (ground / terrain.spacing() / BIN_SIDE).as_uvec2()
 }
 
-/// A triangle's height over a position, or `None` if it is not over it.
+/// A triangle's height over a position, or `None` if that is over `margin` metres outside it.
 #[inline]
-fn height_on_triangle(corners: [DVec3; 3], ground: DVec2) -> Option<f64> {
+fn height_on_triangle(corners: [DVec3; 3], ground: DVec2, margin: f64) -> Option<f64> {
     let [a, b, c] = corners.map(DVec3::truncate);
     let area = (b - a).perp_dot(c - a);
     if area == 0.0 {
@@ -89,5 +114,13 @@ fn height_on_triangle(corners: [DVec3; 3], ground: DVec2) -> Option<f64> {
     let [a, b, c] = [a, b, c].map(|corner| corner - ground);
     let weights = DVec3::new(b.perp_dot(c), c.perp_dot(a), a.perp_dot(b)) / area;
     let heights = DVec3::from(corners.map(|corner| corner.z));
-    (weights.min_element() >= -WEIGHT_MARGIN).then(|| weights.dot(heights))
+
+    // A corner's weight is the distance from the opposite edge, times that edge's length, over
+    // `area`.
+    let edge_lengths = DVec3::new(b.distance(c), c.distance(a), a.distance(b));
+    let is_inside = weights.cmpge(-edge_lengths * margin / area.abs()).all();
+
+    // The plane of a sliver is far off just outside it, so the height is taken on its edge.
+    let weights = weights.max(DVec3::ZERO);
+    is_inside.then(|| weights.dot(heights) / weights.element_sum())
 }

@@ -8,7 +8,10 @@ use rustc_hash::FxHashMap;
 use crate::mesh::Mesh;
 use crate::terrain::Terrain;
 
-/// The ground is probed this share of the way along an edge. The exact middle is often a sample,
+/// An edge is cut into stretches of at most half a sample, and at least this many.
+const MIN_STRETCHES: f64 = 8.0;
+
+/// The ground is probed this share of the way along a stretch. The exact middle is often a sample,
 /// where four cells meet.
 const PROBE_ALONG: f64 = 0.493;
 
@@ -25,14 +28,25 @@ pub struct OpenEdge {
 impl OpenEdge {
     /// Whether there should be a triangle on its right: it is not the grid's border or a hole's.
     pub fn borders_ground(&self, terrain: &Terrain) -> bool {
+        self.points_beside_ground(terrain).next().is_some()
+    }
+
+    /// Points all along it that have ground on their right. An edge of a draw list can run over
+    /// ground and holes by turns, since holes are only cut out as it is drawn.
+    pub fn points_beside_ground(&self, terrain: &Terrain) -> impl Iterator<Item = DVec3> {
         let from = self.from.truncate() / terrain.spacing();
         let to = self.to.truncate() / terrain.spacing();
-        let leftwards = (to - from).normalize_or_zero().perp();
-        let probe = from.lerp(to, PROBE_ALONG) - leftwards * PROBE_ASIDE;
-
+        let aside = -(to - from).normalize_or_zero().perp() * PROBE_ASIDE;
         let last = (terrain.size() - 1).as_dvec2();
-        let is_on_grid = probe.cmpgt(DVec2::ZERO).all() && probe.cmplt(last).all();
-        is_on_grid && terrain.is_ground(probe.as_uvec2())
+        let stretches = (2.0 * from.distance(to)).ceil().max(MIN_STRETCHES);
+
+        (0..stretches as u32).filter_map(move |stretch| {
+            let share = (f64::from(stretch) + PROBE_ALONG) / stretches;
+            let probe = from.lerp(to, share) + aside;
+            let is_on_grid = probe.cmpgt(DVec2::ZERO).all() && probe.cmplt(last).all();
+            let is_ground = is_on_grid && terrain.is_ground(probe.as_uvec2());
+            is_ground.then(|| self.from.lerp(self.to, share))
+        })
     }
 }
 

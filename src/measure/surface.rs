@@ -10,6 +10,9 @@ use crate::terrain::Terrain;
 /// metres, so rounding can move an edge off the samples that it runs through.
 const EDGE_MARGIN: f64 = 1e-6;
 
+/// A triangle that is no wider than this, in samples, is a line, and covers nothing.
+const LINE_WIDTH: f64 = 1e-9;
+
 /// How a mesh compares with the samples that were looked at.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Fit {
@@ -51,7 +54,8 @@ impl<'a> Surface<'a> {
         let [a, b, c] = corners.map(|corner| corner.truncate() / self.terrain.spacing());
         let heights = DVec3::from(corners.map(|corner| corner.z));
         let area = (b - a).perp_dot(c - a);
-        if area.abs() < EDGE_MARGIN * EDGE_MARGIN {
+        let edge_lengths = DVec3::new(b.distance(c), c.distance(a), a.distance(b));
+        if area.abs() <= LINE_WIDTH * edge_lengths.max_element() {
             return;
         }
 
@@ -60,7 +64,6 @@ impl<'a> Surface<'a> {
 
         // A corner's weight is the distance from the opposite edge, times that edge's length, over
         // `area`. So this is the margin, in each corner's weight.
-        let edge_lengths = DVec3::new(b.distance(c), c.distance(a), a.distance(b));
         let weight_margins = edge_lengths * EDGE_MARGIN / area.abs();
 
         for y in low.y..=high.y {

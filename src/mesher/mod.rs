@@ -14,7 +14,7 @@ use bitree::Scheme;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Mesher {
-    /// Right triangles, with T-junctions that leave no gap.
+    /// Right triangles, with the fewest vertices that need a height of their own.
     Bitree,
     /// Right triangles whose vertices are all samples. The fastest.
     RestrictedQuadtree,

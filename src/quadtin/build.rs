@@ -11,6 +11,7 @@ use super::geometry::{on_edge_area, signed_area};
 use super::leaves::LeafMesh;
 use super::reference::Reference;
 use super::root::root_corners;
+use super::square_grid::SquareGrid;
 use super::{CORNERS, NONE, NetworkVertex};
 use crate::terrain::Point;
 
@@ -27,11 +28,14 @@ pub struct UnsaturatedNetwork {
     pub restored: usize,
 }
 
-/// Builds the hierarchy over `points`, which are distinct and not all in line. `progress` is told
-/// the share that is done, now and then.
+/// Builds the hierarchy over `points`, which are distinct and not all in line. While it has fewer
+/// than `max_vertices`, it takes back the samples that `squares` ask for; it then tells them the
+/// errors that are left. `progress` is told the share that is done, now and then.
 pub fn build_hierarchy(
     reference: &Reference,
     mut points: Vec<Point>,
+    squares: &mut SquareGrid,
+    max_vertices: usize,
     progress: &mut dyn FnMut(f64),
 ) -> UnsaturatedNetwork {
     // With Steiner points the number of vertices is not known in advance, so this is a guess.
@@ -40,7 +44,7 @@ pub fn build_hierarchy(
     // Neighbours on the ground become neighbours in memory.
     points.sort_by_cached_key(morton_code);
 
-    let mut builder = NetworkBuilder::new(reference, points);
+    let mut builder = NetworkBuilder::new(reference, points, squares, max_vertices);
     while let Some(leaf) = builder.pending.pop() {
         // The leaf may have been split since it was queued, and its index given to a half.
         if !builder.mesh.leaf(leaf).has_points() {
@@ -69,6 +73,8 @@ fn morton_code(point: &Point) -> u32 {
 
 struct NetworkBuilder<'a> {
     reference: &'a Reference<'a>,
+    squares: &'a mut SquareGrid,
+    max_vertices: usize,
     vertices: Vec<NetworkVertex>,
     mesh: LeafMesh,
     /// The leaves that had unused points when they were made.
@@ -81,7 +87,12 @@ struct NetworkBuilder<'a> {
 
 impl<'a> NetworkBuilder<'a> {
     /// Starts from the root's two triangles, with every other point in one of them.
-    fn new(reference: &'a Reference, points: Vec<Point>) -> Self {
+    fn new(
+        reference: &'a Reference,
+        points: Vec<Point>,
+        squares: &'a mut SquareGrid,
+        max_vertices: usize,
+    ) -> Self {
         let corners = root_corners(&points, reference);
         let is_corner = |point: &Point| {
             corners
@@ -98,6 +109,8 @@ impl<'a> NetworkBuilder<'a> {
 
         let mut builder = Self {
             reference,
+            squares,
+            max_vertices,
             vertices: corners.into(),
             mesh,
             pending: Vec::new(),
@@ -109,7 +122,7 @@ impl<'a> NetworkBuilder<'a> {
         builder
     }
 
-    /// Records the error of each leaf that is left, at the vertex that made it.
+    /// Records the error of each leaf that is left, at the vertex that made it and in the squares.
     fn finish(mut self) -> UnsaturatedNetwork {
         let mut root_thinning_error = 0.0f32;
         for leaf in self.mesh.leaves() {
@@ -119,6 +132,13 @@ impl<'a> NetworkBuilder<'a> {
                 &mut self.vertices[leaf.apex() as usize].thinning_error
             };
             *thinning_error = thinning_error.max(leaf.error);
+
+            let position = |vertex: u32| {
+                self.reference
+                    .position(self.vertices[vertex as usize].point)
+            };
+            self.squares
+                .add_leaf(leaf.corners.map(position), leaf.error);
         }
         UnsaturatedNetwork {
             vertices: self.vertices,
@@ -147,10 +167,15 @@ impl<'a> NetworkBuilder<'a> {
                 .mesh
                 .points_in(leaf)
                 .map(|point| self.mesh.point(point));
-            let is_final = !self.mesh.leaf(leaf).has_points();
-            let fit = self.reference.fit(corners, points, is_final);
+            let fit = self.reference.fit(corners, points);
             self.mesh.set_error(leaf, fit.error);
-            if let Some(point) = fit.to_restore {
+
+            // Nothing else will make a leaf without points finer. If it strays too far from a grid,
+            // its furthest sample is taken back.
+            if let Some(point) = fit.furthest
+                && !self.mesh.leaf(leaf).has_points()
+                && (fit.is_past_thinning || self.shows_in_a_view(corners, fit.error))
+            {
                 self.mesh.add_point(point, leaf);
                 self.restored += 1;
             }
@@ -159,6 +184,13 @@ impl<'a> NetworkBuilder<'a> {
         if self.mesh.leaf(leaf).has_points() {
             self.pending.push(leaf);
         }
+    }
+
+    /// Whether a triangle's `error`, in metres, is too large for a view that is still served.
+    #[inline]
+    fn shows_in_a_view(&self, corners: [Point; 3], error: f32) -> bool {
+        let corners = corners.map(|corner| self.reference.position(corner));
+        self.vertices.len() < self.max_vertices && !self.squares.allows(corners, error)
     }
 
     /// Whether any of a leaf's points is beyond an edge of it that has no neighbour.

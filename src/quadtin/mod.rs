@@ -27,8 +27,14 @@ mod root;
 #[cfg(feature = "build")]
 mod saturate;
 #[cfg(feature = "build")]
+mod square_grid;
+mod thinned_square;
+#[cfg(feature = "build")]
 mod triangulate;
 
+#[cfg(feature = "build")]
+pub use square_grid::ViewTolerance;
+pub use thinned_square::ThinnedSquare;
 #[cfg(feature = "build")]
 pub use triangulate::NetworkStats;
 
@@ -38,7 +44,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::{DVec2, DVec3, Vec3};
 
 use crate::terrain::Point;
-use crate::view::Bounds;
+use crate::view::{Bounds, View};
 
 /// An index that refers to nothing.
 pub const NONE: u32 = u32::MAX;
@@ -145,11 +151,13 @@ pub struct Network {
     pub ticks_per_sample: f64,
     /// The error in metres of the two root triangles, if they are never split.
     pub root_thinning_error: f32,
+    /// The error that thinning has left all over a grid. A point set has no squares.
+    pub thinned_squares: Vec<ThinnedSquare>,
     /// The quadtree depth at which cutting the network into blocks is cheapest, by the cost model.
     pub hyper_level: u32,
 }
 
-/// The start of a network's bytes, which is all of it but the vertices.
+/// The start of a network's bytes, which is all of it but the squares and the vertices.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 struct NetworkHeader {
@@ -157,6 +165,7 @@ struct NetworkHeader {
     ticks_per_sample: f64,
     root_thinning_error: f32,
     hyper_level: u32,
+    square_count: u64,
 }
 
 impl Network {
@@ -184,6 +193,24 @@ impl Network {
             low: low - reach,
             high: high + reach,
         }
+    }
+
+    /// A bound on the error, in pixels, of the finest mesh of a grid. It is infinite for a point set.
+    ///
+    /// The algorithms get a looser bound from their own walks for nothing, so they ask for this one
+    /// only when that is over the tolerance.
+    pub fn thinning_pixels(&self, view: &View) -> f64 {
+        if self.thinned_squares.is_empty() {
+            return f64::INFINITY;
+        }
+        let spacing = self.tick * self.ticks_per_sample;
+        let mut pixels = 0.0f64;
+        for square in &self.thinned_squares {
+            if let Some(projection) = square.projection(view, spacing) {
+                pixels = pixels.max(projection.pixels(square.error));
+            }
+        }
+        pixels
     }
 
     /// The two halves of the root's quadrilateral. Both run anticlockwise.
@@ -217,27 +244,28 @@ impl Network {
         ]
     }
 
-    /// A header and then the vertices, as they lie in memory, for handing over from a worker. This
-    /// is not a file format: both ends must be the same build.
+    /// A header, the squares and the vertices, as they lie in memory, for handing over from a
+    /// worker. This is not a file format: both ends must be the same build.
     pub fn to_bytes(&self) -> Vec<u8> {
         let header = NetworkHeader {
             tick: self.tick.into(),
             ticks_per_sample: self.ticks_per_sample,
             root_thinning_error: self.root_thinning_error,
             hyper_level: self.hyper_level,
+            square_count: self.thinned_squares.len() as u64,
         };
+        let squares = bytemuck::cast_slice(&self.thinned_squares);
         let vertices = bytemuck::cast_slice(&self.vertices);
-        [bytemuck::bytes_of(&header), vertices].concat()
+        [bytemuck::bytes_of(&header), squares, vertices].concat()
     }
 
     /// Reads what [`Self::to_bytes`] wrote. Returns `None` if it is too short to hold a root.
     pub fn from_bytes(bytes: &[u8]) -> Option<Self> {
-        let (header, vertices) = bytes.split_at_checked(size_of::<NetworkHeader>())?;
+        let (header, rest) = bytes.split_at_checked(size_of::<NetworkHeader>())?;
         let header: NetworkHeader = bytemuck::pod_read_unaligned(header);
-        let vertices: Vec<NetworkVertex> = vertices
-            .chunks_exact(size_of::<NetworkVertex>())
-            .map(bytemuck::pod_read_unaligned)
-            .collect();
+        let square_bytes = header.square_count as usize * size_of::<ThinnedSquare>();
+        let (squares, vertices) = rest.split_at_checked(square_bytes)?;
+        let vertices: Vec<NetworkVertex> = read_all(vertices);
         if vertices.len() < CORNERS as usize {
             return None;
         }
@@ -246,7 +274,14 @@ impl Network {
             tick: header.tick.into(),
             ticks_per_sample: header.ticks_per_sample,
             root_thinning_error: header.root_thinning_error,
+            thinned_squares: read_all(squares),
             hyper_level: header.hyper_level,
         })
     }
+}
+
+/// Copies values out of bytes that need not be aligned for them.
+fn read_all<T: Pod>(bytes: &[u8]) -> Vec<T> {
+    let values = bytes.chunks_exact(size_of::<T>());
+    values.map(bytemuck::pod_read_unaligned).collect()
 }

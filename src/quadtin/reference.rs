@@ -9,14 +9,15 @@ use crate::hierarchy::CELL_CORNERS;
 use crate::mesher::scan;
 use crate::terrain::scatter::DelaunaySurface;
 use crate::terrain::{Point, Terrain, ticks_per_sample, to_ticks};
-use crate::view::{Bounds, View};
 
 /// How well a triangle fits the reference.
 pub struct TriangleFit {
     /// The largest vertical distance of a measured point from it, in metres, rounded up.
     pub error: f32,
-    /// A sample that thinning dropped, and that must be taken back since it is too far off.
-    pub to_restore: Option<Point>,
+    /// In a grid, the sample that is that far off.
+    pub furthest: Option<Point>,
+    /// Whether that is further than thinning may leave any sample.
+    pub is_past_thinning: bool,
 }
 
 pub struct Reference<'a> {
@@ -26,19 +27,16 @@ pub struct Reference<'a> {
     pub ticks_per_sample: f64,
     /// How far a sample that thinning dropped may be from the finest mesh, in metres.
     tolerance: f64,
-    /// A view, and how far such a sample may be from the finest mesh there, in pixels.
-    view: Option<(&'a View, f64)>,
 }
 
 impl<'a> Reference<'a> {
     /// `thinning_error` is the error in metres to which a grid has been thinned.
-    pub fn new(terrain: &'a Terrain, thinning_error: f64, view: Option<(&'a View, f64)>) -> Self {
+    pub fn new(terrain: &'a Terrain, thinning_error: f64) -> Self {
         Self {
             terrain,
             point_surface: terrain.points().map(DelaunaySurface::new),
             ticks_per_sample: ticks_per_sample(terrain.size() - 1),
             tolerance: scan::tolerance(thinning_error),
-            view,
         }
     }
 
@@ -97,27 +95,20 @@ impl<'a> Reference<'a> {
 
     /// A point's x and y in samples, and its height in metres.
     #[inline]
-    fn position(&self, point: Point) -> DVec3 {
+    pub fn position(&self, point: Point) -> DVec3 {
         self.in_samples(point.at()).extend(point.height.into())
     }
 
     /// Measures a triangle, given the unused `points` in it.
-    ///
-    /// A triangle that has none `is_final`: nothing else will make it finer. If it still strays
-    /// from a grid by more than thinning may, its furthest sample is to be taken back.
-    pub fn fit(
-        &self,
-        corners: [Point; 3],
-        points: impl Iterator<Item = Point>,
-        is_final: bool,
-    ) -> TriangleFit {
+    pub fn fit(&self, corners: [Point; 3], points: impl Iterator<Item = Point>) -> TriangleFit {
         let corners = corners.map(|corner| self.position(corner));
         if self.point_surface.is_none() {
-            return self.fit_to_grid(corners, is_final);
+            return self.fit_to_grid(corners);
         }
         TriangleFit {
             error: self.error_at_points(corners, points),
-            to_restore: None,
+            furthest: None,
+            is_past_thinning: false,
         }
     }
 
@@ -136,7 +127,7 @@ impl<'a> Reference<'a> {
     }
 
     #[inline]
-    fn fit_to_grid(&self, corners: [DVec3; 3], is_final: bool) -> TriangleFit {
+    fn fit_to_grid(&self, corners: [DVec3; 3]) -> TriangleFit {
         let furthest = scan::furthest(
             self.terrain,
             corners.map(DVec3::truncate),
@@ -147,30 +138,15 @@ impl<'a> Reference<'a> {
         let Some(furthest) = furthest else {
             return TriangleFit {
                 error: 0.0,
-                to_restore: None,
+                furthest: None,
+                is_past_thinning: false,
             };
         };
 
-        let must_restore = is_final
-            && (furthest.error > self.tolerance || self.shows_in_view(corners, furthest.error));
         TriangleFit {
             error: (furthest.error as f32).next_up(),
-            to_restore: must_restore.then(|| self.sample_point(furthest.sample)),
+            furthest: Some(self.sample_point(furthest.sample)),
+            is_past_thinning: furthest.error > self.tolerance,
         }
-    }
-
-    /// Whether a triangle's `error`, in metres, could cover more pixels than the view allows.
-    fn shows_in_view(&self, [a, b, c]: [DVec3; 3], error: f64) -> bool {
-        let Some((view, pixels)) = self.view else {
-            return false;
-        };
-        let to_metres = self.terrain.spacing().extend(1.0);
-        let reach = DVec3::Z * error;
-        let bounds = Bounds {
-            low: a.min(b).min(c) * to_metres - reach,
-            high: a.max(b).max(c) * to_metres + reach,
-        };
-        view.error_projection_if_visible(bounds)
-            .is_some_and(|projection| error > f64::from(projection.allowed_metres(pixels)))
     }
 }

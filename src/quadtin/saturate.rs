@@ -33,9 +33,14 @@ pub fn saturate(network: &mut Network) {
 }
 
 /// For each vertex, the start and the end of its hypotenuse. Vertices do not store the end, so it
-/// is worked out from the top down. The root's diagonal is taken to run from corner 2 to corner 0.
+/// is worked out from the top down.
 fn hypotenuses(network: &Network) -> Vec<[u32; 2]> {
-    let mut hypotenuses = vec![[2, 0]; network.vertices.len()];
+    let mut hypotenuses = vec![[NONE; 2]; network.vertices.len()];
+
+    // The root's diagonal joins corners 0 and 2, and can start at either.
+    if let Some(first) = network.vertices.get(CORNERS as usize) {
+        hypotenuses[CORNERS as usize] = [first.start, 2 - first.start];
+    }
     for (index, vertex) in network.vertices.iter().enumerate().skip(CORNERS as usize) {
         for side in 0..2 {
             for half in 0..2 {

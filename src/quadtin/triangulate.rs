@@ -6,9 +6,9 @@ use super::Network;
 use super::build::build_hierarchy;
 use super::reference::Reference;
 use super::saturate::saturate;
+use super::square_grid::{SquareGrid, ViewTolerance};
 use crate::hierarchy::CELL_CORNERS;
 use crate::terrain::{Point, Terrain};
-use crate::view::View;
 
 /// Where a network's vertices came from.
 #[derive(Clone, Copy, Debug)]
@@ -18,7 +18,7 @@ pub struct NetworkStats {
     /// The vertices that were added where no measured point would do.
     pub steiner: usize,
     /// The samples that were taken back after thinning, because the hierarchy's triangles strayed
-    /// further from them than the thinned mesh's.
+    /// further from them than the thinned mesh's, or than a view allows.
     pub restored: usize,
     /// The error that thinning has left, in metres.
     pub thinning_error: f64,
@@ -29,23 +29,32 @@ impl Network {
     /// hyper-level is left at zero.
     ///
     /// For a grid, `thinned` is the samples that thinning kept and the error in metres that it
-    /// left. `view` is a view in which that error must also be within so many pixels. `progress` is
-    /// told the share that is done, now and then.
+    /// left. It is then refined for `tolerance`. `progress` is told the share that is done, now and then.
     pub(crate) fn triangulate(
         terrain: &Terrain,
         thinned: Option<(Vec<UVec2>, f64)>,
-        view: Option<(&View, f64)>,
+        tolerance: ViewTolerance,
         progress: &mut dyn FnMut(f64),
     ) -> (Self, NetworkStats) {
         let (samples, thinning_error) = thinned.unwrap_or_default();
-        let reference = Reference::new(terrain, thinning_error, view);
+        let reference = Reference::new(terrain, thinning_error);
         let points = match terrain.points() {
             Some(points) => points.to_vec(),
             None => grid_points(terrain, &samples, &reference),
         };
         let input = points.len();
+        let mut squares = match terrain.points() {
+            Some(_) => SquareGrid::default(),
+            None => SquareGrid::new(terrain, tolerance),
+        };
 
-        let built = build_hierarchy(&reference, points, progress);
+        let built = build_hierarchy(
+            &reference,
+            points,
+            &mut squares,
+            tolerance.max_vertices,
+            progress,
+        );
         let steiner_points = built
             .vertices
             .iter()
@@ -62,6 +71,7 @@ impl Network {
             tick: terrain.spacing() / reference.ticks_per_sample,
             ticks_per_sample: reference.ticks_per_sample,
             root_thinning_error: built.root_thinning_error,
+            thinned_squares: squares.into_squares(),
             hyper_level: 0,
         };
         saturate(&mut network);

@@ -15,8 +15,8 @@ pub struct FrameReport {
     pub points_fictitious: u64,
     /// Whether the next frame would differ even with the same view and data.
     pub is_moving: bool,
-    /// Whether an algorithm is waiting for `StreamedTerrain.setNetwork`.
-    pub needs_network: bool,
+    /// The most pressing state of any algorithm's network.
+    pub network: NetworkState,
     /// The hyper-level that the network chose for itself, once there is one.
     pub hyper_level: Option<u32>,
     /// The paths of the files to fetch, the most urgent first.
@@ -25,6 +25,18 @@ pub struct FrameReport {
     pub evicted: Vec<String>,
     /// Split zones, each as its lowest and its highest corner, in metres as drawn.
     pub zones: Vec<[[f64; 3]; 2]>,
+}
+
+/// Whether an algorithm has the network that it needs. Later states are more pressing.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub enum NetworkState {
+    Unused,
+    Sufficient,
+    /// It was thinned too far for the tolerance in this view.
+    Coarse,
+    /// Hyper-blocks stand in until `StreamedTerrain.setNetwork` is called.
+    Missing,
 }
 
 #[derive(Serialize)]

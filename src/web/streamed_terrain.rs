@@ -8,7 +8,7 @@ use std::sync::Arc;
 use glam::{DVec2, DVec3};
 use wasm_bindgen::prelude::*;
 
-use super::report::{AlgorithmFigures, FrameReport};
+use super::report::{AlgorithmFigures, FrameReport, NetworkState};
 use super::request::{self, FrameRequest};
 use super::screen::Screen;
 use super::values;
@@ -26,6 +26,8 @@ struct RunningAlgorithm {
     selector: Selector,
     /// Its geometry on the GPU, once it has drawn on the current device.
     buffers: Option<DrawBuffers>,
+    /// As of its last selection.
+    network_state: NetworkState,
 }
 
 impl RunningAlgorithm {
@@ -37,11 +39,27 @@ impl RunningAlgorithm {
         self.selector.algorithm().needs_network()
     }
 
+    fn network_state_for(&self, settings: &Settings) -> NetworkState {
+        // With a triangle budget there is no tolerance for the network to meet.
+        let has_tolerance = settings.max_triangles.is_none();
+        if !self.needs_network() {
+            NetworkState::Unused
+        } else if !self.selector.drawing_algorithm().needs_network() {
+            NetworkState::Missing
+        } else if has_tolerance && self.selector.frame().is_limited_by_thinning {
+            NetworkState::Coarse
+        } else {
+            NetworkState::Sufficient
+        }
+    }
+
     /// Selects a frame, and times that.
     fn select(&mut self, cache: &TileCache, view: &View, settings: &Settings) -> AlgorithmFigures {
         let algorithm = self.name();
         let start_ms = now_ms();
-        let frame = self.selector.update(cache, view, settings);
+        self.selector.update(cache, view, settings);
+        self.network_state = self.network_state_for(settings);
+        let frame = self.selector.frame();
         let is_bounded = frame.reached_error.is_finite();
         AlgorithmFigures {
             algorithm,
@@ -161,6 +179,23 @@ impl StreamedTerrain {
         Ok(self.wanted_paths())
     }
 
+    /// The strips that one side drew in the last frame, for `WholeTerrain.measure`. Each vertex is
+    /// an x and a y in samples and a height, and one of NaNs ends each strip. A call to `plan` or
+    /// `receive` since that frame spoils them.
+    #[wasm_bindgen(js_name = drawnStrips)]
+    pub fn drawn_strips(&self, side: usize) -> Vec<f64> {
+        let mut numbers = Vec::new();
+        if let Some(running) = self.running.get(side) {
+            let draws = &running.selector.frame().draws;
+            draws.for_each_strip(&self.cache, |positions| {
+                for position in positions.iter().chain([&DVec3::NAN]) {
+                    numbers.extend(position.to_array());
+                }
+            });
+        }
+        numbers
+    }
+
     /// Selects and draws a frame, and returns its `FrameReport`.
     pub fn draw(&mut self, request: JsValue, screen: &mut Screen) -> Result<JsValue, JsValue> {
         let request: FrameRequest = values::read(request)?;
@@ -180,14 +215,14 @@ impl StreamedTerrain {
         let samples_with_data = samples.saturating_sub(self.manifest.nodata_count);
         let points_received = self.cache.points_received().min(samples_with_data);
         let is_moving = |running: &RunningAlgorithm| running.selector.frame().is_moving;
-        let uses_network = self.running.iter().any(RunningAlgorithm::needs_network);
+        let network_states = self.running.iter().map(|running| running.network_state);
         values::write(&FrameReport {
             sides,
             bytes_uploaded,
             points_received,
             points_fictitious: samples_with_data - points_received,
             is_moving: self.running.iter().any(is_moving),
-            needs_network: uses_network && self.network.is_none(),
+            network: network_states.max().unwrap_or(NetworkState::Unused),
             hyper_level: self.network.as_ref().map(|network| network.hyper_level),
             wanted: self.wanted_paths(),
             evicted,
@@ -235,6 +270,7 @@ impl StreamedTerrain {
         Ok(RunningAlgorithm {
             selector,
             buffers: None,
+            network_state: NetworkState::Unused,
         })
     }
 

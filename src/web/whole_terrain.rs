@@ -3,12 +3,12 @@
 
 use std::sync::Arc;
 
-use glam::{DVec2, UVec2};
+use glam::{DVec2, DVec3, UVec2};
 use js_sys::{Array, Function, Map, Uint8Array};
 use serde::Deserialize;
 use wasm_bindgen::prelude::*;
 
-use super::request::{self, FrameRequest};
+use super::request::{self, CameraPose, FrameRequest};
 use super::values;
 use crate::export::glb;
 use crate::headless::{HeadlessViewer, Thinning};
@@ -17,13 +17,22 @@ use crate::import::{self, Encoding, File, Options};
 use crate::lod::{Algorithm, Settings, View};
 use crate::measure::{Pinhole, pixel_error};
 use crate::mesh::Mesh;
-use crate::quadtin::Network;
+use crate::quadtin::{Network, ViewTolerance};
 use crate::stream::{self, Order, Packer, Packing};
 use crate::terrain::{Terrain, Texture};
 
 /// The side of the largest square of samples that a browser's 4 GB of wasm memory can safely
 /// convert.
 const MAX_SIDE: usize = 8193;
+
+/// A network is refined no further than this. At 88 bytes a vertex, the worker and the page can
+/// both hold it while it is handed over.
+const MAX_NETWORK_VERTICES: usize = 2_000_000;
+
+// A network is refined to this share of the tolerance, and past each edge of the screen by this
+// share of its longer side. So a small move of the camera does not call for a new one.
+const TOLERANCE_SHARE: f64 = 0.8;
+const MARGIN_SHARE: f64 = 0.125;
 
 /// The import form's fields, which are the command's flags for reading a file.
 /// `www/page/import-form.js` writes them, and [`Options`] says what each means.
@@ -66,8 +75,11 @@ pub struct WholeTerrain {
     texture: Option<Texture>,
     /// The result of the last `pack`.
     packer: Option<Packer>,
-    /// It is built for the first frame that is measured or exported.
+    /// It is built for the first frame that is exported.
     pyramid: Option<Pyramid>,
+    /// What `Thinning::apply` gave for the first network. Every later one starts from it too.
+    thinned: Option<Option<(Vec<UVec2>, f64)>>,
+    /// The last network, which is the one that the page draws.
     network: Option<Arc<Network>>,
 }
 
@@ -143,21 +155,46 @@ impl WholeTerrain {
         self.packer.as_ref()?.file(path)
     }
 
-    /// The terrain's network, as bytes for `StreamedTerrain.setNetwork`. The first call builds it,
-    /// and calls `progress` with the share that is done.
-    pub fn network(&mut self, progress: &Function) -> Vec<u8> {
-        let network = self
-            .network
-            .get_or_insert_with(|| build_network(&self.terrain, progress));
-        network.to_bytes()
+    /// Builds a network that meets a request's tolerance from each of `poses`, and returns it as
+    /// bytes for `StreamedTerrain.setNetwork`. It calls `progress` with the share that is done.
+    pub fn network(
+        &mut self,
+        request: JsValue,
+        poses: JsValue,
+        progress: &Function,
+    ) -> Result<Vec<u8>, JsError> {
+        // A point set is taken whole, so its network is the same for every view.
+        if let Some(network) = &self.network
+            && self.terrain.points().is_some()
+        {
+            return Ok(network.to_bytes());
+        }
+
+        let request: FrameRequest = values::read(request)?;
+        let views = views_to_refine_for(&request, values::read(poses)?)?;
+        let tolerance = ViewTolerance {
+            max_vertices: MAX_NETWORK_VERTICES,
+            ..ViewTolerance::new(&views, TOLERANCE_SHARE * request.pixel_error)
+        };
+
+        // The last network goes first, so that two are never in memory together.
+        self.network = None;
+        let thinned = self
+            .thinned
+            .get_or_insert_with(|| Thinning::DEFAULT.apply(&self.terrain));
+        let (network, _) =
+            Network::from_thinned(&self.terrain, thinned.clone(), tolerance, &mut |share| {
+                let _ = progress.call1(&JsValue::NULL, &share.into());
+            });
+        Ok(self.network.insert(Arc::new(network)).to_bytes())
     }
 
-    /// The largest error in pixels of a request's settled frame, over every sample or point in
-    /// view.
-    pub fn measure(&mut self, request: JsValue) -> Result<f64, JsError> {
+    /// The largest error in pixels, over every sample or point in view, of the `strips` that
+    /// `StreamedTerrain.drawnStrips` gave for a request.
+    pub fn measure(&self, request: JsValue, strips: &[f64]) -> Result<f64, JsError> {
         let request: FrameRequest = values::read(request)?;
         let view = request.view(request.camera)?;
-        let mesh = self.settled_mesh(&request, &view)?;
+        let mesh = mesh_of_strips(strips).scaled(self.terrain.spacing());
         // Of a point set, a network draws the points, and the others a grid sampled from them.
         let against_points = request::algorithm(&request.algorithm)?.needs_network();
         let pinhole = Pinhole::new(&view.camera);
@@ -192,12 +229,13 @@ impl WholeTerrain {
             texture: None,
             packer: None,
             pyramid: None,
+            thinned: None,
             network: None,
         })
     }
 
     /// The triangles that the viewer draws for a request once it has settled. They are selected
-    /// again here, so that the page never has to expand a million triangles and hand them over.
+    /// again here, where the holes can be cut out of them.
     fn settled_mesh(&mut self, request: &FrameRequest, view: &View) -> Result<Mesh, JsError> {
         let settings = Settings {
             morph_step: None,
@@ -222,10 +260,31 @@ fn fetched_file(files: &Map, path: &str) -> Result<Vec<u8>, String> {
     }
 }
 
-fn build_network(terrain: &Terrain, progress: &Function) -> Arc<Network> {
-    let mut report_progress = |share: f64| {
-        let _ = progress.call1(&JsValue::NULL, &share.into());
-    };
-    let (network, _stats) = Network::build(terrain, Thinning::DEFAULT, &mut report_progress);
-    Arc::new(network)
+/// A view from each pose, or none if the request has a triangle budget instead of a tolerance.
+fn views_to_refine_for(
+    request: &FrameRequest,
+    poses: Vec<CameraPose>,
+) -> Result<Vec<View>, JsError> {
+    if request.max_triangles.is_some() {
+        return Ok(Vec::new());
+    }
+    let margin = MARGIN_SHARE * f64::from(UVec2::from(request.viewport).max_element());
+    let view_from = |pose| Ok(request.view(pose)?.with_margin(margin));
+    poses.into_iter().map(view_from).collect()
+}
+
+/// The triangles of strips that are parted by NaNs. Every other one is wound backwards, which
+/// makes no difference to an error.
+fn mesh_of_strips(numbers: &[f64]) -> Mesh {
+    let vertices: Vec<DVec3> = numbers.chunks_exact(3).map(DVec3::from_slice).collect();
+    let mut triangles = Vec::new();
+    for (first, corners) in (0..).zip(vertices.windows(3)) {
+        if !corners.iter().any(|corner| corner.is_nan()) {
+            triangles.push([first, first + 1, first + 2]);
+        }
+    }
+    Mesh {
+        vertices,
+        triangles,
+    }
 }

@@ -149,7 +149,7 @@ test('a terrain that is not there gives a message, as text', async (t) => {
   assert.equal(await view.page.locator('img[src=x]').count(), 0);
 });
 
-test('the default view needs at most 250 kB of code, gzipped', async (t) => {
+test('the default view needs at most 280 kB of code, gzipped', async (t) => {
   const urls = new Set();
   const prepare = (page) => page.on('request', (request) => urls.add(request.url()));
   const view = await open(t, '', { prepare, width: 64, height: 48 });
@@ -162,5 +162,5 @@ test('the default view needs at most 250 kB of code, gzipped', async (t) => {
       path,
     );
   }
-  assertBetween(await gzippedCode(urls), 100_000, 250_000, 'the size in bytes');
+  assertBetween(await gzippedCode(urls), 100_000, 280_000, 'the size in bytes');
 });

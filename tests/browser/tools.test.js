@@ -29,6 +29,24 @@ async function saved(page, button) {
   return readFileSync(await download.path());
 }
 
+test('the error that is measured is that of the frame on the screen', async (t) => {
+  const view = await openPanel(t, 'pixel-error=4');
+  const measured = view.page.locator('tr', { hasText: /Error measured.*px/ }).locator('td');
+  await measured.waitFor();
+
+  // The drawn ground is lifted on its way to the worker, which no second selection would know of.
+  await view.viewer.evaluate(async (element) => {
+    const { terrain } = element[(await import('./viewer.js')).INNER];
+    const drawnSides = terrain.drawnSides.bind(terrain);
+    const lifted = (strips) =>
+      strips.map((value, index) => (index % 3 === 2 ? value + 100 : value));
+    terrain.drawnSides = () =>
+      drawnSides()?.map((side) => ({ ...side, strips: lifted(side.strips) }));
+  });
+  await view.set({ 'pixel-error': '3' });
+  assertBetween(parseFloat(await measured.innerText()), 10, 100, 'the measured error');
+});
+
 test('the measured error is within the one asked for, and the picture and the mesh can be saved', async (t) => {
   const view = await openPanel(t, 'pixel-error=4&algorithm=restricted-quadtree');
   const measured = view.page.locator('tr', { hasText: /Error measured.*px/ }).locator('td');

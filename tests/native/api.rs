@@ -7,7 +7,9 @@ use terrabit::internals::measure::{Pinhole, Surface};
 use terrabit::internals::{lod, mesh};
 use terrabit::{Camera, Mesh, Mesher, Terrain};
 
-use crate::support::{default_quantisation, random_camera, random_terrain, seeds};
+use crate::support::{
+    assert_shares_inner_edges, default_quantisation, random_camera, random_terrain, seeds,
+};
 
 /// The same triangles, in the type that the oracle takes.
 fn internal_mesh(mesh: Mesh) -> mesh::Mesh {
@@ -44,6 +46,7 @@ fn meshes_frames_and_streams_keep_their_bounds() {
                 fit.error <= 2.0 + 1e-6 && fit.uncovered == 0,
                 "seed {seed}, {mesher:?}"
             );
+            assert_shares_inner_edges(&mesh, &format!("seed {seed}, {mesher:?}"));
         }
 
         // A frame is within its tolerance in pixels.

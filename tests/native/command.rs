@@ -11,7 +11,10 @@ use terrabit::internals::import::Options;
 use terrabit::internals::lod::Algorithm;
 use terrabit::internals::measure::{Pinhole, Surface};
 
-use crate::support::{camera_from, png16, read_obj, read_terrain, run, succeed, succeed_with_json};
+use crate::support::{
+    assert_shares_inner_edges, camera_from, png16, read_obj, read_terrain, run, succeed,
+    succeed_with_json,
+};
 
 /// A temporary folder that holds `in.tif`, a synthetic range of 301 by 203 samples.
 fn folder_with_mountains() -> TempDir {
@@ -99,6 +102,45 @@ fn mesh_reports_what_it_wrote() {
         );
         assert_eq!(number("fictitious_points") > 0.0, algorithm == "bitree");
         assert_eq!(report["strip_references"].is_null(), algorithm == "tin");
+        assert_shares_inner_edges(&mesh, algorithm);
+    }
+}
+
+#[test]
+fn a_closed_mesh_keeps_its_budget_and_the_flag_for_closing_is_still_taken() {
+    let folder = folder_with_mountains();
+    let [plain, flagged] = ["", " --closed"].map(|flag| {
+        succeed(
+            folder.path(),
+            &format!("mesh in.tif --max-triangles 5000 -o out.obj{flag}"),
+        );
+        read_obj(&folder.path().join("out.obj"))
+    });
+    assert!(
+        (4950..=5000).contains(&plain.triangles.len()),
+        "{}",
+        plain.triangles.len()
+    );
+    assert_shares_inner_edges(&plain, "a budget");
+    assert_eq!(plain.triangles, flagged.triangles);
+}
+
+#[test]
+fn bench_builds_a_network_for_its_flight_unless_a_thinning_is_stated() {
+    // This is three times the samples that a network starts with.
+    let folder = tempdir().unwrap();
+    succeed(folder.path(), "generate --size 680x680 -o in.tif");
+    let line = "bench in.tif --algorithm quadtin,hyper-block-tin --flight low --frames 4 --json";
+    for (flag, is_limited) in [("", false), (" --thin 5", true)] {
+        let rows = succeed_with_json(folder.path(), &format!("{line}{flag}"));
+        for row in [&rows[0], &rows[1]] {
+            assert_eq!(row["is_limited_by_thinning"], is_limited, "{row}");
+            assert_eq!(
+                row["measured_pixel_error"].as_f64().unwrap() > 1.0,
+                is_limited,
+                "{row}"
+            );
+        }
     }
 }
 

@@ -2,17 +2,21 @@
 
 use terrabit::internals::lod::{Algorithm, Camera, Selector, Settings, View};
 use terrabit::internals::measure::{Pinhole, Surface};
+use terrabit::internals::quadtin::ViewTolerance;
 use terrabit::internals::stream::{Decoder, Order, TileCache};
 use terrabit::internals::terrain::Terrain;
 
 use crate::support::{
-    Stream, assert_closed, default_quantisation, random_camera, random_terrain, seeds,
+    Stream, assert_closed, default_quantisation, random_camera, random_terrain, seeds, selector_of,
 };
 
 const ORDERS: [Order; 2] = [Order::Level, Order::Error];
 
 /// So few tiles that the cache drops nearly all that the last frame did not use.
 const CACHE_CAPACITY: usize = 2;
+
+/// In pixels.
+const TOLERANCE: f64 = 3.0;
 
 /// A viewer of one stream, which evicts before every frame.
 struct Client<'a> {
@@ -25,13 +29,23 @@ struct Client<'a> {
 }
 
 impl<'a> Client<'a> {
-    fn new(terrain: &'a Terrain, stream: &'a Stream, algorithm: Algorithm) -> Self {
+    fn new(
+        terrain: &'a Terrain,
+        stream: &'a Stream,
+        algorithm: Algorithm,
+        cameras: &[Camera],
+    ) -> Self {
+        let views: Vec<View> = cameras
+            .iter()
+            .map(|&camera| View::new(camera).unwrap())
+            .collect();
+        let tolerance = ViewTolerance::new(&views, TOLERANCE);
         let cache = TileCache::for_manifest(&stream.manifest);
         Self {
             terrain,
             stream,
             decoder: Decoder::new(stream.manifest.clone()),
-            selector: Selector::new(algorithm, &cache).unwrap(),
+            selector: selector_of(algorithm, &cache, terrain, tolerance),
             cache,
             tiles_evicted: 0,
         }
@@ -49,12 +63,15 @@ impl<'a> Client<'a> {
         let pinhole = Pinhole::new(&camera);
         let frame = self
             .selector
-            .update(&self.cache, &view, &Settings::within(3.0));
+            .update(&self.cache, &view, &Settings::within(TOLERANCE));
         let mesh = frame.draws.mesh(&self.cache).scaled(terrain.spacing());
         assert_closed(&mesh, terrain, &pinhole, case);
         if frame.is_settled() {
             let fit = Surface::new(terrain, &mesh).in_pixels(&pinhole);
-            assert!(fit.error <= 3.0 + 1e-6 && fit.uncovered == 0, "{case}");
+            assert!(
+                fit.error <= TOLERANCE + 1e-6 && fit.uncovered == 0,
+                "{case}"
+            );
         }
 
         for key in self.cache.files_for(frame.requests.keys()) {
@@ -79,9 +96,9 @@ fn views_settle_within_their_bound_and_never_crack_while_tiles_are_let_go() {
         let stream = Stream::in_order(&terrain, quantisation, ORDERS[order]);
         let case = format!("{}, seed {seed}", algorithm.name);
 
-        let mut client = Client::new(&terrain, &stream, algorithm);
-        for _ in 0..5 {
-            let camera = random_camera(&mut rng, &terrain);
+        let cameras = [(); 5].map(|()| random_camera(&mut rng, &terrain));
+        let mut client = Client::new(&terrain, &stream, algorithm, &cameras);
+        for camera in cameras {
             let settles = (0..100).any(|_| client.check_frame(camera, &case));
             assert!(settles, "{case}");
         }

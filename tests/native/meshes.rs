@@ -344,7 +344,7 @@ fn normal_angle_selects_a_crease_by_its_angle() {
 
 /// The bitree, the restricted quadtree and the TIN for one budget of triangles.
 fn all_three_for_budget(terrain: &Terrain, budget: usize) -> [GridMesh; 3] {
-    let [bitree, quadtree] = SCHEMES.map(|scheme| budgeted(terrain, scheme, budget).mesh());
+    let [bitree, quadtree] = SCHEMES.map(|scheme| budgeted(terrain, scheme, budget).closed_mesh());
     let limits = tin::Limits {
         max_error: 0.0,
         max_triangles: budget,
@@ -374,7 +374,7 @@ fn a_budget_is_nearly_spent_and_never_exceeded() {
     // A budget is spent nearly as well as a tolerance would spend it.
     let terrain = synthetic::mountains(UVec2::splat(200), 1).unwrap();
     for scheme in SCHEMES {
-        let budget = bounded(&terrain, scheme, 5.0).counts().triangles;
+        let budget = bounded(&terrain, scheme, 5.0).closed_mesh().triangles.len();
         let error = error_of(budgeted(&terrain, scheme, budget).mesh(), &terrain);
         assert!(
             error < 6.0,

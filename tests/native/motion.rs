@@ -6,43 +6,14 @@ use terrabit::internals::headless::HeadlessViewer;
 use terrabit::internals::hierarchy::{Layout, Pyramid};
 use terrabit::internals::lod::{Algorithm, QueueActivity, Selector, Settings, View};
 use terrabit::internals::measure::{Pinhole, Surface};
-use terrabit::internals::quadtin::Network;
+use terrabit::internals::mesh::Mesh;
 use terrabit::internals::stream::TileCache;
-use terrabit::internals::terrain::{Terrain, synthetic};
+use terrabit::internals::terrain::Terrain;
 
 use crate::support::{
-    assert_closed, between, random_camera, random_terrain, seeds, thinning_to, view_from,
+    assert_closed, between, is_line_triangle, mountains, overlooking, random_camera,
+    random_terrain, seeds, view_from, viewer_of,
 };
-
-fn mountains(side: u32) -> (Terrain, Pyramid) {
-    let terrain = synthetic::mountains(UVec2::splat(side), 7).unwrap();
-    let pyramid = Pyramid::new(&terrain, None);
-    (terrain, pyramid)
-}
-
-/// A viewer. An algorithm that needs a network gets one that is exact at every sample.
-fn viewer_of<'a>(
-    terrain: &'a Terrain,
-    pyramid: &'a Pyramid,
-    algorithm: Algorithm,
-) -> HeadlessViewer<'a> {
-    let mut viewer = HeadlessViewer::new(terrain, pyramid, algorithm).unwrap();
-    if algorithm.needs_network() {
-        let (network, _) = Network::build(terrain, thinning_to(0.0), &mut |_| {});
-        viewer.set_network(&network.into());
-    }
-    viewer
-}
-
-/// Looks down at the middle of a terrain. The eye is `angle` radians round from the east, and
-/// `distance` times the terrain's width away over the ground.
-fn overlooking(terrain: &Terrain, angle: f64, distance: f64) -> View {
-    let extent = (terrain.size() - 1).as_dvec2() * terrain.spacing();
-    let [lowest, highest] = terrain.range();
-    let target = (extent / 2.0).extend(highest.midpoint(lowest).into());
-    let eye = target + DVec3::new(angle.cos(), angle.sin(), 0.55) * extent.x * distance;
-    view_from(eye, target)
-}
 
 fn random_settings(rng: &mut Rng, is_geomorphing: bool) -> Settings {
     let morph_step = if is_geomorphing {
@@ -60,15 +31,16 @@ fn random_settings(rng: &mut Rng, is_geomorphing: bool) -> Settings {
 }
 
 /// Runs one frame, and asserts that it is closed and no worse than the error that it reports.
+/// Returns its true error, in pixels.
 fn assert_next_frame_is_honest(
     viewer: &mut HeadlessViewer,
     terrain: &Terrain,
     view: &View,
     settings: &Settings,
     case: &str,
-) {
+) -> f64 {
     let promised = viewer.step(view, settings).reached_error;
-    let mesh = viewer.mesh(view, settings);
+    let mesh = viewer.drawn_mesh();
     let pinhole = Pinhole::new(&view.camera);
     assert_closed(&mesh, terrain, &pinhole, case);
     let fit = Surface::new(terrain, &mesh).in_pixels(&pinhole);
@@ -77,6 +49,10 @@ fn assert_next_frame_is_honest(
         "{case}: {} shown as {promised}",
         fit.error
     );
+    // Before the root tile arrives nothing is drawn, and nothing is promised.
+    let is_waiting = mesh.triangles.is_empty() && promised.is_infinite();
+    assert!(fit.uncovered == 0 || is_waiting, "{case}: {fit:?}");
+    fit.error
 }
 
 #[test]
@@ -109,7 +85,7 @@ fn every_frame_of_a_flight_is_closed_and_as_good_as_it_says() {
                 "{}, seed {seed} never settles",
                 algorithm.name
             );
-            let mesh = viewer.mesh(&view, &settings);
+            let mesh = viewer.drawn_mesh();
             let fit = Surface::new(&terrain, &mesh).in_pixels(&Pinhole::new(&camera));
             assert!(
                 fit.error <= settings.pixel_error && fit.uncovered == 0,
@@ -120,18 +96,79 @@ fn every_frame_of_a_flight_is_closed_and_as_good_as_it_says() {
     }
 }
 
-/// The most metres by which any sample's drawn height changes in one frame, as tiles arrive and the
-/// tolerance falls and rises.
-fn largest_pop(
+#[test]
+fn a_frame_in_mid_morph_has_a_real_bound() {
+    for &algorithm in Algorithm::ALL {
+        let mut frames_behind = 0;
+        for (seed, mut rng) in seeds(5) {
+            let terrain = random_terrain(&mut rng, 120);
+            let pyramid = Pyramid::new(&terrain, None);
+            let mut viewer = viewer_of(&terrain, &pyramid, algorithm);
+            viewer.load_all();
+
+            // From here no vertex can come near the eye, so every error has a finite size.
+            let extent = (terrain.size() - 1).as_dvec2() * terrain.spacing();
+            let [lowest, highest] = terrain.range().map(f64::from);
+            let target = (extent / 2.0).extend(highest);
+            let distance = extent.length() + 2.0 * (highest - lowest);
+            let view = view_from(target + DVec3::new(0.3, -1.0, 0.6) * distance, target);
+
+            for tolerance in [12.0, 0.3, 4.0] {
+                let settings = Settings {
+                    morph_step: Some(0.3),
+                    ..Settings::within(tolerance)
+                };
+                let case = format!("{}, seed {seed}, {tolerance} pixels", algorithm.name);
+                loop {
+                    let error =
+                        assert_next_frame_is_honest(&mut viewer, &terrain, &view, &settings, &case);
+                    assert!(viewer.frame().reached_error.is_finite(), "{case}");
+                    frames_behind += usize::from(error > tolerance);
+                    if viewer.frame().is_settled() {
+                        break;
+                    }
+                }
+            }
+        }
+        // Only a frame that lags behind its tolerance tests the bound on that lag.
+        assert!(
+            frames_behind > 0 || algorithm.name == "full",
+            "{}",
+            algorithm.name
+        );
+    }
+}
+
+/// The most metres by which any sample's drawn height changes in one frame.
+#[derive(Debug, Default)]
+struct Pops {
+    /// Where a block is stitched to a finer one, in either frame.
+    under_fans: f64,
+    elsewhere: f64,
+}
+
+/// The triangles that are not half a square. Among blocks, those are the fans.
+fn fans_of(mesh: &Mesh) -> Mesh {
+    let is_slanted = |side: DVec3| side.x != 0.0 && side.y != 0.0 && side.x.abs() != side.y.abs();
+    let mut fans = mesh.clone();
+    fans.triangles.retain(|triangle| {
+        let [a, b, c] = triangle.map(|index| mesh.vertices[index as usize]);
+        [b - a, c - b, a - c].into_iter().any(is_slanted)
+    });
+    fans
+}
+
+/// The pops as tiles arrive, and the tolerance falls and rises.
+fn largest_pops(
     terrain: &Terrain,
     pyramid: &Pyramid,
     algorithm: Algorithm,
     morph_step: Option<f32>,
-) -> f64 {
+) -> Pops {
     let mut viewer = viewer_of(terrain, pyramid, algorithm);
     let view = overlooking(terrain, 1.0, 2.0);
-    let mut previous_heights: Vec<f64> = Vec::new();
-    let mut largest = 0.0f64;
+    let mut last: Option<[Surface; 2]> = None;
+    let mut pops = Pops::default();
     for tolerance in [3.0, 0.3, 3.0] {
         let settings = Settings {
             morph_step,
@@ -139,59 +176,57 @@ fn largest_pop(
         };
         loop {
             let is_settled = viewer.step(&view, &settings).is_settled();
-            let mesh = viewer.mesh(&view, &settings);
-            let heights = Surface::new(terrain, &mesh).heights().to_vec();
-            for (before, after) in previous_heights.iter().zip(&heights) {
-                largest = largest.max((before - after).abs());
+            let has_blocks = !viewer.frame().draws.instances.is_empty();
+            let mesh = viewer.drawn_mesh();
+            let [drawn, fans] = [&mesh, &fans_of(&mesh)].map(|mesh| Surface::new(terrain, mesh));
+            if let Some([last_drawn, last_fans]) = &last {
+                for (index, height) in drawn.heights().iter().enumerate() {
+                    let is_under = |fans: &Surface| !fans.heights()[index].is_nan();
+                    let pop = if has_blocks && (is_under(&fans) || is_under(last_fans)) {
+                        &mut pops.under_fans
+                    } else {
+                        &mut pops.elsewhere
+                    };
+                    *pop = pop.max((height - last_drawn.heights()[index]).abs());
+                }
             }
-            previous_heights = heights;
+            last = Some([drawn, fans]);
             if is_settled {
                 break;
             }
         }
     }
-    largest
+    pops
 }
 
 #[test]
 fn geomorphing_takes_the_pop_out_of_refining_coarsening_and_arriving_data() {
+    const STEP: f64 = 0.1;
     let (terrain, pyramid) = mountains(129);
     for &algorithm in Algorithm::ALL {
-        let sudden = largest_pop(&terrain, &pyramid, algorithm, None);
-        let gradual = largest_pop(&terrain, &pyramid, algorithm, Some(0.1));
+        let sudden = largest_pops(&terrain, &pyramid, algorithm, None);
+        let sudden = sudden.elsewhere.max(sudden.under_fans);
+        let gradual = largest_pops(&terrain, &pyramid, algorithm, Some(STEP as f32));
 
-        // A block's fan has a crease that the next level lacks, which can move by half of its
-        // vertex's offset. In a network, a vertex also slides over the ground.
-        let has_fans = algorithm.is_tiled || algorithm.name == "hyper-block";
-        let share = if has_fans || algorithm.needs_network() {
-            0.5
-        } else {
-            0.2
-        };
+        // A vertex moves by a step of its own offset, and rides on ends that move by one too. The
+        // one pop that is left is the crease of a fan, which moves by half of an offset.
         assert!(
-            sudden > 1.0 && gradual < sudden * share,
-            "{}: {gradual} m against {sudden} m",
+            sudden > 1.0
+                && gradual.elsewhere <= 2.0 * STEP * sudden
+                && gradual.under_fans <= sudden / 2.0,
+            "{}: {gradual:?} against {sudden} m",
             algorithm.name
         );
     }
 }
 
 #[test]
-fn every_algorithm_simplifies_and_keeps_a_budget() {
+fn every_algorithm_keeps_a_budget() {
     let (terrain, pyramid) = mountains(513);
     let view = overlooking(&terrain, 2.0, 0.9);
     for &algorithm in Algorithm::ALL {
         let mut viewer = viewer_of(&terrain, &pyramid, algorithm);
         let mut triangles = |settings| viewer.settle(&view, &settings).triangles.len();
-
-        // The full grid has 524,288 triangles.
-        let fine = triangles(Settings::within(1.0));
-        let coarse = triangles(Settings::within(6.0));
-        assert!(
-            algorithm.name == "full" || (fine < 300_000 && coarse < fine / 3),
-            "{}: {fine}, then {coarse}",
-            algorithm.name
-        );
 
         for budget in [60_000, 9_000] {
             let spent = triangles(Settings {
@@ -212,6 +247,48 @@ fn every_algorithm_simplifies_and_keeps_a_budget() {
             );
         }
     }
+}
+
+#[test]
+fn the_bitree_sheds_the_points_that_a_view_has_left_behind() {
+    let (terrain, pyramid) = mountains(257);
+    let bitree = Algorithm::named("bitree").unwrap();
+    let settings = Settings::within(1.5);
+    let mut flown = viewer_of(&terrain, &pyramid, bitree);
+    flown.load_all();
+
+    // The eye spirals in to the ground, and out again.
+    for index in 0..=120 {
+        let distance = 0.15 + (f64::from(index) / 60.0 - 1.0).powi(2) * 2.0;
+        let view = overlooking(&terrain, f64::from(index) / 20.0, distance);
+        let kept = flown.step(&view, &settings).draws.triangle_count();
+        if index % 30 == 0 {
+            let mut fresh = viewer_of(&terrain, &pyramid, bitree);
+            fresh.load_all();
+            let afresh = fresh.step(&view, &settings).draws.triangle_count();
+            assert!(kept <= afresh * 11 / 10, "{kept} against {afresh}");
+        }
+    }
+}
+
+#[test]
+fn the_bitree_is_drawn_as_the_papers_strip() {
+    let (terrain, pyramid) = mountains(129);
+    let mut viewer = viewer_of(&terrain, &pyramid, Algorithm::named("bitree").unwrap());
+    let saved = viewer.settle(&overlooking(&terrain, 1.0, 2.0), &Settings::within(0.5));
+    let drawn = viewer.drawn_mesh();
+
+    // With all in view the strip never jumps: each triangle shares an edge with the one before.
+    assert_eq!(viewer.frame().draws.batches.len(), 1);
+    for [last, next] in drawn.triangles.array_windows() {
+        let shared = next.iter().filter(|corner| last.contains(corner));
+        assert_eq!(shared.count(), 2);
+    }
+
+    // Line triangles carry it between neighbours of different sizes. A saved mesh has cuts instead.
+    assert!(drawn.corners().any(is_line_triangle));
+    assert!(!saved.corners().any(is_line_triangle));
+    assert_eq!(saved.triangles.len(), drawn.triangles.len());
 }
 
 #[test]

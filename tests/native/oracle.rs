@@ -2,10 +2,11 @@
 
 use glam::{DVec2, DVec3, UVec2};
 use terrabit::internals::lod::Camera;
-use terrabit::internals::measure::{Pinhole, Surface, open_edges};
+use terrabit::internals::measure::{Pinhole, Surface, open_edges, pixel_error};
 use terrabit::internals::mesh::Mesh;
+use terrabit::internals::terrain::Terrain;
 
-use crate::support::terrain_from;
+use crate::support::{camera_from, terrain_from};
 
 /// Triangles over the vertices of a flat square, 40 m a side.
 ///
@@ -80,4 +81,36 @@ fn finds_t_junctions_and_passes_a_closed_mesh() {
 
     // Vertex 4 splits the diagonal on one side only, so the diagonal and both its halves are open.
     assert_eq!(cracks(&[[0, 1, 2], [0, 4, 3], [4, 2, 3]]), 3);
+}
+
+#[test]
+fn finds_a_crack_that_runs_mostly_over_a_hole() {
+    // Only the cells at the two ends of the diagonal are ground.
+    let height = |sample: UVec2| {
+        if sample == UVec2::splat(2) {
+            f32::NAN
+        } else {
+            0.0
+        }
+    };
+    let terrain = terrain_from(UVec2::splat(5), DVec2::splat(10.0), height);
+    let edges = open_edges(&square(&[[0, 1, 2]]));
+    assert!(edges.iter().any(|edge| edge.borders_ground(&terrain)));
+}
+
+#[test]
+fn a_mesh_that_leaves_out_ground_in_view_has_no_finite_error() {
+    let whole = square(&[[0, 1, 2], [0, 2, 3]]);
+    let grid = terrain_from(UVec2::splat(5), DVec2::splat(10.0), |_| 0.0);
+    let point_set = Terrain::from_points(&whole.vertices).unwrap();
+    let pinhole = Pinhole::new(&camera_from(
+        DVec3::new(20.0, -80.0, 90.0),
+        DVec3::new(20.0, 20.0, 0.0),
+    ));
+    for (terrain, is_of_points) in [(grid, false), (point_set, true)] {
+        let error = |mesh: &Mesh| pixel_error(&terrain, mesh, &pinhole, is_of_points);
+        assert_eq!(error(&whole), 0.0);
+        assert_eq!(error(&square(&[[0, 1, 2]])), f64::INFINITY);
+        assert_eq!(error(&square(&[])), f64::INFINITY);
+    }
 }

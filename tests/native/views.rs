@@ -9,13 +9,34 @@ use terrabit::internals::headless::HeadlessViewer;
 use terrabit::internals::hierarchy::{Pyramid, points_within};
 use terrabit::internals::lod::{Algorithm, Selector, Settings, View};
 use terrabit::internals::measure::{Pinhole, Surface};
+use terrabit::internals::mesh::Mesh;
+use terrabit::internals::quadtin::ViewTolerance;
 use terrabit::internals::stream::{Decoder, TileCache};
 use terrabit::internals::terrain::{Terrain, synthetic};
 
 use crate::support::{
-    Stream, assert_closed, between, default_quantisation, random_camera, random_order,
-    random_terrain, seeds, terrain_from, view_from,
+    Stream, assert_closed, assert_shares_inner_edges, between, default_quantisation, random_camera,
+    random_order, random_terrain, seeds, selector_of, terrain_from, view_from,
 };
+
+/// Asserts that a frame with its holes cut out keeps the promises too, and has no T-junction even
+/// outside the view.
+fn assert_fit_to_export(
+    mesh: &Mesh,
+    terrain: &Terrain,
+    pinhole: &Pinhole,
+    tolerance: f64,
+    case: &str,
+) {
+    let case = format!("{case}, exported");
+    let fit = Surface::new(terrain, mesh).in_pixels(pinhole);
+    assert!(fit.error <= tolerance, "{case}: {fit:?}");
+    assert_eq!((fit.uncovered, fit.covered_nodata), (0, 0), "{case}");
+    assert_closed(mesh, terrain, pinhole, &case);
+    assert_shares_inner_edges(mesh, &case);
+    let has_area = |[a, b, c]: [DVec3; 3]| (b - a).cross(c - a).z > 0.0;
+    assert!(mesh.corners().all(has_area), "{case}");
+}
 
 #[test]
 fn a_settled_frame_keeps_its_error_and_has_no_crack_or_gap() {
@@ -36,15 +57,20 @@ fn a_settled_frame_keeps_its_error_and_has_no_crack_or_gap() {
                 }
                 let case = format!("{}, seed {seed}, round {round}", algorithm.name);
                 let mut viewer = HeadlessViewer::new(&terrain, &pyramid, algorithm).unwrap();
-                let mesh = viewer.settle(&view, &Settings::within(tolerance));
+                let exported = viewer.settle(&view, &Settings::within(tolerance));
+                assert_eq!(viewer.drawing_algorithm().name, algorithm.name);
+
+                // Cutting the holes out would mend a crack, so the draw list is judged first.
+                let mesh = viewer.drawn_mesh();
                 let fit = Surface::new(&terrain, &mesh).in_pixels(&pinhole);
                 assert!(
                     fit.error <= tolerance,
                     "{case}: {} pixels for {tolerance}",
                     fit.error
                 );
-                assert_eq!((fit.uncovered, fit.covered_nodata), (0, 0), "{case}");
+                assert_eq!(fit.uncovered, 0, "{case}");
                 assert_closed(&mesh, &terrain, &pinhole, &case);
+                assert_fit_to_export(&exported, &terrain, &pinhole, tolerance, &case);
                 samples_seen += fit.samples;
                 nearest_miss = nearest_miss.max(fit.error / tolerance);
             }
@@ -94,7 +120,9 @@ fn no_order_of_arrival_opens_a_crack_or_hides_an_error() {
         let manifest = &stream.manifest;
         let mut decoder = Decoder::new(manifest.clone());
         let mut cache = TileCache::new(manifest.layout(), manifest.spacing());
-        let new_selector = |&algorithm| Selector::new(algorithm, &cache).unwrap();
+        // The views are not known yet, so a network is as the viewer has it after a camera's move.
+        let new_selector =
+            |&algorithm| selector_of(algorithm, &cache, &terrain, ViewTolerance::NONE);
         let mut selectors: Vec<_> = Algorithm::ALL.iter().map(new_selector).collect();
 
         // The paths are sorted first, so that a seed always gives the same order.
@@ -138,7 +166,9 @@ fn no_order_of_arrival_opens_a_crack_or_hides_an_error() {
                 frame.reached_error
             );
             assert!(
-                !frame.is_settled() || frame.reached_error <= tolerance,
+                !frame.is_settled()
+                    || frame.is_limited_by_thinning
+                    || frame.reached_error <= tolerance,
                 "{case}"
             );
         }
@@ -152,10 +182,12 @@ fn a_client_that_fetches_what_is_asked_for_settles_in_either_order() {
         let (source, stream) = random_stream(&mut rng);
         let manifest = &stream.manifest;
         let view = View::new(random_camera(&mut rng, &source)).unwrap();
+        let terrain = stream.unpack().unwrap();
+        let tolerance = ViewTolerance::new(std::slice::from_ref(&view), settings.pixel_error);
         for &algorithm in Algorithm::ALL {
             let mut decoder = Decoder::new(manifest.clone());
             let mut cache = TileCache::new(manifest.layout(), manifest.spacing());
-            let mut selector = Selector::new(algorithm, &cache).unwrap();
+            let mut selector = selector_of(algorithm, &cache, &terrain, tolerance);
 
             // After each frame, any one of the files that it wants arrives.
             let mut fetched = HashSet::new();

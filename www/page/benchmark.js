@@ -154,12 +154,22 @@ async function flyChosen(signal) {
   progress.value = 0;
   progress.max = steps || 1;
 
+  // A network is built for the whole lap beforehand, so that none is built while it is timed.
+  const { terrain } = viewer[INNER];
+  if (!terrain) return;
+  const turns = Array.from({ length: frames }, (_, frame) => frame / frames);
+  terrain.networkBuilder.flight = turns.map((turn) => terrain.flight(turn));
+
   results = [];
-  for (const algorithm of algorithms) {
-    for (const tolerance of tolerances) {
-      results.push(await fly(algorithm, tolerance, frames, signal));
-      showPlots();
+  try {
+    for (const algorithm of algorithms) {
+      for (const tolerance of tolerances) {
+        results.push(await fly(algorithm, tolerance, frames, signal));
+        showPlots();
+      }
     }
+  } finally {
+    terrain.networkBuilder.flight = undefined;
   }
 }
 

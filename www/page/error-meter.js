@@ -1,11 +1,10 @@
-// Measures the current view's true error, against every sample, in a worker. That fetches the whole
-// terrain and takes a pass over it, so it is only done on demand and while the camera rests.
+// Measures the true error of the frame on the screen, against every sample, in a worker. That fetches
+// the whole terrain and takes a pass over it, so it is only done on demand and while the camera rests.
 
 import { TooLargeError } from '../viewer/whole-terrain-loader.js';
 import { INNER } from '../viewer.js';
 import { viewer } from './dom.js';
 
-/** @import { Request } from '../viewer/request.js' */
 /** @import { Terrain } from '../viewer/terrain.js' */
 
 /**
@@ -44,51 +43,57 @@ export class ErrorMeter {
   /** Measures now, if that is wanted and the view has loaded and has no results yet. */
   async measure() {
     const { terrain } = viewer[INNER];
-    const { progress, triangles } = viewer.stats;
+    const { progress, frames } = viewer.stats;
     const view = currentView();
     if (!this.#client.isWanted() || !terrain || progress < 1) return;
     if (this.#isMeasuring || view === this.#measuredView) return;
 
     this.#isMeasuring = true;
-    const results = await measureSides(terrain, JSON.parse(view), triangles);
+    const results = await measureSides(terrain);
     this.#isMeasuring = false;
 
-    if (view === currentView()) {
+    if (results && view === currentView()) {
       this.results = results;
       this.#measuredView = view;
       this.#client.measured();
-    } else {
-      await this.measure();
+    } else if (viewer.stats.frames !== frames) {
+      // The rest after that frame may have passed while this one was measured.
+      this.noteFrame();
     }
   }
 }
 
 /**
- * @returns {string} The current request and terrain as JSON, for comparing. It leaves out the morph
- *   step, which differs in every frame.
+ * @returns {string} The current request, terrain and counts of triangles as JSON, for comparing. It
+ *   leaves out the morph step, which differs in every frame.
  */
 function currentView() {
-  return JSON.stringify({ ...viewer[INNER].request(), morphStep: null, id: viewer.manifest?.id });
+  const { triangles, compare } = viewer.stats;
+  return JSON.stringify({
+    ...viewer[INNER].request(),
+    morphStep: null,
+    id: viewer.manifest?.id,
+    triangles: [triangles, compare?.triangles],
+  });
 }
 
 /**
  * @param {Terrain} terrain
- * @param {Request} request
- * @param {number} leftTriangles What the left algorithm drew, which may be the right one's budget.
- * @returns {Promise<string[]>} The text for each algorithm, or only one if there was a failure.
+ * @returns {Promise<string[] | undefined>} The text for each side, or undefined if a frame is due.
  */
-async function measureSides(terrain, request, leftTriangles) {
-  // The worker measures a request's first algorithm, so the second needs a request of its own.
-  const requests = [request];
-  if (request.compare) {
-    const maxTriangles = request.matchTriangles ? leftTriangles : request.maxTriangles;
-    requests.push({ ...request, algorithm: request.compare, maxTriangles });
-  }
+async function measureSides(terrain) {
   try {
     const worker = await terrain.wholeTerrain.load();
-    const errors = await Promise.all(requests.map((side) => worker.call('measure', [side])));
-    return errors.map((pixels) => `${pixels.toFixed(2)} px`);
+    const sides = terrain.drawnSides();
+    if (!sides) return undefined;
+    const errors = await Promise.all(
+      sides.map(({ request, strips }) => worker.call('measure', [request, strips])),
+    );
+    return errors.map((pixels) =>
+      Number.isFinite(pixels) ? `${pixels.toFixed(2)} px` : 'unbounded',
+    );
   } catch (error) {
-    return [error instanceof TooLargeError ? 'too large' : 'failed'];
+    const text = error instanceof TooLargeError ? 'too large' : 'failed';
+    return [text, text];
   }
 }

@@ -21,17 +21,20 @@ function pointSetNotice(sides) {
 
 /** @type {(sides: Figures[]) => string} */
 function thinningNotice(sides) {
-  if (!sides.some((side) => side.isLimitedByThinning)) return '';
-  return (
-    'This grid was thinned for QuadTIN, ' + 'and from here that alone is more than the pixel error.'
-  );
+  const isLimited = sides.some((side) => side.isLimitedByThinning);
+  const isBuilding = viewer[INNER].terrain?.networkBuilder.progress !== undefined;
+  if (!isLimited || isBuilding) return '';
+  return 'QuadTIN has too few points to meet the pixel error from here.';
 }
 
 /** @returns {string} */
 function buildingNotice() {
-  const progress = viewer[INNER].terrain?.networkBuilder.progress;
-  if (progress === undefined) return '';
-  return `Building QuadTIN, ${Math.round(100 * progress)}%. Hyper-blocks stand in.`;
+  const builder = viewer[INNER].terrain?.networkBuilder;
+  if (builder?.progress === undefined) return '';
+  const percent = Math.round(100 * builder.progress);
+  return builder.isRefining
+    ? `Refining QuadTIN for this view, ${percent}%.`
+    : `Building QuadTIN, ${percent}%. Hyper-blocks stand in.`;
 }
 
 function showNotices() {

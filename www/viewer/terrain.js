@@ -44,6 +44,8 @@ export class Terrain {
   #isClosed = false;
   /** @type {number | undefined} When the last frame was drawn, if it was still morphing. */
   #lastMorphTime;
+  /** @type {Request | undefined} The last frame's, for as long as the core can repeat its strips. */
+  #drawnRequest;
 
   /**
    * Fetches the manifest, the root tile, the core and the decoder's worker, all side by side.
@@ -192,6 +194,7 @@ export class Terrain {
    * @type {(options: Options, viewport: Size) => void}
    */
   plan(options, viewport) {
+    this.#drawnRequest = undefined;
     this.loader.want(this.#streamed.plan(this.request(options, viewport)));
   }
 
@@ -200,8 +203,10 @@ export class Terrain {
    * @type {(options: Options, viewport: Size, screen: Screen) => Report}
    */
   draw(options, viewport, screen) {
+    const request = this.request(options, viewport);
     /** @type {Report} */
-    const report = this.#streamed.draw(this.request(options, viewport), screen);
+    const report = this.#streamed.draw(request, screen);
+    this.#drawnRequest = request;
     this.#lastMorphTime = report.isMoving ? performance.now() : undefined;
 
     // In the error order, a tile can be evicted while its own file is being decoded. It is then
@@ -210,8 +215,23 @@ export class Terrain {
     if (gone.length > 0) this.#decoder.call('forget', [gone]).catch(() => {});
 
     this.loader.want(report.wanted);
-    this.networkBuilder.setNeeded(report.needsNetwork);
+    this.networkBuilder.noteFrame(report.network, request);
     return report;
+  }
+
+  /**
+   * The frame on the screen: for each algorithm, a request of its own and the strips that it drew.
+   * It is undefined if data has arrived since, in which case another frame is due.
+   * @returns {{ request: Request, strips: Float64Array }[] | undefined}
+   */
+  drawnSides() {
+    const request = this.#drawnRequest;
+    if (!request || this.#isClosed) return undefined;
+    const { algorithm, compare } = request;
+    return (compare ? [algorithm, compare] : [algorithm]).map((name, side) => ({
+      request: { ...request, algorithm: name },
+      strips: this.#streamed.drawnStrips(side),
+    }));
   }
 
   /** Call it when the graphics device is gone, so that everything is uploaded to the next. */
@@ -250,6 +270,7 @@ export class Terrain {
   async #receive(path, file) {
     const tileBytes = await this.#decoder.call('decode', [path, file]);
     const picture = this.manifest.textured ? await this.#decodePicture(file) : undefined;
+    this.#drawnRequest = undefined;
     if (!this.#isClosed) this.#streamed.receive(tileBytes, picture);
   }
 

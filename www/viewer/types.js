@@ -41,7 +41,7 @@
  * @property {number} pointsReceived
  * @property {number} pointsFictitious
  * @property {boolean} isMoving
- * @property {boolean} needsNetwork
+ * @property {'unused' | 'sufficient' | 'coarse' | 'missing'} network
  * @property {number | null} hyperLevel
  * @property {string[]} wanted
  * @property {string[]} evicted

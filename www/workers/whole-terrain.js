@@ -82,7 +82,7 @@ serve({
   drape: async (_progress, image) => terrain.drape(await bytesOf(image)),
   pack: (_progress, byError) => terrain.pack(byError),
   file: (_progress, path) => terrain.file(path),
-  network: (progress) => terrain.network(progress),
-  measure: (_progress, request) => terrain.measure(request),
+  network: (progress, request, poses) => terrain.network(request, poses, progress),
+  measure: (_progress, request, strips) => terrain.measure(request, strips),
   export: (_progress, request) => terrain.export(request),
 });

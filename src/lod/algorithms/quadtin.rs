@@ -57,12 +57,17 @@ impl Select for QuadTin {
 
         self.draw(context.transition, frame);
 
-        // Nothing bounds the error of a vertex that is morphing, or of ground that faces away.
+        if thinning_pixels > context.tolerance {
+            thinning_pixels = thinning_pixels.min(self.network.thinning_pixels(context.view));
+        }
         frame.is_limited_by_thinning = thinning_pixels > context.tolerance;
-        frame.reached_error = if frame.is_moving || context.settings.weighted {
+
+        // Nothing bounds the error of ground that is left coarse because it faces away.
+        frame.reached_error = if context.settings.weighted {
             f64::INFINITY
         } else {
-            thinning_pixels.max(context.tolerance)
+            let selection_pixels = thinning_pixels.max(context.tolerance);
+            self.morph.error_as_drawn(selection_pixels, &context)
         };
     }
 

@@ -15,12 +15,13 @@ use crate::hierarchy::{
 };
 use crate::lod::BlockKey;
 use crate::stream::{CachedTile, TileCache};
-use crate::terrain::Terrain;
+use crate::terrain::{Terrain, ticks_per_sample};
 
 /// The best height that has arrived for every sample of a terrain.
 pub struct ArrivedSurface {
     grid: Terrain,
     bitree: Bitree,
+    ticks_per_sample: u32,
     /// The tile cache's revision when it was last copied from.
     revision: u64,
 }
@@ -42,6 +43,7 @@ impl ArrivedSurface {
         Self {
             grid,
             bitree: Bitree::new(size),
+            ticks_per_sample: ticks_per_sample(size - 1) as u32,
             revision: 0,
         }
     }
@@ -61,6 +63,17 @@ impl ArrivedSurface {
     #[inline]
     pub fn spacing(&self) -> DVec2 {
         self.grid.spacing()
+    }
+
+    pub fn ticks_per_sample(&self) -> u32 {
+        self.ticks_per_sample
+    }
+
+    /// The place of a vertex of the bitree, in ticks.
+    #[inline]
+    pub fn place(&self, vertex: IVec2) -> [i32; 2] {
+        let ticks = self.bitree.sample(vertex) * self.ticks_per_sample;
+        ticks.as_ivec2().into()
     }
 
     /// The height of a vertex of the bitree, in metres.

@@ -1,15 +1,14 @@
 //! A grid's bitree as a tree that the vertex walk can draw.
 
-use glam::{DVec2, DVec3, IVec2};
+use glam::IVec2;
 
-use super::{TriangleState, VertexTree};
-use crate::hierarchy::bitree::{Bitree, Diamond, Triangle};
-use crate::terrain::{Terrain, ticks_per_sample};
+use super::{ArrivedSurface, TriangleState, VertexTree};
+use crate::hierarchy::bitree::{Diamond, Triangle};
+use crate::terrain::Point;
 
 /// A selection from the bitree of a grid, given as functions that the walk can inline.
 pub struct GridTree<'a, State, IsReal, IsUsed> {
-    pub grid: &'a Terrain,
-    pub bitree: Bitree,
+    pub surface: &'a ArrivedSurface,
     /// Says what has been decided for a triangle that can be split.
     pub state: State,
     /// Says whether a vertex has its own height.
@@ -28,15 +27,15 @@ where
     type Vertex = IVec2;
 
     fn roots(&self) -> [Triangle; 2] {
-        self.bitree.roots()
+        self.surface.bitree().roots()
     }
 
     fn root_half_level(&self) -> u16 {
-        self.bitree.half_levels() as u16
+        self.surface.bitree().half_levels() as u16
     }
 
     fn ticks_per_sample(&self) -> f64 {
-        ticks_per_sample(self.bitree.last().as_uvec2())
+        self.surface.ticks_per_sample().into()
     }
 
     #[inline]
@@ -56,26 +55,31 @@ where
     fn halves(&self, triangle: &Triangle) -> [Option<Triangle>; 2] {
         triangle
             .children()
-            .map(|half| self.bitree.has(&half).then_some(half))
+            .map(|half| self.surface.bitree().has(&half).then_some(half))
     }
 
     #[inline]
-    fn position(&self, vertex: IVec2) -> Option<DVec3> {
-        let is_real = self.bitree.is_corner(vertex) || (self.is_real)(vertex);
-        if !is_real {
-            return None;
-        }
-        let place = self.bitree.sample(vertex).as_dvec2();
-        Some(place.extend(self.bitree.height(self.grid, vertex)))
+    fn point(&self, vertex: IVec2) -> Option<Point> {
+        let is_real = (self.is_real)(vertex) || self.surface.bitree().is_corner(vertex);
+        is_real.then(|| Point {
+            place: self.surface.place(vertex),
+            height: self.surface.height(vertex) as f32,
+        })
     }
 
     fn parents(&self, vertex: IVec2) -> [Option<IVec2>; 2] {
         let diamond = Diamond::at(vertex);
         [0, 1].map(|side| {
             let triangle = diamond.triangle(side);
-            let is_parent = self.bitree.has(&triangle) && !self.bitree.is_corner(triangle.apex);
+            let is_parent = self.surface.bitree().has(&triangle)
+                && !self.surface.bitree().is_corner(triangle.apex);
             is_parent.then_some(triangle.apex)
         })
+    }
+
+    #[inline]
+    fn has_t_junctions(&self) -> bool {
+        self.is_used.is_some()
     }
 
     #[inline]
@@ -86,7 +90,7 @@ where
 
         // An edge that reaches past the grid is always split on both sides or on neither.
         let has_middle = ((sum.x | sum.y) & 1) == 0;
-        if has_middle && self.bitree.is_on_grid(from.max(to)) && is_used(middle) {
+        if has_middle && self.surface.bitree().is_on_grid(from.max(to)) && is_used(middle) {
             Some(middle)
         } else {
             None
@@ -96,7 +100,7 @@ where
     /// Vertices only rise and sink. One that has been moved onto the grid's edge is not at the
     /// middle of its hypotenuse, and sliding there would change the terrain's outline.
     #[inline]
-    fn fixed_place(&self, vertex: IVec2) -> Option<DVec2> {
-        Some(self.bitree.sample(vertex).as_dvec2())
+    fn fixed_place(&self, vertex: IVec2) -> Option<[i32; 2]> {
+        Some(self.surface.place(vertex))
     }
 }

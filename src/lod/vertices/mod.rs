@@ -7,22 +7,24 @@
 //!
 //! The algorithms on a grid choose by each triangle's error, which the stream does not carry. They
 //! copy the tiles that have arrived into an [`ArrivedSurface`], and measure [`TriangleErrors`]
-//! against that. [`PerFrameMesh`] is the simplest of them: it starts afresh in every frame.
+//! against that.
 
 mod arrived_surface;
 mod grid_tree;
+mod judge;
 mod morph;
+mod morph_lag;
 mod network_tree;
-mod per_frame_mesh;
+mod overlay;
 mod triangle_errors;
 mod vertex_tree;
 mod walk;
 
 pub use arrived_surface::ArrivedSurface;
 pub use grid_tree::GridTree;
+pub use judge::{judge, request_tiles_and_bound_error};
 pub use morph::Morph;
 pub use network_tree::{NetworkTree, root_thinning_pixels};
-pub use per_frame_mesh::PerFrameMesh;
 pub use triangle_errors::TriangleErrors;
 pub use vertex_tree::{TriangleState, VertexTree};
 pub use walk::{MeshStrip, Subtree, draw_subtrees, draw_tree};

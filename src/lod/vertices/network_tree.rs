@@ -1,10 +1,9 @@
 //! A QuadTIN network as a tree that the vertex walk can draw.
 
-use glam::DVec3;
-
 use super::{TriangleState, VertexTree};
 use crate::lod::{Vertex, View};
 use crate::quadtin::{CORNERS, NONE, Network, NetworkTriangle};
+use crate::terrain::Point;
 
 /// Log2 of the ticks along the side of the square that the roots cover.
 const LOG2_TICKS_ACROSS: u16 = 30;
@@ -64,14 +63,9 @@ where
     }
 
     #[inline]
-    fn position(&self, vertex: u32) -> Option<DVec3> {
+    fn point(&self, vertex: u32) -> Option<Point> {
         let is_in_mesh = vertex < CORNERS || (self.is_selected)(vertex);
-        if !is_in_mesh {
-            return None;
-        }
-        let point = self.network.vertex(vertex).point;
-        let place = point.at().as_dvec2() / self.network.ticks_per_sample;
-        Some(place.extend(point.height.into()))
+        is_in_mesh.then(|| self.network.vertex(vertex).point)
     }
 
     fn parents(&self, vertex: u32) -> [Option<u32>; 2] {
@@ -79,6 +73,7 @@ where
         apexes.map(|apex| (apex >= CORNERS && apex != NONE).then_some(apex))
     }
 
+    #[inline]
     fn kind(&self, vertex: u32) -> u16 {
         if self.network.vertex(vertex).is_steiner == 1 {
             Vertex::STEINER

@@ -13,9 +13,8 @@
 
 use std::hash::Hash;
 
-use glam::{DVec2, DVec3};
-
 use crate::lod::Vertex;
+use crate::terrain::Point;
 
 /// What a selection has decided for a triangle that can be split.
 #[derive(Clone, Copy)]
@@ -49,27 +48,30 @@ pub trait VertexTree {
     /// A triangle's halves, the one at its entry first. A half that is never drawn is `None`.
     fn halves(&self, triangle: &Self::Triangle) -> [Option<Self::Triangle>; 2];
 
-    /// A vertex's x and y in samples, and its z in metres. It is `None` if the vertex is fictitious
-    /// or not selected.
-    fn position(&self, vertex: Self::Vertex) -> Option<DVec3>;
+    /// Where a vertex is. It is `None` if the vertex is fictitious or not selected.
+    fn point(&self, vertex: Self::Vertex) -> Option<Point>;
 
     /// The vertices that must be in the mesh for both of a vertex's triangles to exist. These are
     /// the triangles' apexes, but for the roots' corners, which are always there.
     fn parents(&self, vertex: Self::Vertex) -> [Option<Self::Vertex>; 2];
 
-    /// The vertex that the triangle across an edge has put in the middle of it, if any. Only a
-    /// tree that can split one side of a diamond without the other has such vertices.
+    /// Whether it can split one side of a diamond without the other.
+    fn has_t_junctions(&self) -> bool {
+        false
+    }
+
+    /// The vertex that the triangle across an edge has put in the middle of it, if any.
     fn on_edge(&self, _from: Self::Vertex, _to: Self::Vertex) -> Option<Self::Vertex> {
         None
     }
 
-    /// The x and y, in samples, that a vertex keeps even while it morphs. It is `None` if the
+    /// The place, in ticks, that a vertex keeps even while it morphs. It is `None` if the
     /// vertex also slides sideways, towards the middle of its hypotenuse.
-    fn fixed_place(&self, _vertex: Self::Vertex) -> Option<DVec2> {
+    fn fixed_place(&self, _vertex: Self::Vertex) -> Option<[i32; 2]> {
         None
     }
 
-    /// The [`Vertex::kind`] of a vertex that has a position.
+    /// The [`Vertex::kind`] of a vertex that has a point.
     fn kind(&self, _vertex: Self::Vertex) -> u16 {
         Vertex::REAL
     }

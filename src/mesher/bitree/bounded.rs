@@ -239,7 +239,7 @@ impl Triangulation<'_> {
     ///        +---+           +---o---+          +---o---+
     /// ```
     #[inline]
-    fn exceeds(&self, face: &Face, tolerance: f64) -> bool {
+    pub(super) fn exceeds(&self, face: &Face, tolerance: f64) -> bool {
         let Triangle { entry, apex, exit } = face.triangle;
         if self.tree.is_on_grid(entry.max(apex).max(exit)) {
             let [at_entry, at_apex, at_exit] = face.heights;

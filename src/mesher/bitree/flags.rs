@@ -80,7 +80,7 @@ impl Flags {
         self.has_any(Self::SELECTED)
     }
 
-    #[cfg(feature = "internals")]
+    #[inline]
     pub fn is_pinned(self) -> bool {
         self.has_any(Self::PINNED)
     }

@@ -22,12 +22,13 @@
 //! hypotenuse, so it moves nothing and need not be sent.
 //!
 //! No triangles are stored. The mesh is a byte of `flags` for each vertex, which `splits` keeps
-//! consistent. The criteria in `bounded`, `budget` and `local` choose the points, and `extract` and
-//! `strip` read the triangles out.
+//! consistent. The criteria in `bounded`, `budget` and `local` choose the points, `coarsen` takes
+//! them out again, and `extract` and `strip` read the triangles out.
 
 mod bounded;
 mod budget;
 mod changes;
+mod coarsen;
 mod extract;
 mod flags;
 mod holes;
@@ -113,6 +114,13 @@ pub struct Triangulation<'a> {
     leaf_count: usize,
 }
 
+/// A triangulation's points, while it is put aside so that its terrain's heights can change.
+pub(crate) struct KeptPoints {
+    scheme: Scheme,
+    flags: Vec<Flags>,
+    leaf_count: usize,
+}
+
 impl<'a> Triangulation<'a> {
     /// The coarsest mesh: two triangles, and whatever the outlines of holes need.
     pub fn new(terrain: &'a Terrain, scheme: Scheme) -> Self {
@@ -137,6 +145,28 @@ impl<'a> Triangulation<'a> {
         mesh
     }
 
+    /// Lets go of the terrain. A criterion must have run since the last point was added.
+    pub(crate) fn put_aside(self) -> KeptPoints {
+        KeptPoints {
+            scheme: self.scheme,
+            flags: self.flags,
+            leaf_count: self.leaf_count,
+        }
+    }
+
+    /// Goes on with the points that were chosen on a terrain of the same size.
+    pub(crate) fn resume(terrain: &'a Terrain, points: KeptPoints) -> Self {
+        let tree = Bitree::new(terrain.size());
+        Self {
+            terrain,
+            tree,
+            scheme: points.scheme,
+            flags: points.flags,
+            changed: vec![Vec::new(); tree.half_levels()],
+            leaf_count: points.leaf_count,
+        }
+    }
+
     /// Selects a sample. Returns false, and does nothing, if it is off the grid or has no data.
     #[cfg(feature = "internals")]
     pub fn add(&mut self, sample: UVec2) -> bool {
@@ -157,7 +187,11 @@ impl<'a> Triangulation<'a> {
         if !sample.cmplt(self.terrain.size()).all() {
             return false;
         }
-        let vertex = self.tree.vertex(sample);
+        self.remove_vertex(self.tree.vertex(sample))
+    }
+
+    /// Does `remove` for a vertex of the tree.
+    fn remove_vertex(&mut self, vertex: IVec2) -> bool {
         let flags = self.flags_at(vertex);
         if !flags.is_selected() || flags.is_pinned() {
             return false;

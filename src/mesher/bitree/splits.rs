@@ -128,9 +128,20 @@ impl Triangulation<'_> {
         self.prune(vertex);
     }
 
+    /// A split that only a neighbour needs brings the halves back without a new verdict, so they
+    /// must not be left marked as culled.
+    fn forget_verdicts_on_halves(&mut self, triangle: &Triangle) {
+        for half in triangle.children() {
+            if self.tree.has(&half) && !half.is_finest() {
+                let culled = Flags::culled(half.side());
+                self.flags_mut(half.middle()).remove(culled);
+            }
+        }
+    }
+
     /// Undoes the splits at an unselected vertex that nothing finer needs, and then does the same
     /// for the apexes that those splits depended on.
-    fn prune(&mut self, vertex: IVec2) {
+    pub(super) fn prune(&mut self, vertex: IVec2) {
         let index = self.tree.index(vertex);
         if self.flags[index].is_selected() {
             return;
@@ -153,6 +164,7 @@ impl Triangulation<'_> {
                 let triangle = diamond.triangle(side);
                 self.flags[index].remove(Flags::split(side));
                 self.leaf_count -= self.leaves_added_by_split(&triangle);
+                self.forget_verdicts_on_halves(&triangle);
                 self.prune(triangle.apex);
             }
         }

@@ -1,11 +1,13 @@
 //! Terrains, cameras and settings that a test spells out itself.
 
 use glam::{DVec2, DVec3, UVec2};
-use terrabit::internals::headless::Thinning;
-use terrabit::internals::hierarchy::points_within;
-use terrabit::internals::lod::{Camera, View};
+use terrabit::internals::headless::{HeadlessViewer, Thinning};
+use terrabit::internals::hierarchy::{Pyramid, points_within};
+use terrabit::internals::lod::{Algorithm, Camera, Selector, View};
 use terrabit::internals::mesher::tin::Limits;
-use terrabit::internals::terrain::Terrain;
+use terrabit::internals::quadtin::{Network, ViewTolerance};
+use terrabit::internals::stream::TileCache;
+use terrabit::internals::terrain::{Terrain, synthetic};
 
 /// A terrain of `size` samples. `height` is called for each, row by row from the south-west.
 pub fn terrain_from(size: UVec2, spacing: DVec2, height: impl FnMut(UVec2) -> f32) -> Terrain {
@@ -35,5 +37,61 @@ pub fn thinning_to(max_error: f64) -> Thinning<'static> {
         max_error,
         max_triangles: usize::MAX,
     };
-    Thinning { limits, view: None }
+    Thinning {
+        limits,
+        tolerance: ViewTolerance::NONE,
+    }
+}
+
+/// A selector that runs `algorithm` itself, and no stand-in. If it needs a network, it has the one
+/// that a viewer builds for `tolerance`.
+pub fn selector_of(
+    algorithm: Algorithm,
+    cache: &TileCache,
+    terrain: &Terrain,
+    tolerance: ViewTolerance,
+) -> Selector {
+    let mut selector = Selector::new(algorithm, cache).unwrap();
+    if algorithm.needs_network() {
+        let thinning = Thinning {
+            tolerance,
+            ..Thinning::DEFAULT
+        };
+        let (network, _) = Network::build(terrain, thinning, &mut |_| {});
+        selector.set_network(&network.into(), false);
+    }
+    assert_eq!(selector.drawing_algorithm().name, algorithm.name);
+    selector
+}
+
+/// The synthetic range, with its pyramid.
+pub fn mountains(side: u32) -> (Terrain, Pyramid) {
+    let terrain = synthetic::mountains(UVec2::splat(side), 7).unwrap();
+    let pyramid = Pyramid::new(&terrain, None);
+    (terrain, pyramid)
+}
+
+/// A viewer. An algorithm that needs a network gets one that is exact at every sample.
+pub fn viewer_of<'a>(
+    terrain: &'a Terrain,
+    pyramid: &'a Pyramid,
+    algorithm: Algorithm,
+) -> HeadlessViewer<'a> {
+    let mut viewer = HeadlessViewer::new(terrain, pyramid, algorithm).unwrap();
+    if algorithm.needs_network() {
+        let (network, _) = Network::build(terrain, thinning_to(0.0), &mut |_| {});
+        viewer.set_network(&network.into());
+    }
+    assert_eq!(viewer.drawing_algorithm().name, algorithm.name);
+    viewer
+}
+
+/// Looks down at the middle of a terrain. The eye is `angle` radians round from the east, and
+/// `distance` times the terrain's width away over the ground.
+pub fn overlooking(terrain: &Terrain, angle: f64, distance: f64) -> View {
+    let extent = (terrain.size() - 1).as_dvec2() * terrain.spacing();
+    let [lowest, highest] = terrain.range();
+    let target = (extent / 2.0).extend(highest.midpoint(lowest).into());
+    let eye = target + DVec3::new(angle.cos(), angle.sin(), 0.55) * extent.x * distance;
+    view_from(eye, target)
 }

@@ -70,13 +70,10 @@ impl Select for HyperBlockTin {
             Transition::Trial => self.draw_kept_strips(&mut frame.draws),
         }
 
-        let thinning_pixels = self.thinning_pixels(context.view);
+        let thinning_pixels = self.thinning_pixels(context.view, context.tolerance);
         frame.is_limited_by_thinning = thinning_pixels > context.tolerance;
-        frame.reached_error = if frame.is_moving {
-            f64::INFINITY
-        } else {
-            thinning_pixels.max(context.tolerance)
-        };
+        let selection_pixels = thinning_pixels.max(context.tolerance);
+        frame.reached_error = self.morph.error_as_drawn(selection_pixels, &context);
     }
 
     /// The network holds all its own heights, so it needs no tiles.
@@ -133,12 +130,15 @@ impl HyperBlockTin {
 
     /// The largest error, in pixels, that thinning has left in view, or less if that is within the
     /// tolerance.
-    fn thinning_pixels(&self, view: &View) -> f64 {
+    fn thinning_pixels(&self, view: &View, tolerance: f64) -> f64 {
         let mut pixels = root_thinning_pixels(&self.network, view);
         for &index in &self.selection.too_thin {
             let block = self.cut.block(index);
             let projection = view.error_projection(block.bounds);
             pixels = pixels.max(projection.pixels(block.thinning_error));
+        }
+        if pixels > tolerance {
+            pixels = pixels.min(self.network.thinning_pixels(view));
         }
         pixels
     }

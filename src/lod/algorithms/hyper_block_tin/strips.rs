@@ -1,8 +1,7 @@
 //! The strips of a network's blocks (section 4.2).
 //!
-//! The paper makes all 16 strips of every refinement in advance, which takes some fifty times the
-//! network's memory. Here a strip is made when it is first drawn, and stays in the GPU's buffer
-//! from then on.
+//! The paper makes all 16 strips of every refinement in advance, though most are never drawn. Here
+//! a strip is made when it is first drawn, and stays in the GPU's buffer from then on.
 
 use rustc_hash::FxHashMap;
 

@@ -133,14 +133,11 @@ impl BudgetController {
         view: &View,
         frame: &mut Frame,
     ) -> Self {
-        let mut draw_and_count = |tolerance| {
+        let tolerance = budget::search(start, triangles, |tolerance| {
             tracker.rebuild(view, tolerance, &mut frame.draws);
             frame.draws.triangle_count()
-        };
-        let tolerance = budget::search(start, triangles, &mut draw_and_count);
-
-        // The search's last try need not have been its best.
-        let drawn = draw_and_count(tolerance);
+        });
+        let drawn = frame.draws.triangle_count();
         Self {
             triangles,
             tolerance,

@@ -63,10 +63,11 @@ impl Select for SplitZone {
         let reached =
             demand::for_half_the_error(context.cache, context.view, tolerance, &mut frame.requests);
         // Zones that the base has shrunk bound no error near the eye.
-        frame.reached_error = if frame.is_moving || self.tracker.base() < 0.0 {
+        frame.reached_error = if self.tracker.base() < 0.0 {
             f64::INFINITY
         } else {
-            reached
+            let selection_pixels = reached.max(self.tracker.deferred_pixels(context.view));
+            self.morph.error_as_drawn(selection_pixels, &context)
         };
     }
 

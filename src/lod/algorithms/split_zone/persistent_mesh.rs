@@ -316,8 +316,7 @@ impl PersistentMesh {
         is_culled: impl Fn(&Triangle) -> bool,
     ) -> impl VertexTree<Triangle = Triangle, Vertex = IVec2> {
         GridTree {
-            grid: self.surface.grid(),
-            bitree: self.bitree(),
+            surface: &self.surface,
             state: move |triangle: &Triangle| TriangleState {
                 is_split: self.is_split(triangle.middle()),
                 is_culled: is_culled(triangle),
@@ -336,6 +335,34 @@ impl PersistentMesh {
     /// Whether the last update stopped at the depth limit.
     pub fn has_deferred(&self) -> bool {
         !self.deferred.is_empty()
+    }
+
+    /// The largest error, in pixels, of the triangles that the last update did not come to.
+    pub fn deferred_pixels(&mut self, view: &View) -> f64 {
+        let bitree = self.bitree();
+        let mut unjudged = Vec::new();
+        for &splittable in &self.deferred {
+            match splittable {
+                Splittable::Diamond(centre) => unjudged.push(centre),
+                Splittable::ChildrenOf(centre) => {
+                    unjudged.extend(diamonds::children(bitree, centre))
+                }
+            }
+        }
+        unjudged.retain(|&centre| !self.is_split(centre));
+
+        let mut pixels = 0.0f64;
+        for centre in unjudged {
+            for triangle in diamonds::triangles(bitree, centre) {
+                let bounds = self.triangle_zone(&triangle).bounds;
+                if let Some(projection) = view.error_projection_if_visible(bounds) {
+                    let misfit = self.errors.misfit(self.surface.grid(), &triangle);
+                    let metres = (misfit.error + misfit.residual) as f32;
+                    pixels = pixels.max(projection.pixels(metres.next_up()));
+                }
+            }
+        }
+        pixels
     }
 
     /// How many zones the last update tested.

@@ -172,6 +172,11 @@ impl CameraTracker {
         self.mesh.has_deferred()
     }
 
+    /// The largest error, in pixels, that the work left for the next update would remove.
+    pub fn deferred_pixels(&mut self, view: &View) -> f64 {
+        self.mesh.deferred_pixels(view)
+    }
+
     /// How many zones the last update tested, and how many entries sleep in the queues.
     pub fn queue_activity(&self) -> QueueActivity {
         QueueActivity {

@@ -1,73 +1,24 @@
-//! A mesh of a grid that is selected afresh for every view: the bitree or the restricted quadtree.
+//! Whether a triangle of a grid will do for a view.
 //!
 //! Abásolo, De Giusti and Blat, "A Hierarchical Triangulation for Multiresolution Terrain Models",
-//! section 3.1. The view gives each triangle a tolerance in metres, and the mesher selects points
-//! to it as it does for a mesh without a view.
+//! section 3.1. The view gives each triangle a tolerance in metres, and points are selected to it
+//! as they are for a mesh without a view.
 
-use glam::{DVec3, IVec2};
+use glam::DVec3;
 
-use super::{ArrivedSurface, GridTree, Morph, TriangleErrors, TriangleState, draw_tree};
-use crate::hierarchy::bitree::Triangle;
-use crate::lod::{Context, Frame, Select, Transition, View, demand};
-use crate::mesher::bitree::{Face, Scheme, Triangulation, Verdict};
+use super::{ArrivedSurface, TriangleErrors};
+use crate::lod::{Context, Frame, View, demand};
+use crate::mesher::bitree::{Face, Verdict};
 use crate::mesher::scan;
-use crate::stream::TileCache;
 use crate::view::Bounds;
 
 /// The most that each of the paper's two weights multiplies the tolerance by.
 const MAX_WEIGHT: f64 = 3.0;
 
-/// Selects from two triangles up in every frame. Only heights, errors and morphs are kept.
-pub struct PerFrameMesh {
-    scheme: Scheme,
-    surface: ArrivedSurface,
-    errors: TriangleErrors,
-    morph: Morph<IVec2>,
-}
-
-impl PerFrameMesh {
-    pub fn new(cache: &TileCache, scheme: Scheme) -> Self {
-        let surface = ArrivedSurface::new(cache);
-        Self {
-            scheme,
-            errors: TriangleErrors::new(surface.bitree()),
-            surface,
-            morph: Morph::default(),
-        }
-    }
-}
-
-impl Select for PerFrameMesh {
-    fn select(&mut self, context: Context, frame: &mut Frame) {
-        self.surface.update(context.cache, &mut self.errors);
-
-        let mut mesh = Triangulation::new(self.surface.grid(), self.scheme);
-        mesh.refine_by(|face, corner_error| {
-            judge(
-                face,
-                corner_error,
-                &self.surface,
-                &mut self.errors,
-                &context,
-            )
-        });
-
-        draw_mesh(
-            &mesh,
-            self.scheme,
-            &self.surface,
-            &mut self.morph,
-            context.transition,
-            frame,
-        );
-        request_tiles_and_bound_error(&context, frame);
-    }
-}
-
 /// Says whether a leaf of the mesh will do for the view. `corner_error` is how far the worst of its
 /// fictitious corners is from its true height, in metres.
 #[inline]
-fn judge(
+pub fn judge(
     face: &Face,
     corner_error: f64,
     surface: &ArrivedSurface,
@@ -128,53 +79,18 @@ fn weight(face: &Face, bounds: Bounds, surface: &ArrivedSurface, view: &View) ->
     ramp(off_centre) * ramp(edge_on)
 }
 
-fn draw_mesh(
-    mesh: &Triangulation,
-    scheme: Scheme,
-    surface: &ArrivedSurface,
-    morph: &mut Morph<IVec2>,
-    transition: Transition,
-    frame: &mut Frame,
-) {
-    let state = |triangle: &Triangle| {
-        let is_split = mesh.is_split(triangle);
-        TriangleState {
-            is_split,
-            // Only leaves are judged again when a corner moves, so a split triangle's mark may be
-            // out of date.
-            is_culled: !is_split && mesh.is_culled(triangle),
-        }
-    };
-
-    // Only the bitree splits one side of a diamond without the other.
-    let is_used = match scheme {
-        Scheme::Bitree => Some(|vertex| mesh.is_used(vertex)),
-        Scheme::RestrictedQuadtree => None,
-    };
-
-    let tree = GridTree {
-        grid: surface.grid(),
-        bitree: surface.bitree(),
-        state,
-        is_real: |vertex| mesh.is_real(vertex),
-        is_used,
-    };
-    draw_tree(&tree, morph, transition, frame);
-}
-
-/// Requests the tiles that the view lacks, and sets the error that the frame can promise meanwhile.
-fn request_tiles_and_bound_error(context: &Context, frame: &mut Frame) {
+/// Requests the tiles that the view lacks, and returns the error in pixels that the selection can
+/// promise meanwhile.
+pub fn request_tiles_and_bound_error(context: &Context, frame: &mut Frame) -> f64 {
     let reached = demand::for_half_the_error(
         context.cache,
         context.view,
         context.tolerance,
         &mut frame.requests,
     );
-    frame.reached_error = if frame.is_moving {
-        f64::INFINITY
-    } else if context.settings.weighted {
+    if context.settings.weighted {
         reached * (MAX_WEIGHT * MAX_WEIGHT)
     } else {
         reached
-    };
+    }
 }
