@@ -1,5 +1,5 @@
-// The shipped sample in terrabit and in MapLibre GL JS, in one Chromium, from one view, over one
-// slow line. With PICTURES set, a screenshot of each is written to that folder.
+// The shipped sample in terrabit, MapLibre GL JS and CesiumJS, in one Chromium, from one view, over
+// one slow line. With PICTURES set, a screenshot of each is written to that folder.
 
 import { cpSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -8,19 +8,24 @@ import { PNG } from 'pngjs';
 import { launch } from '../tests/support/browser.js';
 import { ROOT, scratch, terrabit } from '../tests/support/command.js';
 import { host } from '../tests/support/host.js';
+import { CESIUM_TILE_CELLS, writeCesiumSite } from './support/cesium.js';
 import { SAMPLE, sampleRows } from './support/sample.js';
 
 const LINE = { megabits: 10, latencyMs: 40 };
-const RUNS = 9;
+const RUNS = Number(process.env.RUNS ?? 9);
 const VIEWPORT = { width: 640, height: 480 };
 const EYE = [6400, 7700, 3350];
 const TARGET = [8000, 11900, 2000];
 
-/** The pages that are timed: our whole page, our element alone, and the peer. */
+/** Once settled, the eye goes round the target by this many radians a frame. */
+const ORBIT = { frames: 10, radians: 0.004 };
+
+/** The pages that are timed: our whole page, our element alone, and the peers. */
 const PAGES = {
   page: `ours/?eye=${EYE}&target=${TARGET}`,
   element: 'ours/bare.html',
   MapLibre: 'map/',
+  Cesium: 'globe/',
 };
 
 // With this spacing the sample is one tile of zoom 11 on the equator, so neither side resamples it.
@@ -34,6 +39,22 @@ const TILE_ROW = 1023;
 
 /** The pixels along a side of MapLibre's tiles. Four of them across hold every sample. */
 const TILE_PIXELS = 512;
+
+/** The first eye, and then one for each frame of the orbit. */
+const EYES = Array.from({ length: ORBIT.frames + 1 }, (_, frame) => {
+  const [east, north] = [EYE[0] - TARGET[0], EYE[1] - TARGET[1]];
+  const angle = Math.atan2(north, east) + frame * ORBIT.radians;
+  const radius = Math.hypot(east, north);
+  return [TARGET[0] + radius * Math.cos(angle), TARGET[1] + radius * Math.sin(angle), EYE[2]];
+});
+
+const inDegrees = ([x, y, z]) => [x / METRES_PER_DEGREE, y / METRES_PER_DEGREE, z];
+const VIEW_IN_DEGREES = {
+  eyes: EYES.map(inDegrees),
+  target: inDegrees(TARGET),
+  degrees: 360 / 2 ** ZOOM,
+  zoom: ZOOM,
+};
 
 const folder = scratch();
 
@@ -71,7 +92,7 @@ function writeTerrainRgb() {
 }
 
 /** Runs in MapLibre's page. The terrain is `degrees` a side, and positions are in degrees too. */
-async function showMap({ eye, target, degrees, zoom }) {
+async function showMap({ eyes, target, degrees, zoom }) {
   const { Map, LngLat } = await import('./maplibre-gl.mjs');
   const dem = {
     type: 'raster-dem',
@@ -95,9 +116,12 @@ async function showMap({ eye, target, degrees, zoom }) {
     centerClampedToGround: false,
   });
   map.setVerticalFieldOfView(45);
-  const from = new LngLat(eye[0], eye[1]);
-  const to = new LngLat(target[0], target[1]);
-  map.jumpTo(map.calculateCameraOptionsFromTo(from, eye[2], to, target[2]));
+  const lookFrom = (eye) => {
+    const from = new LngLat(eye[0], eye[1]);
+    const to = new LngLat(target[0], target[1]);
+    map.jumpTo(map.calculateCameraOptionsFromTo(from, eye[2], to, target[2]));
+  };
+  lookFrom(eyes[0]);
 
   // Reading a pixel waits for the GPU.
   const waitForGpu = () => {
@@ -119,11 +143,18 @@ async function showMap({ eye, target, degrees, zoom }) {
   await idle;
   waitForGpu();
   const { meshSize, tileManager } = map.terrain;
-  window.mark('settled', 2 * meshSize ** 2 * tileManager.getRenderableTiles().length);
+  await window.mark('settled', 2 * meshSize ** 2 * tileManager.getRenderableTiles().length);
+
+  for (const eye of eyes.slice(1)) {
+    lookFrom(eye);
+    await map.once('render');
+    waitForGpu();
+  }
+  window.mark('orbited');
 }
 
-/** Runs in our page, before it loads, and marks the same two moments. */
-function watchViewer() {
+/** Runs in our page, before it loads, and marks the same moments. */
+function watchViewer({ eyes, target }) {
   const { onSubmittedWorkDone } = GPUQueue.prototype;
   GPUQueue.prototype.onSubmittedWorkDone = function () {
     const hasTerrain = document.querySelector('terrabit-viewer').stats.triangles > 0;
@@ -134,7 +165,15 @@ function watchViewer() {
   addEventListener('load', async () => {
     const viewer = document.querySelector('terrabit-viewer');
     await viewer.settled();
-    window.mark('settled', viewer.stats.triangles);
+    await window.mark('settled', viewer.stats.triangles);
+
+    const { INNER } = await import('./viewer.js');
+    for (const eye of eyes.slice(1)) {
+      viewer.camera = { eye, target };
+      await new Promise((resolve) => viewer.addEventListener('frame', resolve, { once: true }));
+      await viewer[INNER].gpuFinished();
+    }
+    window.mark('orbited');
   });
 }
 
@@ -163,13 +202,7 @@ function writeMapLibreSite() {
   });
   writeTerrainRgb();
 
-  const inDegrees = ([x, y, z]) => [x / METRES_PER_DEGREE, y / METRES_PER_DEGREE, z];
-  const view = JSON.stringify({
-    eye: inDegrees(EYE),
-    target: inDegrees(TARGET),
-    degrees: 360 / 2 ** ZOOM,
-    zoom: ZOOM,
-  });
+  const view = JSON.stringify(VIEW_IN_DEGREES);
   const container = `<div id="map" ${FILL_WINDOW}></div>`;
   const script = `<script type="module">(${showMap})(${view})</script>`;
   writeFileSync(join(site, 'index.html'), NO_ICON + container + script);
@@ -180,11 +213,13 @@ function writeMapLibreSite() {
  * @type {(path: string) => number | undefined}
  */
 function cellSizeOf(path) {
-  const match = path.match(/\/(\d+)-\d+-\d+\.(png|tbt)$/);
+  const match = path.match(/\/(\d+)-\d+-\d+\.(png|tbt|heights)$/);
   if (!match) return undefined;
 
-  // Our names start with a level, and MapLibre's with a zoom, which counts the other way.
+  // Our names start with a level, and the peers' with a zoom, which counts the other way.
   const [, number, extension] = match;
+  if (extension === 'heights')
+    return Math.round((SPACING * 2048) / CESIUM_TILE_CELLS / 2 ** number);
   const level = extension === 'tbt' ? Number(number) : ZOOM + 2 - Number(number);
   return Math.round(SPACING * 2 ** level);
 }
@@ -236,9 +271,9 @@ class SlowLine {
 async function timeColdStart(name, url, line) {
   const browser = await launch();
   const page = await browser.newPage({ viewport: VIEWPORT });
-  let onSettled;
-  const settled = new Promise((resolve, reject) => {
-    onSettled = resolve;
+  let onOrbited;
+  const orbited = new Promise((resolve, reject) => {
+    onOrbited = resolve;
     page.on('pageerror', reject);
   });
 
@@ -251,13 +286,13 @@ async function timeColdStart(name, url, line) {
     };
     if (triangles) figures.triangles = triangles;
     if (!marks.has(mark)) marks.set(mark, figures);
-    if (mark === 'settled') onSettled();
+    if (mark === 'orbited') onOrbited();
   });
-  if (name !== 'MapLibre') await page.addInitScript(watchViewer);
+  if (url.includes('/ours/')) await page.addInitScript(watchViewer, { eyes: EYES, target: TARGET });
 
   const start = performance.now();
   line.resetCounts();
-  await Promise.all([page.goto(url), settled]);
+  await Promise.all([page.goto(url), orbited]);
   if (process.env.PICTURES) {
     await page.screenshot({ path: join(process.env.PICTURES, `${name}.png`) });
   }
@@ -284,14 +319,27 @@ function report(mark, runs) {
   console.table(table);
 }
 
+/** @type {(runs: Record<string, Map<string, object>[]>) => void} */
+function reportFrameRates(runs) {
+  const table = {};
+  for (const name of Object.keys(PAGES)) {
+    const times = runs[name].map((marks) => marks.get('orbited').ms - marks.get('settled').ms);
+    const median = times.sort((a, b) => a - b)[Math.floor(RUNS / 2)];
+    table[name] = { 'frames a second': Number(((1000 * ORBIT.frames) / median).toFixed(1)) };
+  }
+  console.log('orbiting');
+  console.table(table);
+}
+
 writeOurSite();
 writeMapLibreSite();
+writeCesiumSite(join(folder, 'globe'), VIEW_IN_DEGREES);
 const server = await host(folder);
 const line = new SlowLine();
 server.answer = (path, response, bytes) => line.answer(path, response, bytes);
 
 // The pages take turns, so that a slow spell hits them all.
-const runs = { page: [], element: [], MapLibre: [] };
+const runs = { page: [], element: [], MapLibre: [], Cesium: [] };
 for (let run = 0; run < RUNS; run++) {
   for (const [name, path] of Object.entries(PAGES)) {
     runs[name].push(await timeColdStart(name, server.url + path, line));
@@ -300,3 +348,4 @@ for (let run = 0; run < RUNS; run++) {
 server.stop();
 report('first picture', runs);
 report('settled', runs);
+reportFrameRates(runs);

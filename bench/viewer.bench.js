@@ -55,24 +55,26 @@ async function measure(paths) {
     for (const tileBytes of decoded) streamed.receive(tileBytes);
   });
 
-  // Select for each frame of a flight.
+  // Draw a flight. Commands are recorded but not run: the software rasteriser would take the same
+  // cores as the page. The first frames upload every tile.
   const flight = Array.from({ length: 2500 }, (_, frame) => requestAt(frame / 2500));
-  const msPerFrame = (work) => {
-    const total = milliseconds(() => {
-      for (const request of flight) work(request);
-    });
-    return total / flight.length;
-  };
-  const selectMs = msPerFrame((request) => streamed.plan(request));
-
-  // Draw them. Commands are recorded but not run: the software rasteriser would take the same cores
-  // as the page. The first frame uploads every tile.
   GPUQueue.prototype.submit = () => {};
   const screen = await Screen.create(document.createElement('canvas'), console.error);
-  const uploadMs = milliseconds(() => streamed.draw(flight[0], screen));
+  const uploadMs = milliseconds(() => {
+    while (streamed.draw(flight[0], screen).isMoving);
+  });
   await screen.finished();
-  const frameMs = msPerFrame((request) => streamed.draw(request, screen));
-  const { triangles } = streamed.draw(flight[0], screen).sides[0];
+
+  let selectMs = 0;
+  let triangles = 0;
+  const flightMs = milliseconds(() => {
+    for (const request of flight) {
+      const [side] = streamed.draw(request, screen).sides;
+      selectMs += side.selectMs / flight.length;
+      triangles += side.triangles / flight.length;
+    }
+  });
+  const frameMs = flightMs / flight.length;
   return { decodeMs, insertMs, uploadMs, selectMs, triangles, frameMs };
 }
 
@@ -105,7 +107,7 @@ printRow('data before first picture', `${bytesIn(SAMPLE, tiles.slice(0, 1))} byt
 printRow('whole sample', `${bytes} bytes`, `${bitsPerSample} bits a sample`);
 printRow('decoding it, as the worker', `${decodeMs.toFixed(0)} ms`, decodeRate);
 printRow('putting it in the cache', `${insertMs.toFixed(0)} ms`);
-printRow('lighting and uploading it', `${uploadMs.toFixed(0)} ms`);
+printRow('uploading it', `${uploadMs.toFixed(0)} ms`);
 printRow(
   'selection at 1 pixel',
   `${selectMs.toFixed(3)} ms for ${Math.round(triangles)} triangles`,

@@ -77,6 +77,14 @@ fn compile(name: &str, target_folder: &Path) -> Result<PathBuf> {
     cargo.args(["--crate-type", "cdylib"]);
     // Optimising for size would leave even `[a, b].map(..)` a loop over memory.
     cargo.args(["--", "-Cllvm-args=-unroll-optsize-threshold=150"]);
+    if !OPTIMISED_FOR_SPEED.contains(&name) {
+        // This saves 13 kB. The inner loops keep their speed, as they inline by
+        // `#[inline(always)]`.
+        cargo.args([
+            "-Cllvm-args=-inline-threshold=25",
+            "-Cllvm-args=-inlinehint-threshold=100",
+        ]);
+    }
     // An outer cargo reads a build script's standard output as instructions.
     cargo.stdout(io::stderr());
 

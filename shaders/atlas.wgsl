@@ -18,7 +18,7 @@ const PICTURE_POINTS = 2u * TILE_CELLS + 1u;
 // A texel is a `Page`.
 @group(1) @binding(0) var page_table: texture_2d<u32>;
 @group(1) @binding(1) var heights: texture_2d_array<f32>;
-// A texel is a `Relief`, and then whether the cell to its north-east is ground.
+// A texel is a `Relief`.
 @group(1) @binding(2) var reliefs: texture_2d_array<f32>;
 @group(1) @binding(3) var light_map: texture_2d<f32>;
 @group(1) @binding(4) var linear_sampler: sampler;
@@ -139,7 +139,9 @@ fn is_ground(position: vec2f) -> bool {
     let source_cell = cell_at(position);
     let tile = page_at(source_cell, 0u).relief;
     let texel = cell_texel(tile.slot, source_cell >> vec2u(tile.level));
-    return textureLoad(reliefs, texel.position, texel.layer, 0).a > 0.5;
+    // The flag is the lowest bit of the bend's half float, which has 13 bits fewer than an f32.
+    let bend = textureLoad(reliefs, texel.position, texel.layer, 0).b;
+    return (bitcast<u32>(bend) & (1u << 13u)) != 0u;
 }
 
 // A place between texels, at which the relief and the imagery are filtered.
@@ -162,18 +164,20 @@ fn atlas_place(position: vec2f, level: u32) -> AtlasPlace {
     return AtlasPlace(vec2f(origin.position), vec2f(within_tile(cell)) + in_cell, origin.layer);
 }
 
-// The shape of the ground around a point. src/render/relief.rs computes it.
+// The shape of the ground around a point. src/stream/relief.rs computes it.
 struct Relief {
     // The rise over a metre to the east, and over one to the north.
     slope: vec2f,
     // Positive in a hollow, and negative on a ridge.
     bend: f32,
+    // From -0.5 at the terrain's lowest point to 0.5 at its highest.
+    height: f32,
 }
 
 fn relief_at(place: AtlasPlace) -> Relief {
     let uv = (place.origin + place.in_tile + 0.5) / f32(SLOTS_PER_ROW * TILE_POINTS);
     let texel = textureSampleLevel(reliefs, linear_sampler, uv, place.layer, 0.0);
-    return Relief(texel.rg, texel.b);
+    return Relief(texel.rg, texel.b, texel.a);
 }
 
 // The imagery's colour, in sRGB.

@@ -1,6 +1,6 @@
 // The ground's colour, the light on it, and the haze between it and the eye.
 //
-// Nothing here comes from a triangle's own slope, so the lighting does not change with the mesh.
+// Slopes and heights come from the reliefs, so the lighting does not change with the mesh.
 // Colours are linear. They and the thresholds between them model nothing: they only set the look.
 
 const MEADOW = vec3f(0.085, 0.15, 0.045);
@@ -16,6 +16,9 @@ const PALE_GRANITE = vec3f(0.21, 0.185, 0.165);
 const SNOW = vec3f(0.82, 0.85, 0.9);
 // In metres.
 const LOWEST_SNOW_LINE = 2800.0;
+
+// How far a relief's height can be out, as a share of the terrain's range.
+const RELIEF_ROUNDING = 1.0 / 2048.0;
 
 const SUNLIGHT = vec3f(4.0, 3.3, 2.45);
 const SKYLIGHT = vec3f(0.26, 0.38, 0.64);
@@ -134,8 +137,8 @@ struct Ground {
     light: vec3f,
 }
 
-// `position` is in samples, `height` in the terrain's metres, and `from_eye` in metres as drawn.
-fn ground_at(position: vec2f, height: f32, from_eye: vec3f) -> Ground {
+// `position` is in samples, `mesh_height` in the terrain's metres, and `from_eye` as drawn.
+fn ground_at(position: vec2f, mesh_height: f32, from_eye: vec3f) -> Ground {
     // Blend the reliefs of the two levels whose cells are about a pixel wide, as mipmapping would.
     let footprint = pixel_footprint(from_eye);
     let level = max(log2(footprint) - 0.5, 0.0);
@@ -145,6 +148,12 @@ fn ground_at(position: vec2f, height: f32, from_eye: vec3f) -> Ground {
     let coarse = relief_at(coarse_place);
     let slope = mix(fine.slope, coarse.slope, fract(level));
     let bend = mix(fine.bend, coarse.bend, fract(level));
+
+    // Seen from above, a mesh may be metres off the ground. Close by, it is the more precise.
+    let height_span = scene.highest - scene.lowest;
+    let held = scene.lowest + (0.5 + mix(fine.height, coarse.height, fract(level))) * height_span;
+    let rounding = height_span * RELIEF_ROUNDING;
+    let height = clamp(mesh_height, held - rounding, held + rounding);
 
     // Compare the ground's own height with the light map's.
     let surroundings = surroundings_at(position);

@@ -80,7 +80,7 @@ fn block_colour(point: SurfacePoint, in_block_per_pixel: vec2f) -> vec3f {
 fn point_colour(point: SurfacePoint) -> vec3f {
     var fictitious = 0.0;
     var steiner = 0.0;
-    if is_own_mesh(point) {
+    if point.streamed < 0.5 {
         fictitious = smoothstep(0.45, 0.65, point.fictitious);
         steiner = smoothstep(0.45, 0.65, point.steiner);
     } else {
@@ -127,7 +127,8 @@ fn sector_of(away: vec2f) -> f32 {
 // A hue for each sector, lighter for blocks that are drawn later, with white lines between them.
 fn order_colour(point: SurfacePoint, samples_per_pixel: vec2f) -> vec3f {
     let away = point.position.xy - scene.selected_from;
-    let lightness = 0.25 + 1.1 * f32(block_number(point)) / f32(max(scene.instance_count, 1u));
+    let lateness = f32(block_number(point)) / f32(max(scene.instance_count, 1u));
+    let lightness = select(0.25 + 1.1 * lateness, 0.8, is_own_mesh(point));
 
     let north_south = line_cover(away.x, samples_per_pixel.x, 1.0);
     let east_west = line_cover(away.y, samples_per_pixel.y, 1.0);

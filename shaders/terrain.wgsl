@@ -45,9 +45,10 @@ const BORDER_CASE_BITS = 4u;
 // The flag, above an instance's border case, for diagonals that all rise eastward.
 const UNIFORM = 16u;
 
-// Two of the values of `Vertex::kind`.
+// The values of `Vertex::kind`, but for that of a plain real vertex.
 const FICTITIOUS = 1u;
 const STEINER = 2u;
+const STREAMED = 3u;
 
 // Above one, it brings what is drawn towards the eye in the depth test.
 override DEPTH_SCALE = 1.0;
@@ -97,7 +98,8 @@ fn unpack_block(instance: Instance) -> Block {
 struct Vertex {
     @location(0) ticks: vec2u,
     @location(1) height: f32,
-    @location(2) half_level_and_kind: vec2u,
+    // From the lowest byte: its half level, its kind, and two for its label.
+    @location(2) description: u32,
 }
 
 // What the vertex shaders hand to the fragment shaders.
@@ -117,8 +119,10 @@ struct SurfacePoint {
     // Each is 1 at a vertex of that kind, and 0 at any other.
     @location(4) fictitious: f32,
     @location(5) steiner: f32,
+    // It is 1 if the heights are those of the tiles that have arrived, and otherwise 0.
+    @location(6) streamed: f32,
     // The block's number times BORDER_CASES, plus its border case.
-    @location(6) @interpolate(flat, either) label: u32,
+    @location(7) @interpolate(flat, either) label: u32,
 }
 
 // Projects the position `sample + fraction`. The fields that explain the mesh are left zero.
@@ -205,6 +209,7 @@ fn describe(projected: SurfacePoint, vertex: vec2u, block: Block, index: u32) ->
     var point = projected;
     point.mesh_level = f32(block.mesh_level) + block.morph;
     point.in_block = vec2f(vertex) / f32(BLOCK_SPAN);
+    point.streamed = 1.0;
     point.label = index * BORDER_CASES + block.border_case;
     return point;
 }
@@ -244,11 +249,10 @@ fn stream_vertex(
     return describe(project(sample, vec2f(0.0), height), vertex, block, index);
 }
 
-// Such a strip has no instance, so the draw call's instance number is free to carry its label.
 @vertex
-fn own_vertex(vertex: Vertex, @builtin(instance_index) label: u32) -> SurfacePoint {
-    let half_level = vertex.half_level_and_kind[0];
-    let kind = vertex.half_level_and_kind[1];
+fn own_vertex(vertex: Vertex) -> SurfacePoint {
+    let half_level = vertex.description & 0xffu;
+    let kind = (vertex.description >> 8u) & 0xffu;
 
     let ticks_per_sample = 1u << scene.tick_bits;
     let sample = vertex.ticks >> vec2u(scene.tick_bits);
@@ -259,6 +263,7 @@ fn own_vertex(vertex: Vertex, @builtin(instance_index) label: u32) -> SurfacePoi
     point.in_block = vec2f(-1.0);
     point.fictitious = f32(kind == FICTITIOUS);
     point.steiner = f32(kind == STEINER);
-    point.label = label;
+    point.streamed = f32(kind == STREAMED);
+    point.label = vertex.description >> 16u;
     return point;
 }

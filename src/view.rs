@@ -210,6 +210,27 @@ impl View {
         overlap
     }
 
+    /// How far a box is outside the frustum at least, in metres as drawn. It is above zero if, and
+    /// only if, the box's [`Overlap`] is `Outside`.
+    #[inline]
+    pub fn distance_outside(&self, bounds: Bounds) -> f64 {
+        let relative = self.relative_box(bounds);
+        let mut largest = f64::NEG_INFINITY;
+        for &normal in &self.side_normals {
+            let (inside_by, radius) = relative.along(normal);
+            largest = largest.max(-inside_by - radius);
+        }
+        // The normals are longer than one, but none is longer than one over this.
+        largest * self.least_depth_share
+    }
+
+    /// The distance from the eye to a box's furthest corner, in metres as drawn.
+    #[inline]
+    pub fn distance_to_furthest(&self, bounds: Bounds) -> f64 {
+        let relative = self.relative_box(bounds);
+        (relative.centre.abs() + relative.half_size).length()
+    }
+
     /// `None` if the box is outside the frustum.
     #[inline]
     pub fn error_projection_if_visible(&self, bounds: Bounds) -> Option<ErrorProjection> {

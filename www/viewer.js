@@ -56,7 +56,10 @@ export class TerrabitViewer extends Base {
   /** @type {FrameScheduler} */
   #scheduler = new FrameScheduler(this.#faults, {
     canDraw: () => Boolean(this.#terrain && this.#display?.canTakeFrame),
-    isComplete: () => this.#display?.framesInFlight === 0 && this.stats.progress === 1,
+    isComplete: () =>
+      this.#display?.framesInFlight === 0 &&
+      this.stats.progress === 1 &&
+      !this.#terrain?.lightMap.isBusy,
     draw: () => this.#draw(),
     loaded: () => this.dispatchEvent(new Event('load')),
   });
@@ -169,6 +172,8 @@ export class TerrabitViewer extends Base {
       /** @type {(files: TerrainFiles | undefined, camera?: Pose | null) => void} */
       open: (files, camera) => this.#open(files, camera),
       picture: () => this.#picture(),
+      /** Resolves when the GPU has finished all that has been drawn. */
+      gpuFinished: () => this.#display?.screen?.finished(),
     };
   }
 
@@ -276,6 +281,7 @@ export class TerrabitViewer extends Base {
     this.#faults.forget('terrain');
 
     terrain.onChange = () => this.#plan();
+    terrain.onIdle = () => this.#scheduler.advance();
     terrain.onBuildProgress = () => this.#sendProgress();
     terrain.onRepublish = () => this.#open(this.#givenFiles, this.camera);
     terrain.setExaggeration(this.#options.exaggeration);

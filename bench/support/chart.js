@@ -1,6 +1,9 @@
 // Charts side by side as SVG, with logarithmic axes.
 
-/** @typedef {{ title: string, series: Record<string, [number, number][]> }} Chart */
+/**
+ * A series of one point is drawn as a dot with its name beside it.
+ * @typedef {{ title: string, series: Record<string, [number, number][]> }} Chart
+ */
 
 /** The size of one chart, in pixels. */
 const WIDTH = 420;
@@ -14,7 +17,7 @@ const BOTTOM = HEIGHT - 30;
 
 const SERIES_COLOURS = ['#1f6fb2', '#d9730d'];
 const GRID_COLOUR = '#e3e6ea';
-const TICKS = [-1, 0, 1, 2, 3, 4, 5, 6, 7].flatMap((power) => [10 ** power, 3 * 10 ** power]);
+const TICKS = [-2, -1, 0, 1, 2, 3, 4, 5, 6, 7].flatMap((power) => [10 ** power, 3 * 10 ** power]);
 
 const compact = new Intl.NumberFormat('en', { notation: 'compact' }).format;
 
@@ -60,6 +63,33 @@ function curve(name, points, index) {
   return line + label;
 }
 
+/**
+ * Dots with their names, which go on the side with more room and are moved apart where they clash.
+ * @type {(dots: { name: string, x: number, y: number }[]) => string[]}
+ */
+function labelledDots(dots) {
+  const LINE_HEIGHT = 12;
+  const LETTER_WIDTH = 6;
+  const placed = [];
+  return dots
+    .toSorted((a, b) => a.y - b.y)
+    .map(({ name, x, y }) => {
+      const width = LETTER_WIDTH * name.length;
+      const isLeft = x + 7 + width > WIDTH;
+      const left = isLeft ? x - 7 - width : x + 7;
+      let labelY = y;
+      for (const other of placed) {
+        const overlaps = left < other.left + other.width && other.left < left + width;
+        if (overlaps) labelY = Math.max(labelY, other.y + LINE_HEIGHT);
+      }
+      placed.push({ left, width, y: labelY });
+
+      const place = `x="${(x + (isLeft ? -7 : 7)).toFixed(1)}" y="${labelY.toFixed(1)}" dy="4"`;
+      const dot = `<circle cx="${x}" cy="${y}" r="3.5" fill="${SERIES_COLOURS[0]}"/>`;
+      return `${dot}<text ${place} text-anchor="${isLeft ? 'end' : 'start'}">${name}</text>`;
+    });
+}
+
 /** @type {(chart: Chart, column: number) => string} */
 function drawChart({ title, series }, column) {
   const allPoints = Object.values(series).flat();
@@ -68,16 +98,20 @@ function drawChart({ title, series }, column) {
   const xAxis = logarithmicAxis(xs, LEFT, RIGHT);
   const yAxis = logarithmicAxis(ys, BOTTOM, TOP);
 
-  const curves = Object.entries(series).map(([name, points], index) => {
-    const pixels = points.map(([x, y]) => `${xAxis.pixel(x)},${yAxis.pixel(y)}`);
-    return curve(name, pixels.join(' '), index);
-  });
+  const curves = [];
+  const dots = [];
+  for (const [name, points] of Object.entries(series)) {
+    const pixels = points.map(([x, y]) => [xAxis.pixel(x), yAxis.pixel(y)]);
+    if (pixels.length > 1) curves.push(curve(name, pixels.join(' '), curves.length));
+    else dots.push({ name, x: Number(pixels[0][0]), y: Number(pixels[0][1]) });
+  }
   const heading = `<text x="${LEFT}" y="24" font-weight="bold">${title}</text>`;
   return [
     `<g transform="translate(${column * WIDTH})">${heading}`,
     ...yAxis.ticks.map((tick) => horizontalRule(tick, yAxis.pixel(tick))),
     ...xAxis.ticks.map((tick) => verticalRule(tick, xAxis.pixel(tick))),
     ...curves,
+    ...labelledDots(dots),
     '</g>',
   ].join('\n');
 }

@@ -45,7 +45,7 @@ pub struct Arguments {
     #[arg(long, value_delimiter = ',', value_parser = arguments::named(&Flight::NAMES))]
     flight: Vec<Flight>,
     /// Frames in a flight; the papers fly 2500 and 6000
-    #[arg(long, default_value_t = 200, value_parser = clap::value_parser!(u32).range(1..))]
+    #[arg(long, default_value_t = 2500, value_parser = clap::value_parser!(u32).range(1..))]
     frames: u32,
     /// The tolerances to fly at
     #[arg(

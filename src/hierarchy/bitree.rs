@@ -74,7 +74,8 @@ impl Triangle {
     #[inline]
     pub fn side(&self) -> usize {
         let to_apex = self.apex - self.middle();
-        usize::from(to_apex.y > 0 || (to_apex.y == 0 && to_apex.x > 0))
+        // This has no branch, as the answer cannot be predicted.
+        usize::from((to_apex.y > 0) | ((to_apex.y == 0) & (to_apex.x > 0)))
     }
 
     /// The triangle that this one is half of. It must not be one of the two roots.
@@ -188,6 +189,14 @@ impl Bitree {
         }
     }
 
+    /// The same tree under more levels, so that it spans `span` cells, which is a power of two.
+    pub fn spanning(self, span: u32) -> Self {
+        Self {
+            span: self.span.max(span as i32),
+            ..self
+        }
+    }
+
     /// The south-east half and the north-west half, in the tree's order. Both run anticlockwise.
     pub fn roots(&self) -> [Triangle; 2] {
         let south_west = IVec2::ZERO;
@@ -226,6 +235,55 @@ impl Bitree {
     pub fn has(&self, triangle: &Triangle) -> bool {
         let low = triangle.entry.min(triangle.apex).min(triangle.exit);
         low.x >= 0 && low.y >= 0 && low.x < self.last.x && low.y < self.last.y
+    }
+
+    /// A triangle's children, with `None` for one that the tree does not have.
+    #[inline(always)]
+    pub fn halves(&self, triangle: &Triangle) -> [Option<Triangle>; 2] {
+        let [first, second] = triangle.children();
+        // Both touch the middle, so they are on the grid if that is inside it.
+        if triangle.middle().cmplt(self.last).all() {
+            [Some(first), Some(second)]
+        } else {
+            [
+                self.has(&first).then_some(first),
+                self.has(&second).then_some(second),
+            ]
+        }
+    }
+
+    /// The triangles of the diamond at `centre`: two, or fewer at the grid's edge.
+    pub fn triangles_at(self, centre: IVec2) -> impl Iterator<Item = Triangle> {
+        let diamond = Diamond::at(centre);
+        let sides = [diamond.triangle(0), diamond.triangle(1)];
+        sides.into_iter().filter(move |side| self.has(side))
+    }
+
+    /// The centres of a diamond's *parents*, which are those on its apexes and must be split before
+    /// it is. Either may instead be a corner of the roots.
+    ///
+    /// ```text
+    ///           P
+    ///         /   \
+    ///       c       c           o  the centre
+    ///     /           \         P  a parent
+    ///   +-------o-------+       c  a child, which must be merged before the diamond is
+    ///     \           /
+    ///       c       c
+    ///         \   /
+    ///           P
+    /// ```
+    #[inline]
+    pub fn parents(self, centre: IVec2) -> impl Iterator<Item = IVec2> {
+        self.triangles_at(centre).map(|triangle| triangle.apex)
+    }
+
+    /// The centres of a diamond's *children*, whose hypotenuses are its sides.
+    pub fn children(self, centre: IVec2) -> impl Iterator<Item = IVec2> {
+        self.triangles_at(centre)
+            .flat_map(|triangle| triangle.children())
+            .filter(move |half| self.has(half) && !half.is_finest())
+            .map(|half| half.middle())
     }
 
     /// Whether a vertex is a sample without being moved.

@@ -116,6 +116,12 @@ impl Layout {
         (self.cells(level) + (TILE_CELLS - 1)) / TILE_CELLS
     }
 
+    /// How many tiles all the levels have.
+    pub fn tile_count(&self) -> usize {
+        let counts = (0..=self.top).map(|level| self.tiles(level).element_product() as usize);
+        counts.sum()
+    }
+
     pub fn contains(&self, key: TileKey) -> bool {
         key.level <= self.top && key.position.cmplt(self.tiles(key.level)).all()
     }

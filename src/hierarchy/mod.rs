@@ -11,6 +11,7 @@ pub mod bitree;
 pub mod block;
 mod block_errors;
 mod coverage;
+mod diamond_errors;
 mod layout;
 mod level_rows;
 mod pyramid;
@@ -21,9 +22,10 @@ pub mod t_junctions;
 mod tile;
 
 pub use crate::terrain::points_within;
+pub use diamond_errors::{Rung, diamond_errors};
 pub use layout::{
     CELL_CORNERS, Layout, TILE_CELLS, TILE_POINTS, TileKey, anchor, diagonal, height_in_cell,
     rises_eastward,
 };
 pub use pyramid::Pyramid;
-pub use tile::{BLOCKS_PER_SIDE, Child, Layer, Tile, point_index};
+pub use tile::{BLOCKS_PER_SIDE, Child, Layer, Tile, interpolate_child, point_index};

@@ -6,6 +6,8 @@
 //! size, their edges overlap without being equal, and a line triangle along them carries the strip
 //! across. That also closes the T-junction on a GPU.
 
+use std::hint::select_unpredictable;
+
 /// The edges by which the strip enters and leaves a triangle.
 ///
 /// ```text
@@ -55,11 +57,16 @@ impl Sequence {
     /// ```
     #[inline]
     pub fn halves(self) -> [Self; 2] {
-        match self {
-            Self::A => [Self::B, Self::C],
-            Self::B => [Self::A, Self::C],
-            Self::C => [Self::A, Self::B],
-        }
+        // Neither this nor what follows has a branch, which could not be predicted.
+        let first = if self == Self::A { Self::B } else { Self::A };
+        let second = if self == Self::C { Self::B } else { Self::C };
+        [first, second]
+    }
+
+    /// The [`Crossing::ahead`] of a triangle's entry, apex and exit.
+    #[inline(always)]
+    pub fn ahead(self, [_, apex, exit]: [u32; 3]) -> u32 {
+        select_unpredictable(self == Self::A, apex, exit)
     }
 
     /// The rail that a triangle's pivot is on. `is_anticlockwise` is the winding of its entry, apex
@@ -164,6 +171,7 @@ impl<'a> RailStrip<'a> {
     }
 
     /// Moves `rail` to one vertex and the other rail to another, by line triangles alone.
+    #[inline(never)]
     pub fn jump(&mut self, rail: Rail, vertex: u32, other_vertex: u32) {
         self.ends[rail as usize] = vertex;
         self.ends[rail.other() as usize] = other_vertex;
@@ -180,17 +188,13 @@ impl<'a> RailStrip<'a> {
 
     /// Moves one rail on, which adds a triangle. To move the same rail twice running, the other's
     /// vertex is repeated.
-    #[inline]
+    #[inline(always)]
     pub fn advance(&mut self, rail: Rail, vertex: u32) {
         // Whether a vertex is repeated cannot be predicted, so both cases write two indices.
         let repeats = self.next_rail() != rail;
         let length = self.indices.len() + 1 + usize::from(repeats);
-        let first = if repeats {
-            self.end_of(rail.other())
-        } else {
-            vertex
-        };
-        self.indices.extend([first, vertex]);
+        let first = select_unpredictable(repeats, self.end_of(rail.other()), vertex);
+        self.indices.extend_from_slice(&[first, vertex]);
         self.indices.truncate(length);
         self.ends[rail as usize] = vertex;
     }

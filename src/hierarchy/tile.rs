@@ -6,7 +6,9 @@ use std::ops::Range;
 use glam::UVec2;
 
 use super::block::{BLOCK_CELLS, LevelErrors};
-use super::{CELL_CORNERS, TILE_CELLS, TILE_POINTS, TileKey, anchor, diagonal, points_within};
+use super::{
+    CELL_CORNERS, TILE_CELLS, TILE_POINTS, TileKey, anchor, diagonal, points_within, rises_eastward,
+};
 
 /// Blocks along a tile's side.
 pub const BLOCKS_PER_SIDE: u32 = TILE_CELLS / BLOCK_CELLS;
@@ -147,6 +149,12 @@ impl<Height> Tile<Height> {
         })
     }
 
+    /// How far its heights may be from the real ones, in metres. It is zero in the level order.
+    #[inline]
+    pub fn tolerance(&self) -> f32 {
+        self.layer.as_ref().map_or(0.0, |layer| layer.tolerance)
+    }
+
     /// Whether every point is near data.
     pub fn is_solid(&self) -> bool {
         self.rows().all(|row| {
@@ -155,4 +163,36 @@ impl<Height> Tile<Height> {
             !flags.contains(&0)
         })
     }
+}
+
+/// [`Tile::fictitious`] for every point of the tile `key`, which has so many `cells`, from the
+/// heights of its parent. It works a row at a time, as the cache does this for many tiles.
+pub fn interpolate_child(parent: &[f32], key: TileKey, cells: UVec2) -> Vec<f32> {
+    let mean = |a: f32, b: f32| a / 2.0 + b / 2.0;
+    let last = cells.x as usize;
+    let mut heights = vec![0.0; parent.len()];
+    for y in 0..=cells.y {
+        // These are the parent's rows to the south and the north, which may be the same one.
+        let anchor = anchor(UVec2::new(0, y), cells);
+        let low = key.in_parent(anchor);
+        let south = &parent[point_index(low)..];
+        let north = &parent[point_index(low + UVec2::new(0, y - anchor.y))..];
+
+        let row = &mut heights[point_index(UVec2::new(0, y))..][..=last];
+        let mut rises = rises_eastward(low);
+        let cells_above = south.array_windows().zip(north.array_windows());
+        for (pair, (south, north)) in row.as_chunks_mut().0.iter_mut().zip(cells_above) {
+            let [south_west, south_east] = *south;
+            let [north_west, north_east] = *north;
+            let centre = if rises {
+                mean(south_west, north_east)
+            } else {
+                mean(north_west, south_east)
+            };
+            *pair = [mean(south_west, north_west), centre];
+            rises = !rises;
+        }
+        row[last] = mean(south[last.div_ceil(2)], north[last.div_ceil(2)]);
+    }
+    heights
 }

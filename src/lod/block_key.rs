@@ -3,7 +3,7 @@
 use glam::UVec2;
 
 use crate::hierarchy::block::BLOCK_CELLS;
-use crate::hierarchy::{BLOCKS_PER_SIDE, CELL_CORNERS, TileKey};
+use crate::hierarchy::{BLOCKS_PER_SIDE, CELL_CORNERS, Layout, TileKey};
 use crate::stream::{BlockSummary, CachedTile, TileCache};
 use crate::view::Bounds;
 
@@ -16,6 +16,19 @@ pub struct BlockKey {
 }
 
 impl BlockKey {
+    /// The tile that holds its children, if that has arrived. Unless it `is_needed`, asking does
+    /// not keep it from being evicted.
+    #[inline(always)]
+    pub fn children_in(self, cache: &TileCache, is_needed: bool) -> Option<&CachedTile> {
+        if self.level == 0 {
+            None
+        } else if is_needed {
+            cache.arrived(self.children_tile())
+        } else {
+            cache.peek(self.children_tile())
+        }
+    }
+
     /// Where walks start: its children are the root tile's blocks. It has no data of its own.
     pub fn above_root(cache: &TileCache) -> Self {
         Self {
@@ -27,10 +40,15 @@ impl BlockKey {
     /// The south-west, south-east, north-west and north-east quarters, one level finer.
     #[inline]
     pub fn children(self) -> [Self; 4] {
-        CELL_CORNERS.map(|step| Self {
+        [0, 1, 2, 3].map(|quadrant| self.child(quadrant))
+    }
+
+    #[inline(always)]
+    pub fn child(self, quadrant: usize) -> Self {
+        Self {
             level: self.level - 1,
-            position: self.position * 2 + step,
-        })
+            position: self.position * 2 + CELL_CORNERS[quadrant],
+        }
     }
 
     /// The tile that holds this block.
@@ -42,6 +60,7 @@ impl BlockKey {
     }
 
     /// The tile that holds this block's children.
+    #[inline]
     pub fn children_tile(self) -> TileKey {
         TileKey {
             level: self.level - 1,
@@ -61,14 +80,29 @@ impl BlockKey {
     }
 
     /// This block's summary in its own `tile`; `None` if it has no ground.
+    #[inline]
     pub fn summary(self, tile: &CachedTile) -> Option<&BlockSummary> {
         let within = self.position % BLOCKS_PER_SIDE;
         tile.blocks()[(within.y * BLOCKS_PER_SIDE + within.x) as usize].as_ref()
     }
 
     /// The south-west sample.
+    #[inline]
     pub fn origin(self) -> UVec2 {
         (self.position * BLOCK_CELLS) << self.level
+    }
+
+    /// Its side in samples, if the grid's edge does not cut it short.
+    #[inline]
+    pub fn side(self) -> u32 {
+        BLOCK_CELLS << self.level
+    }
+
+    /// How many cells of `mesh_level` it has on the grid, each way.
+    #[inline]
+    pub fn cells_at(self, mesh_level: u32, layout: Layout) -> UVec2 {
+        let samples = (layout.last() - self.origin()).min(UVec2::splat(self.side()));
+        (samples + ((1 << mesh_level) - 1)) >> mesh_level
     }
 
     /// Whether any of its cells is on the grid.
@@ -78,6 +112,7 @@ impl BlockKey {
     }
 
     /// A box around all its samples, by its own `summary` or an ancestor's.
+    #[inline]
     pub fn bounds(self, cache: &TileCache, summary: &BlockSummary) -> Bounds {
         let corner = |block: UVec2, height: f32| {
             let sample = cache.layout().sample(self.level, block * BLOCK_CELLS);

@@ -13,7 +13,8 @@ pub const ENOUGH: f64 = 0.95;
 const NARROWEST_BRACKET: f64 = 1.01;
 
 /// The tolerance near `start` at which `count` gives just under `budget` triangles. If every
-/// tolerance gives too many, it is [`MOST_TOLERANCE`]. The last call to `count` is at that tolerance.
+/// tolerance gives too many, it is [`MOST_TOLERANCE`]. The last call to `count` is at that
+/// tolerance.
 ///
 /// The search extrapolates until it has a tolerance on each side of the budget, and then bisects.
 pub fn search(start: f64, budget: u64, mut count: impl FnMut(f64) -> u64) -> f64 {

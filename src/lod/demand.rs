@@ -3,7 +3,7 @@
 
 use glam::UVec2;
 
-use super::{BlockKey, TileRequests};
+use super::{BlockKey, Context, TileRequests};
 use crate::hierarchy::{BLOCKS_PER_SIDE, Child, TileKey, points_within};
 use crate::stream::{CachedTile, TileCache};
 use crate::view::View;
@@ -75,35 +75,41 @@ fn blur_without(child: TileKey, parent: &CachedTile, cache: &TileCache, view: &V
 }
 
 /// For algorithms that measure their error against the surface that has arrived, and so split the
-/// tolerance in two: half for their mesh, and half for that surface's residual.
+/// tolerance in two: `share` of it for that surface's residual, and the rest for their mesh.
 ///
-/// Requests what brings the residual within its half. Returns the error in pixels that they can
-/// promise meanwhile, which is never less than `tolerance`.
-pub fn for_half_the_error(
-    cache: &TileCache,
-    view: &View,
-    tolerance: f64,
-    requests: &mut TileRequests,
-) -> f64 {
+/// Requests what brings the residual within its share. Returns the error in pixels that they can
+/// promise meanwhile, which is never less than the tolerance.
+pub fn for_share_of_error(context: &Context, share: f32, requests: &mut TileRequests) -> f64 {
+    let Context {
+        cache,
+        view,
+        tolerance,
+        ..
+    } = *context;
     let mut reached = tolerance;
     let mut parents = vec![BlockKey::above_root(cache)];
     while let Some(parent) = parents.pop() {
-        let Some(tile) = cache.arrived(parent.children_tile()) else {
+        let Some(tile) = cache.peek(parent.children_tile()) else {
             continue;
         };
         for key in parent.children() {
             let Some(summary) = key.summary(tile) else {
                 continue;
             };
+            // Nothing under a block has a larger residual.
+            if summary.residual() == 0.0 {
+                continue;
+            }
             let bounds = key.bounds(cache, summary);
             let Some(projection) = view.error_projection_if_visible(bounds) else {
                 continue;
             };
-            let half_allowed = projection.allowed_metres(tolerance) / 2.0;
-            if key.level > 0 && cache.arrived(key.children_tile()).is_some() {
+            let allowed = projection.allowed_metres(tolerance);
+            let is_too_coarse = summary.residual() > share * allowed;
+            if key.children_in(cache, is_too_coarse).is_some() {
                 parents.push(key);
-            } else if summary.residual() > half_allowed {
-                let pixels = projection.pixels(half_allowed + summary.residual());
+            } else if is_too_coarse {
+                let pixels = projection.pixels((1.0 - share) * allowed + summary.residual());
                 requests.need(cache, key.refining_tile(), pixels);
                 reached = reached.max(pixels);
             }

@@ -17,15 +17,20 @@ use crate::terrain::Point;
 pub struct Vertex {
     pub point: Point,
     /// The half level of the finest triangle that uses it, for the colouring by levels.
-    pub half_level: u16,
+    pub half_level: u8,
     /// One of the constants below, for the colouring by points.
-    pub kind: u16,
+    pub kind: u8,
+    /// For the colouring by blocks: any number that tells its block from the neighbours, times 16,
+    /// plus its border case.
+    pub label: u16,
 }
 
 impl Vertex {
-    pub const REAL: u16 = 0;
-    pub const FICTITIOUS: u16 = 1;
-    pub const STEINER: u16 = 2;
+    pub const REAL: u8 = 0;
+    pub const FICTITIOUS: u8 = 1;
+    pub const STEINER: u8 = 2;
+    /// It has the height of the tiles that have arrived, which the shader can tell more of.
+    pub const STREAMED: u8 = 3;
 }
 
 /// Triangle strips, and what their indices refer to.
@@ -78,8 +83,8 @@ pub struct Batch {
     pub is_kept: bool,
     pub indices: Range<u32>,
     pub source: VertexSource,
-    /// For a block strip, its instances in the list. A mesh strip has none there: it is drawn once,
-    /// and passes its label to the shader as the index of that one instance.
+    /// For a block strip, its instances in the list. A mesh strip has none there, and is drawn
+    /// once.
     pub instances: Range<u32>,
 }
 
@@ -102,6 +107,11 @@ pub struct DrawList {
 }
 
 impl DrawList {
+    /// Adds triangles to the count of a trial, which draws nothing.
+    pub(super) fn count_without_drawing(&mut self, triangles: u32) {
+        self.triangles += u64::from(triangles);
+    }
+
     /// Empties the list for the next frame, but for its kept geometry.
     pub(super) fn clear(&mut self) {
         self.fresh.clear();
@@ -145,22 +155,15 @@ impl DrawList {
         }
     }
 
-    /// Adds a strip of an algorithm's own vertices. Its `label` is for the colouring by blocks: any
-    /// number that tells it from its neighbours, times 16, plus its border case.
-    pub(super) fn push_mesh(
-        &mut self,
-        is_kept: bool,
-        indices: Range<u32>,
-        triangles: u32,
-        label: u32,
-    ) {
+    /// Adds a strip of an algorithm's own vertices.
+    pub(super) fn push_mesh(&mut self, is_kept: bool, indices: Range<u32>, triangles: u32) {
         self.triangles += u64::from(triangles);
         if triangles > 0 {
             self.batches.push(Batch {
                 is_kept,
                 indices,
                 source: VertexSource::Vertices,
-                instances: label..label + 1,
+                instances: 0..1,
             });
         }
     }

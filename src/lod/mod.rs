@@ -5,10 +5,11 @@
 //!
 //! Each algorithm is one entry in `algorithms/`, and is built on one of two shared walks:
 //!
-//! - `blocks/` selects whole blocks, and draws strips that were made in advance. It is quick, but
+//! - `blocks/` selects uniform blocks, and draws strips that were made in advance. It is quick, but
 //!   draws more triangles than the tolerance needs.
 //! - `vertices/` makes strips from a selection of single vertices, over the grid or over a QuadTIN
-//!   network. That gives few triangles, but takes far longer.
+//!   network. That gives few triangles, but takes far longer, unless most of the strips are kept
+//!   from frame to frame (`kept_strip.rs`).
 
 mod algorithms;
 mod block_key;
@@ -19,6 +20,7 @@ mod draw_list;
 mod draw_order;
 mod frame;
 mod instance;
+mod kept_strip;
 mod requests;
 mod select;
 mod selector;

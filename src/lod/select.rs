@@ -1,6 +1,6 @@
 //! What every algorithm is given, and what it must do.
 
-use super::{Frame, Settings, demand};
+use super::{Frame, Settings};
 use crate::stream::TileCache;
 use crate::view::{Bounds, View};
 
@@ -34,10 +34,7 @@ pub trait Select {
     fn select(&mut self, context: Context, frame: &mut Frame);
 
     /// Fills in only the requests, at little cost and leaving the algorithm's mesh as it is.
-    fn request(&mut self, context: Context, frame: &mut Frame) {
-        let requests = &mut frame.requests;
-        demand::for_half_the_error(context.cache, context.view, context.tolerance, requests);
-    }
+    fn request(&mut self, context: Context, frame: &mut Frame);
 
     /// For split zones: some of the zones, for the page to outline, in metres as drawn.
     fn zones(&mut self, _view: &View) -> Vec<Bounds> {

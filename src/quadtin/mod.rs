@@ -23,6 +23,8 @@ mod leaves;
 #[cfg(feature = "build")]
 mod reference;
 #[cfg(feature = "build")]
+mod reorder;
+#[cfg(feature = "build")]
 mod root;
 #[cfg(feature = "build")]
 mod saturate;
@@ -195,10 +197,8 @@ impl Network {
         }
     }
 
-    /// A bound on the error, in pixels, of the finest mesh of a grid. It is infinite for a point set.
-    ///
-    /// The algorithms get a looser bound from their own walks for nothing, so they ask for this one
-    /// only when that is over the tolerance.
+    /// A bound on the error, in pixels, of the finest mesh of a grid. It is infinite for a point
+    /// set.
     pub fn thinning_pixels(&self, view: &View) -> f64 {
         if self.thinned_squares.is_empty() {
             return f64::INFINITY;

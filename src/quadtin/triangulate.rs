@@ -5,6 +5,7 @@ use glam::UVec2;
 use super::Network;
 use super::build::build_hierarchy;
 use super::reference::Reference;
+use super::reorder::reorder;
 use super::saturate::saturate;
 use super::square_grid::{SquareGrid, ViewTolerance};
 use crate::hierarchy::CELL_CORNERS;
@@ -29,7 +30,8 @@ impl Network {
     /// hyper-level is left at zero.
     ///
     /// For a grid, `thinned` is the samples that thinning kept and the error in metres that it
-    /// left. It is then refined for `tolerance`. `progress` is told the share that is done, now and then.
+    /// left. It is then refined for `tolerance`. `progress` is told the share that is done, now and
+    /// then.
     pub(crate) fn triangulate(
         terrain: &Terrain,
         thinned: Option<(Vec<UVec2>, f64)>,
@@ -75,6 +77,7 @@ impl Network {
             hyper_level: 0,
         };
         saturate(&mut network);
+        reorder(&mut network);
         (network, stats)
     }
 }

@@ -1,7 +1,8 @@
 //! The atlas: the tile cache's copy on the GPU. `shaders/atlas.wgsl` reads it.
 //!
-//! A tile keeps one numbered slot for as long as the cache holds it, and has the same slot here in
-//! each of three texture arrays: heights, reliefs and imagery. The page table leads to the slot.
+//! There are three texture arrays of numbered slots. A tile's heights have the slot that it has in
+//! the cache. Its relief and its imagery share a *lit* slot, which only a tile that has arrived
+//! gets, since placeholders can be half of the cache. The page table leads to both slots.
 //!
 //! ```text
 //!   page table                  layer 0                      layer 1
@@ -17,52 +18,76 @@
 //!
 //! A slot holds all of a tile's 129 by 129 points, with the edges that it shares with its
 //! neighbours, so filtering never reads another slot. A slot of imagery is 257 by 257.
-
-use std::collections::HashMap;
+//!
+//! Only uniform blocks and the colourings that explain the mesh read heights, so
+//! those are not uploaded until a frame has one of the two.
 
 use glam::{UVec2, UVec3};
+use rustc_hash::FxHashMap;
 use wgpu::BindingResource::{Sampler, TextureView};
 use wgpu::{BindingType, TextureFormat, TextureSampleType, TextureViewDimension};
 
 use super::gpu::{Gpu, GpuError};
-use super::light_map::{self, Lighting};
+use super::light_map;
+use super::page_table;
+use super::slots::SlotTexture;
 use super::texture::{GpuTexture, PICTURE_FORMAT};
-use super::{page_table, relief};
-use crate::hierarchy::{Layout, TILE_CELLS, TILE_POINTS, TileKey};
-use crate::stream::TileCache;
-
-const SLOTS_PER_ROW: u32 = 8;
-const SLOTS_PER_LAYER: u32 = SLOTS_PER_ROW * SLOTS_PER_ROW;
-
-/// Layers are added this many at a time. It must be more than one, since a texture of one layer is
-/// not an array.
-const LAYERS_PER_STEP: u32 = 3;
+use crate::hierarchy::{TILE_CELLS, TILE_POINTS, TileKey};
+use crate::stream::{CachedTile, Manifest, TileCache, relief};
 
 /// The pixels along a side of a tile's imagery, which has two to a cell.
 const PICTURE_POINTS: u32 = 2 * TILE_CELLS + 1;
 
-/// Each tile's imagery, as the browser has decoded it.
-pub type Pictures = HashMap<TileKey, web_sys::ImageBitmap>;
+/// A relief is not kept once it is uploaded, so a texture that grew would need them all made again.
+/// It therefore starts with room for every tile, or for this many, which few views go beyond.
+const USUAL_MOST_SLOTS: usize = 448;
 
-/// The textures that have a slot for each tile. They are replaced together when they are full.
-struct SlotTextures {
-    heights: GpuTexture,
-    reliefs: GpuTexture,
-    pictures: GpuTexture,
-    /// Binds these three, with the page table and the light map.
-    bind_group: wgpu::BindGroup,
+/// A frame uploads at most this many reliefs. Coarser ones light the ground in the meantime.
+const MAX_RELIEFS_PER_FRAME: usize = 48;
+
+/// What has come with the tiles for the GPU alone.
+#[derive(Default)]
+pub struct Attachments {
+    /// Each tile's imagery, as the browser has decoded it.
+    pub pictures: FxHashMap<TileKey, web_sys::ImageBitmap>,
+    /// The reliefs that the worker has made, until they are uploaded.
+    pub reliefs: FxHashMap<TileKey, Vec<relief::Texel>>,
+    /// The light map's texels, and how many maps there have been.
+    pub light_map: Vec<u8>,
+    pub light_map_revision: u64,
+}
+
+/// What the GPU has of a tile's relief and imagery.
+#[derive(Clone, Copy)]
+struct LitTile {
+    slot: usize,
+    /// The tile's `revision` and `changed` when they were uploaded.
+    revision: u64,
+    changed: u64,
+    /// Imagery only comes with a tile's own file.
+    has_picture: bool,
 }
 
 pub struct Atlas {
+    /// The lowest and the highest height, in metres.
+    pub range: [f32; 2],
     page_table: GpuTexture,
     light_map: GpuTexture,
+    heights: SlotTexture,
+    reliefs: SlotTexture,
+    pictures: SlotTexture,
     bind_group_layout: wgpu::BindGroupLayout,
     /// `None` until the first update.
-    slots: Option<SlotTextures>,
-    /// The revision of the cache that the textures show.
+    bind_group: Option<wgpu::BindGroup>,
+    lit: FxHashMap<TileKey, LitTile>,
+    /// The lit slots that tiles have left. All others below the highest in use are taken.
+    free_slots: Vec<usize>,
+    /// Whether the texture of imagery has been replaced since the last upload.
+    has_lost_pictures: bool,
+    /// The revisions of the cache that the heights show, and that all the rest shows.
+    heights_revision: u64,
     revision: u64,
-    /// What the light map was made for, or `None` if it must be made again.
-    lighting: Option<Lighting>,
+    light_map_revision: u64,
 }
 
 /// The layout of bind group 1 in `shaders/atlas.wgsl`.
@@ -84,21 +109,35 @@ pub fn bind_group_layout(gpu: &Gpu) -> wgpu::BindGroupLayout {
 }
 
 impl Atlas {
-    pub fn new(gpu: &Gpu, bind_group_layout: &wgpu::BindGroupLayout, layout: Layout) -> Self {
+    pub fn new(gpu: &Gpu, bind_group_layout: &wgpu::BindGroupLayout, manifest: &Manifest) -> Self {
+        let layout = manifest.layout();
         let table_size = page_table::size(layout).extend(1);
         let map_size = light_map::size(layout).extend(1);
         Self {
+            range: [manifest.min, manifest.max],
             page_table: GpuTexture::sampled(gpu, "pages", TextureFormat::Rgba16Uint, table_size),
             light_map: GpuTexture::sampled(gpu, "light map", TextureFormat::Rg16Float, map_size),
+            heights: SlotTexture::new(gpu, "heights", TextureFormat::R32Float, TILE_POINTS),
+            reliefs: SlotTexture::new(gpu, "reliefs", TextureFormat::Rgba16Float, TILE_POINTS),
+            pictures: SlotTexture::new(gpu, "imagery", PICTURE_FORMAT, PICTURE_POINTS),
             bind_group_layout: bind_group_layout.clone(),
-            slots: None,
+            bind_group: None,
+            lit: FxHashMap::default(),
+            free_slots: Vec::new(),
+            has_lost_pictures: false,
+            heights_revision: 0,
             revision: 0,
-            lighting: None,
+            light_map_revision: 0,
         }
     }
 
     pub fn bind_group(&self) -> Option<&wgpu::BindGroup> {
-        self.slots.as_ref().map(|slots| &slots.bind_group)
+        self.bind_group.as_ref()
+    }
+
+    /// Whether the last update left some tiles for the next.
+    pub fn is_behind(&self, cache: &TileCache) -> bool {
+        self.revision != cache.revision()
     }
 
     /// Uploads what has changed, and returns how many bytes that was.
@@ -106,130 +145,206 @@ impl Atlas {
         &mut self,
         gpu: &Gpu,
         cache: &TileCache,
-        pictures: &Pictures,
-        lighting: Lighting,
+        attachments: &mut Attachments,
+        needs_heights: bool,
     ) -> Result<usize, GpuError> {
-        let layout = cache.layout();
         let mut bytes = 0;
-        self.make_room(gpu, cache)?;
-
-        if self.revision != cache.revision() {
-            bytes += self.upload_changed_tiles(gpu, cache, pictures);
-            let size = page_table::size(layout);
-            let pages = page_table::pages(cache);
-            bytes += self.page_table.write(gpu, UVec3::ZERO, size, &pages);
-            self.revision = cache.revision();
+        self.make_room(gpu, cache, needs_heights)?;
+        if needs_heights {
+            bytes += self.upload_heights(gpu, cache);
         }
-
-        if self.lighting != Some(lighting) {
-            let size = light_map::size(layout);
-            let texels = lighting.texels(cache);
-            bytes += self.light_map.write(gpu, UVec3::ZERO, size, &texels);
-            self.lighting = Some(lighting);
+        if self.is_behind(cache) {
+            bytes += self.upload_reliefs(gpu, cache, attachments);
+            let lit_slot = |key| {
+                let lit = self.lit.get(&key)?;
+                (lit.has_picture || !cache.is_textured()).then_some(lit.slot)
+            };
+            let pages = page_table::pages(cache, lit_slot);
+            let size = page_table::size(cache.layout());
+            bytes += self.page_table.write(gpu, UVec3::ZERO, size, &pages);
+        }
+        if self.light_map_revision != attachments.light_map_revision {
+            self.light_map_revision = attachments.light_map_revision;
+            let size = light_map::size(cache.layout());
+            let (texels, _) = attachments.light_map.as_chunks::<4>();
+            bytes += self.light_map.write(gpu, UVec3::ZERO, size, texels);
         }
         Ok(bytes)
     }
 
-    /// Sees to it that there is a slot for each of the cache's.
-    fn make_room(&mut self, gpu: &Gpu, cache: &TileCache) -> Result<(), GpuError> {
-        let needed_layers = (cache.slot_count() as u32).div_ceil(SLOTS_PER_LAYER);
-        let max_layers = gpu.device.limits().max_texture_array_layers;
-        if needed_layers > max_layers {
-            return Err(GpuError::AtlasFull);
-        }
-        if let Some(slots) = &self.slots
-            && slots.heights.layers() >= needed_layers
-        {
-            return Ok(());
-        }
+    /// Sees to it that there is a slot for each tile that needs one.
+    fn make_room(
+        &mut self,
+        gpu: &Gpu,
+        cache: &TileCache,
+        needs_heights: bool,
+    ) -> Result<(), GpuError> {
+        let arrived = cache.tiles().filter(|(_, cached)| cached.arrived).count();
+        let relief_slots = cache.layout().tile_count().min(USUAL_MOST_SLOTS);
+        let picture_slots = if cache.is_textured() { arrived } else { 0 };
+        let height_slots = if needs_heights { cache.slot_count() } else { 0 };
 
-        // Free the old textures first and upload every tile again. A copy would hold both at once.
-        self.slots = None;
-        self.revision = 0;
-        let layers = needed_layers.max(1).next_multiple_of(LAYERS_PER_STEP);
-        self.slots = Some(self.new_slots(gpu, layers.min(max_layers), cache.is_textured()));
+        if self.reliefs.make_room(gpu, relief_slots.max(arrived))? {
+            self.lit.clear();
+            self.free_slots.clear();
+            self.bind_group = None;
+        }
+        if self.pictures.make_room(gpu, picture_slots)? {
+            self.has_lost_pictures = true;
+            self.bind_group = None;
+        }
+        if self.heights.make_room(gpu, height_slots)? {
+            self.heights_revision = 0;
+            self.bind_group = None;
+        }
+        if self.bind_group.is_none() {
+            self.bind_group = Some(self.new_bind_group(gpu));
+        }
         Ok(())
     }
 
-    fn new_slots(&self, gpu: &Gpu, layers: u32, is_textured: bool) -> SlotTextures {
-        let new_array = |label, format, slot_side: u32| {
-            let size = UVec2::splat(SLOTS_PER_ROW * slot_side).extend(layers);
-            GpuTexture::sampled(gpu, label, format, size)
-        };
-        let heights = new_array("heights", TextureFormat::R32Float, TILE_POINTS);
-        let reliefs = new_array("reliefs", TextureFormat::Rgba16Float, TILE_POINTS);
-        // Without imagery the binding still needs a texture, but a tiny one will do.
-        let picture_side = if is_textured { PICTURE_POINTS } else { 1 };
-        let pictures = new_array("imagery", PICTURE_FORMAT, picture_side);
-
+    fn new_bind_group(&self, gpu: &Gpu) -> wgpu::BindGroup {
         let sampler = gpu.device.create_sampler(&wgpu::SamplerDescriptor {
             label: Some("smooth"),
             mag_filter: wgpu::FilterMode::Linear,
             min_filter: wgpu::FilterMode::Linear,
             ..Default::default()
         });
-        let bind_group = gpu.bind_group(
+        gpu.bind_group(
             "atlas",
             &self.bind_group_layout,
             [
                 TextureView(&self.page_table.view()),
-                TextureView(&heights.view()),
-                TextureView(&reliefs.view()),
+                TextureView(&self.heights.view()),
+                TextureView(&self.reliefs.view()),
                 TextureView(&self.light_map.view()),
                 Sampler(&sampler),
-                TextureView(&pictures.view()),
+                TextureView(&self.pictures.view()),
             ],
-        );
-        SlotTextures {
-            heights,
-            reliefs,
-            pictures,
-            bind_group,
-        }
+        )
     }
 
-    /// Uploads the tiles that have changed since `self.revision`, and returns their bytes.
-    fn upload_changed_tiles(&mut self, gpu: &Gpu, cache: &TileCache, pictures: &Pictures) -> usize {
-        let Some(slots) = &self.slots else {
-            return 0;
-        };
-        let size = UVec2::splat(TILE_POINTS);
+    /// Heights are never put off, as a frame's triangles were selected for those in the cache.
+    fn upload_heights(&mut self, gpu: &Gpu, cache: &TileCache) -> usize {
         let mut bytes = 0;
         for (slot, cached) in cache.tiles() {
-            if cached.changed <= self.revision {
+            if cached.changed > self.heights_revision {
+                let size = UVec2::splat(TILE_POINTS);
+                bytes += self
+                    .heights
+                    .write(gpu, slot, UVec2::ZERO, size, &cached.tile.heights);
+            }
+        }
+        self.heights_revision = cache.revision();
+        bytes
+    }
+
+    /// Uploads the reliefs and the imagery of tiles that have arrived, the coarsest first, and the
+    /// edges of their neighbours' reliefs.
+    fn upload_reliefs(
+        &mut self,
+        gpu: &Gpu,
+        cache: &TileCache,
+        attachments: &mut Attachments,
+    ) -> usize {
+        self.free_evicted_slots(cache);
+        let has_lost_pictures = std::mem::take(&mut self.has_lost_pictures);
+        let mut bytes = 0;
+        let mut new_tiles = Vec::new();
+        for (_, cached) in cache.tiles().filter(|(_, cached)| cached.arrived) {
+            let Some(lit) = self.lit.get_mut(&cached.tile.key) else {
+                new_tiles.push(cached);
                 continue;
+            };
+            // An earlier layer's relief stays in use until the new one's turn comes.
+            if lit.revision != cached.revision {
+                new_tiles.push(cached);
             }
-            let tile = &cached.tile;
-            let origin = slot_origin(slot as u32, TILE_POINTS);
-            bytes += slots.heights.write(gpu, origin, size, &tile.heights);
+            let slot = lit.slot;
+            if std::mem::replace(&mut lit.changed, cached.changed) != cached.changed {
+                bytes += self.upload_edges(gpu, slot, cached, cache);
+            }
+            if has_lost_pictures {
+                bytes += self.upload_picture(gpu, slot, cached, attachments);
+            }
+        }
 
-            if cached.arrived {
-                let texels = relief::texels(cache, tile);
-                bytes += slots.reliefs.write(gpu, origin, size, &texels);
-            }
-
-            // Heights also change with a tile's neighbours, but imagery only when it arrives.
-            if cached.revision > self.revision
-                && let Some(picture) = pictures.get(&tile.key)
-            {
-                let origin = slot_origin(slot as u32, PICTURE_POINTS);
-                bytes += slots
-                    .pictures
-                    .write_picture(gpu, origin, picture, PICTURE_POINTS);
-            }
-
-            // A tile that is finer than the light map adds no point to it.
-            if tile.key.level >= light_map::level(cache.layout()) {
-                self.lighting = None;
-            }
+        new_tiles.sort_by_cached_key(|cached| !cached.tile.key.level);
+        if new_tiles.len() <= MAX_RELIEFS_PER_FRAME {
+            self.revision = cache.revision();
+        }
+        for cached in new_tiles.into_iter().take(MAX_RELIEFS_PER_FRAME) {
+            let slot = match self.lit.get(&cached.tile.key) {
+                Some(lit) => lit.slot,
+                None => self.free_slots.pop().unwrap_or(self.lit.len()),
+            };
+            bytes += self.upload_relief(gpu, slot, cached, cache, attachments);
+            bytes += self.upload_picture(gpu, slot, cached, attachments);
         }
         bytes
     }
-}
 
-/// The first texel of a slot, and its layer, in a texture whose slots are `side` texels wide.
-fn slot_origin(slot: u32, side: u32) -> UVec3 {
-    let column = slot % SLOTS_PER_ROW;
-    let row = slot % SLOTS_PER_LAYER / SLOTS_PER_ROW;
-    UVec3::new(column * side, row * side, slot / SLOTS_PER_LAYER)
+    fn free_evicted_slots(&mut self, cache: &TileCache) {
+        self.lit.retain(|&key, lit| {
+            let stays = cache.peek(key).is_some();
+            if !stays {
+                self.free_slots.push(lit.slot);
+            }
+            stays
+        });
+    }
+
+    fn upload_relief(
+        &mut self,
+        gpu: &Gpu,
+        slot: usize,
+        cached: &CachedTile,
+        cache: &TileCache,
+        attachments: &mut Attachments,
+    ) -> usize {
+        // The worker's is gone if it was uploaded to a texture or a device that has been lost.
+        let tile = &cached.tile;
+        let remake = || relief::of_tile(tile, cache.layout(), cache.spacing(), self.range);
+        let mut texels = attachments.reliefs.remove(&tile.key).unwrap_or_else(remake);
+        for edge in relief::edges(tile, cache, self.range) {
+            edge.copy_into(&mut texels);
+        }
+
+        let lit = LitTile {
+            slot,
+            revision: cached.revision,
+            changed: cached.changed,
+            has_picture: cached.has_its_file,
+        };
+        self.lit.insert(tile.key, lit);
+        let size = UVec2::splat(TILE_POINTS);
+        self.reliefs.write(gpu, slot, UVec2::ZERO, size, &texels)
+    }
+
+    fn upload_edges(
+        &self,
+        gpu: &Gpu,
+        slot: usize,
+        cached: &CachedTile,
+        cache: &TileCache,
+    ) -> usize {
+        let mut bytes = 0;
+        for edge in relief::edges(&cached.tile, cache, self.range) {
+            bytes += self
+                .reliefs
+                .write(gpu, slot, edge.start, edge.size, &edge.texels);
+        }
+        bytes
+    }
+
+    fn upload_picture(
+        &self,
+        gpu: &Gpu,
+        slot: usize,
+        cached: &CachedTile,
+        attachments: &Attachments,
+    ) -> usize {
+        let picture = attachments.pictures.get(&cached.tile.key);
+        picture.map_or(0, |picture| self.pictures.write_picture(gpu, slot, picture))
+    }
 }

@@ -34,7 +34,7 @@ impl GrowingBuffer {
     pub fn catch_up<T: bytemuck::Pod>(&mut self, gpu: &Gpu, list: &[T]) -> usize {
         let bytes: &[u8] = bytemuck::cast_slice(list);
         if bytes.len() as u64 > self.buffer.size() {
-            self.reallocate(gpu, bytes.len() * 3 / 2);
+            self.reallocate(gpu, bytes.len() * 5 / 4);
         }
 
         let start = self.filled_bytes;

@@ -15,9 +15,9 @@
 
 use glam::{DVec2, DVec3, UVec2, Vec2};
 
-use super::texture::to_half;
-use crate::hierarchy::{Layout, points_within};
+use crate::hierarchy::{Layout, TILE_POINTS, TileKey, points_within};
 use crate::stream::TileCache;
+use crate::stream::half::to_half;
 
 /// The most cells along a side of the map.
 const MAX_CELLS: u32 = 640;
@@ -79,9 +79,7 @@ impl Lighting {
         let size = size(layout);
         let spacing = cache.spacing() * f64::from(1 << level);
 
-        let heights: Vec<f32> = points_within(size - 1)
-            .map(|point| cache.height(layout.sample(level, point).as_dvec2()))
-            .collect();
+        let heights = heights_of_level(cache, level);
         let shadows = shadow_heights(&heights, &Sweep::new(self, size, spacing));
         let means = blur(heights, size);
 
@@ -89,14 +87,35 @@ impl Lighting {
         // and in units of it.
         let [lowest, highest] = self.range;
         let middle = lowest.midpoint(highest);
-        let span = (highest - lowest).max(1e-3);
-        let encode = |height: f32| to_half((height - middle) / span, LARGEST_TEXEL);
+        let per_metre = (highest - lowest).max(1e-3).recip();
+        let encode = |height: f32| to_half((height - middle) * per_metre, LARGEST_TEXEL);
         shadows
             .into_iter()
             .zip(means)
             .map(|(shadow, mean)| [encode(shadow), encode(mean)])
             .collect()
     }
+}
+
+/// The heights of all of a level's points, row by row.
+fn heights_of_level(cache: &TileCache, level: u32) -> Vec<f32> {
+    let layout = cache.layout();
+    let size = layout.cells(level) + 1;
+    let mut heights = vec![0.0; size.element_product() as usize];
+    for position in points_within(layout.tiles(level) - 1) {
+        let key = TileKey { level, position };
+        let points = layout.tile_cells(key).as_usizevec2() + 1;
+        let start = key.origin().y * size.x + key.origin().x;
+        let of_tile = cache.heights_of(key);
+        let rows = heights[start as usize..].chunks_mut(size.x as usize);
+        for (row, source) in rows
+            .zip(of_tile.chunks(TILE_POINTS as usize))
+            .take(points.y)
+        {
+            row[..points.x].copy_from_slice(&source[..points.x]);
+        }
+    }
+    heights
 }
 
 /// The map as lines of points that lie across the sun's rays. They are its columns or its rows,
@@ -149,30 +168,38 @@ impl Sweep {
 
 /// Sweeps away from the sun, line by line, carrying the highest ray that ground has cut off.
 fn shadow_heights(heights: &[f32], sweep: &Sweep) -> Vec<f32> {
-    let last = sweep.points_per_line - 1;
-    let mut shadows = vec![0.0; heights.len()];
-    for line in 0..sweep.line_count {
-        for along in 0..sweep.points_per_line {
-            // The height of the highest ray that is cut off at a point of the line before.
-            let cut_off_at = |along: usize| {
-                let index = sweep.index(line.saturating_sub(1), along.min(last));
-                if line == 0 {
-                    // No line comes before the first, so its shadows go safely under its ground.
-                    heights[index] - sweep.fall
-                } else {
-                    // The map cannot tell a slope's own shade from finer detail, so the nearest
-                    // ground casts a lower shadow than it should.
-                    (heights[index] - 0.5 * sweep.fall).max(shadows[index])
-                }
-            };
+    // A point's ray crossed the line before between two of its points, and always at this share.
+    let first_behind = usize::from(sweep.drift >= 0.0);
+    let share = sweep.drift + 1.0 - first_behind as f32;
 
-            // This point's ray crossed that line between two of its points.
-            let crossing = (along as f32 + sweep.drift).clamp(0.0, last as f32);
-            let before = cut_off_at(crossing as usize);
-            let after = cut_off_at(crossing as usize + 1);
-            let ray = before + (after - before) * crossing.fract();
-            shadows[sweep.index(line, along)] = ray - sweep.fall;
+    // The height of the highest ray that is cut off at each point of the line before, with the
+    // first and the last once more. No line comes before line 0, so its shadows go under its
+    // ground.
+    let count = sweep.points_per_line;
+    let mut cut_off = vec![0.0; count + 2];
+    for along in 0..count {
+        cut_off[along + 1] = heights[sweep.index(0, along)] - sweep.fall;
+    }
+
+    let mut shadows = vec![0.0; heights.len()];
+    let mut next = cut_off.clone();
+    for line in 0..sweep.line_count {
+        cut_off[0] = cut_off[1];
+        cut_off[count + 1] = cut_off[count];
+        let crossings = cut_off[first_behind..].array_windows();
+        for (along, (next, &[before, after])) in
+            next[1..=count].iter_mut().zip(crossings).enumerate()
+        {
+            let index = sweep.index(line, along);
+            let shadow = before + (after - before) * share - sweep.fall;
+            shadows[index] = shadow;
+
+            // The map cannot tell a slope's own shade from finer detail, so the nearest ground
+            // casts a lower shadow than it should.
+            let own = heights[index] - 0.5 * sweep.fall;
+            *next = if own > shadow { own } else { shadow };
         }
+        std::mem::swap(&mut cut_off, &mut next);
     }
     shadows
 }

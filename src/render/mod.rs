@@ -33,15 +33,16 @@ mod light_map;
 mod page_table;
 mod pipelines;
 mod recorder;
-mod relief;
 mod scene;
+mod slots;
 mod target;
 mod texture;
 mod timer;
 
-pub use atlas::Pictures;
+pub use atlas::Attachments;
 pub use buffers::DrawBuffers;
 pub use gpu::{Gpu, GpuError};
+pub use light_map::{Lighting, level as light_map_level};
 pub use recorder::Pane;
 pub use scene::Style;
 
@@ -50,7 +51,6 @@ use crate::lod::View;
 use crate::stream::{Manifest, TileCache};
 use atlas::Atlas;
 use growing_buffer::GrowingBuffer;
-use light_map::Lighting;
 use pipelines::Pipelines;
 use recorder::Recorder;
 use scene::Scene;
@@ -60,9 +60,14 @@ use timer::Timer;
 /// One terrain's data on the GPU.
 pub struct GpuTerrain {
     atlas: Atlas,
-    /// The lowest and the highest height, in metres.
-    range: [f32; 2],
     has_holes: bool,
+}
+
+impl GpuTerrain {
+    /// Whether the last frame left some tiles to be uploaded by the next.
+    pub fn is_behind(&self, cache: &TileCache) -> bool {
+        self.atlas.is_behind(cache)
+    }
 }
 
 /// All that drawing on one canvas needs, whatever the terrain.
@@ -108,8 +113,7 @@ impl Renderer {
     /// Makes room for a terrain. Its tiles are uploaded as it is drawn.
     pub fn new_terrain(&self, manifest: &Manifest) -> GpuTerrain {
         GpuTerrain {
-            atlas: Atlas::new(&self.gpu, &self.pipelines.atlas_layout, manifest.layout()),
-            range: [manifest.min, manifest.max],
+            atlas: Atlas::new(&self.gpu, &self.pipelines.atlas_layout, manifest),
             has_holes: manifest.nodata_count > 0,
         }
     }
@@ -120,7 +124,7 @@ impl Renderer {
         &mut self,
         terrain: &mut GpuTerrain,
         cache: &TileCache,
-        pictures: &Pictures,
+        attachments: &mut Attachments,
         panes: &mut [Pane],
         view: &View,
         style: Style,
@@ -128,12 +132,10 @@ impl Renderer {
         let gpu = &self.gpu;
 
         // Upload the tiles that have changed.
-        let lighting = Lighting {
-            sun: style.sun_direction(),
-            exaggeration: view.camera.exaggeration,
-            range: terrain.range,
-        };
-        let mut uploaded = terrain.atlas.update(gpu, cache, pictures, lighting)?;
+        let has_blocks = panes.iter().any(|pane| !pane.draws.instances.is_empty());
+        let needs_heights = has_blocks || style.explains();
+        let atlas = &mut terrain.atlas;
+        let mut uploaded = atlas.update(gpu, cache, attachments, needs_heights)?;
 
         // Upload the draw lists and the uniforms.
         let mut most_instances = 0;
@@ -141,6 +143,7 @@ impl Renderer {
             uploaded += pane.buffers.update(gpu, pane.draws, style.wireframe);
             most_instances = most_instances.max(pane.draws.instances.len());
         }
+        let lighting = style.lighting(view.camera.exaggeration, terrain.atlas.range);
         let scene = Scene::new(cache, view, style, lighting, most_instances);
         gpu.queue
             .write_buffer(&self.scene_buffer, 0, bytemuck::bytes_of(&scene));

@@ -56,8 +56,9 @@ pub fn size(layout: Layout) -> UVec2 {
     UVec2::new(first_column(layout, layout.top()) + 1, layout.tiles(0).y)
 }
 
-/// The whole table for what the cache holds now, row by row.
-pub fn pages(cache: &TileCache) -> Vec<Page> {
+/// The whole table for what the cache holds now, row by row. `lit_slot` gives the slot that has a
+/// tile's relief, and its imagery if the terrain has any.
+pub fn pages(cache: &TileCache, lit_slot: impl Fn(TileKey) -> Option<usize>) -> Vec<Page> {
     let layout = cache.layout();
     let size = size(layout);
     let index = |key: TileKey| {
@@ -75,7 +76,7 @@ pub fn pages(cache: &TileCache) -> Vec<Page> {
             } else {
                 pages[index(key.parent())]
             };
-            pages[index(key)] = page_of(key, inherited, cache);
+            pages[index(key)] = page_of(key, inherited, cache, &lit_slot);
         }
     }
     pages
@@ -83,18 +84,21 @@ pub fn pages(cache: &TileCache) -> Vec<Page> {
 
 /// A tile's page: `inherited` from its parent, but for what the cache has of the tile itself.
 #[inline]
-fn page_of(key: TileKey, inherited: Page, cache: &TileCache) -> Page {
-    let (Some(slot), Some(cached)) = (cache.slot(key), cache.get(key)) else {
+fn page_of(
+    key: TileKey,
+    inherited: Page,
+    cache: &TileCache,
+    lit_slot: impl Fn(TileKey) -> Option<usize>,
+) -> Page {
+    let Some(slot) = cache.slot(key) else {
         return inherited;
     };
-    let own = HeldTile {
+    let held_in = |slot: usize| HeldTile {
         slot: slot as u16,
         level: key.level as u16,
     };
-    // Imagery is read from the relief's slot, and it only comes with a tile's own file.
-    let has_relief = cached.has_its_file || (cached.arrived && !cache.is_textured());
     Page {
-        heights: own,
-        relief: if has_relief { own } else { inherited.relief },
+        heights: held_in(slot),
+        relief: lit_slot(key).map_or(inherited.relief, held_in),
     }
 }

@@ -54,7 +54,7 @@ const SECOND_STREAM: VertexBufferLayout = VertexBufferLayout {
 const OWN_VERTICES: VertexBufferLayout = VertexBufferLayout {
     array_stride: size_of::<Vertex>() as u64,
     step_mode: VertexStepMode::Vertex,
-    attributes: &vertex_attr_array![0 => Uint32x2, 1 => Float32, 2 => Uint16x2],
+    attributes: &vertex_attr_array![0 => Uint32x2, 1 => Float32, 2 => Uint32],
 };
 
 // A field that is added to either type needs an attribute above.
@@ -118,9 +118,9 @@ pub struct PipelineKey {
 }
 
 impl PipelineKey {
-    /// Solid blocks in natural colours.
+    /// The default algorithm's strips, solid and in natural colours.
     pub const USUAL: Self = Self {
-        vertex_shader: VertexShader::Texture,
+        vertex_shader: VertexShader::OwnVertices,
         is_lines: false,
         has_holes: false,
         is_painted: false,

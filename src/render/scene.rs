@@ -34,9 +34,18 @@ pub struct Style {
 }
 
 impl Style {
+    /// `range` is the terrain's lowest and highest heights.
+    pub fn lighting(&self, exaggeration: f64, range: [f32; 2]) -> Lighting {
+        Lighting {
+            sun: self.sun_direction(),
+            exaggeration,
+            range,
+        }
+    }
+
     /// The unit vector towards the sun. It is never quite level or upright, where a shadow would
     /// have no end or no direction.
-    pub(super) fn sun_direction(&self) -> DVec3 {
+    fn sun_direction(&self) -> DVec3 {
         let [azimuth, elevation] = self.sun;
         let azimuth = azimuth.to_radians();
         let elevation = elevation.clamp(1.0, 89.0).to_radians();

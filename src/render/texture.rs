@@ -1,4 +1,4 @@
-//! Textures, and the half floats that some of them hold.
+//! Textures.
 //!
 //! A size or an origin is a `UVec3` whose z counts layers.
 
@@ -60,10 +60,6 @@ impl GpuTexture {
             texture_binding_view_dimension: is_array.then_some(wgpu::TextureViewDimension::D2Array),
         });
         Self { texture }
-    }
-
-    pub fn layers(&self) -> u32 {
-        self.texture.depth_or_array_layers()
     }
 
     pub fn view(&self) -> wgpu::TextureView {
@@ -135,28 +131,4 @@ fn extent(size: UVec3) -> wgpu::Extent3d {
         height: size.y,
         depth_or_array_layers: size.z,
     }
-}
-
-/// The bits of the half float nearest to `value`, once that is clamped to within `limit` of zero.
-///
-/// It runs for every texel, so it has no branch: `limit` rules out infinity, and a value too small
-/// for a normal half float only comes out near zero, not as the exact subnormal.
-///
-/// ```text
-///        sign  exponent          mantissa
-/// f32    1     8, biased by 127  23
-/// half   1     5, biased by 15   10
-/// ```
-#[inline(always)]
-pub fn to_half(value: f32, limit: f32) -> u16 {
-    const SIGN_BIT: u32 = 0x8000;
-    const DROPPED_BITS: u32 = 23 - 10;
-    const ROUNDING: u32 = 1 << (DROPPED_BITS - 1);
-    const BIAS_DIFFERENCE: u32 = (127 - 15) << 10;
-
-    let sign = (value.to_bits() >> 16) & SIGN_BIT;
-    // Positive floats are in the same order as their bits.
-    let magnitude = value.abs().to_bits().min(limit.to_bits());
-    let rounded = (magnitude + ROUNDING) >> DROPPED_BITS;
-    (sign | rounded.saturating_sub(BIAS_DIFFERENCE)) as u16
 }

@@ -37,11 +37,14 @@
 //!    heights, so that its edges still match, but must be fetched again to be used. A placeholder
 //!    is removed once it has no arrived neighbour and no cached child.
 
+use std::borrow::Cow;
+
 use glam::{DVec2, IVec2, UVec2};
 
-use super::{CachedTile, Manifest};
+use super::{CachedTile, Manifest, MeasuredTile};
 use crate::hierarchy::{
-    CELL_CORNERS, Child, Layout, Tile, TileKey, height_in_cell, point_index, rises_eastward,
+    CELL_CORNERS, Child, Layout, Tile, TileKey, height_in_cell, interpolate_child, point_index,
+    rises_eastward,
 };
 
 /// The directions of a tile's four neighbours.
@@ -169,6 +172,12 @@ impl TileCache {
         Some(cached)
     }
 
+    /// The same, without counting as a use.
+    #[inline]
+    pub fn peek(&self, key: TileKey) -> Option<&CachedTile> {
+        self.get(key).filter(|cached| cached.arrived)
+    }
+
     /// The files to fetch for the tiles that are `wanted`, in the same order and each once. In the
     /// error order a tile can arrive before the files above its own, and those must come first.
     pub fn files_for(&self, wanted: impl Iterator<Item = TileKey>) -> Vec<TileKey> {
@@ -204,15 +213,20 @@ impl TileCache {
 
     /// Adds a tile whose parent has arrived, or a later layer of one.
     pub fn insert(&mut self, tile: Tile) {
+        self.insert_measured(MeasuredTile::new(tile, self.layout));
+    }
+
+    /// The same, for a tile that has been measured already.
+    pub fn insert_measured(&mut self, measured: MeasuredTile) {
         self.revision += 1;
         let revision = self.revision;
         let top_level = self.layout.top();
         let frame = self.frame;
 
-        let slot = self.slot_or_placeholder(tile.key);
+        let slot = self.slot_or_placeholder(measured.tile.key);
         let cached = self.tile_mut(slot);
         cached.last_used.set(frame);
-        let new_points = cached.receive(tile, top_level, revision);
+        let new_points = cached.receive(measured, top_level, revision);
         self.points_received += new_points;
         self.propagate(slot);
 
@@ -232,9 +246,12 @@ impl TileCache {
             return;
         }
         let neighbour_slot = self.slot_or_placeholder(neighbour_key);
+        let revision = self.revision;
         let [cached, neighbour] = self.two_tiles_mut([slot, neighbour_slot]);
-        neighbour.take_edge(cached, side);
-        self.propagate(neighbour_slot);
+        neighbour.changed = revision;
+        if neighbour.take_edge(cached, side) {
+            self.propagate(neighbour_slot);
+        }
     }
 
     /// The slot of `key`. If the tile is not cached, this makes a placeholder for it.
@@ -331,6 +348,12 @@ impl TileCache {
             return 0.0;
         };
 
+        // Most vertices are points of the tile.
+        let level = tile.key.level;
+        if position == ((sample >> level) << level).as_dvec2() {
+            return tile.heights[point_index((sample >> level) - tile.key.origin())];
+        }
+
         // The last cells of a level can be narrower, so the cell's extent comes from its corners.
         let cell = self.cell_at(tile, sample);
         let south_west = tile.key.origin() + cell;
@@ -343,6 +366,18 @@ impl TileCache {
 
         let corners = CELL_CORNERS.map(|corner| tile.heights[point_index(cell + corner)]);
         height_in_cell(corners, within_cell, rises_eastward(cell))
+    }
+
+    /// The heights of any tile on the grid, which are interpolated if it is not cached. The root
+    /// must be.
+    pub fn heights_of(&self, key: TileKey) -> Cow<'_, [f32]> {
+        match self.get(key) {
+            Some(cached) => Cow::Borrowed(&cached.tile.heights),
+            None => {
+                let parent = self.heights_of(key.parent());
+                Cow::Owned(interpolate_child(&parent, key, self.layout.tile_cells(key)))
+            }
+        }
     }
 
     /// Whether `position`, in samples, is on the grid and not in a hole, as far as is known.

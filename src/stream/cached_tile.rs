@@ -2,11 +2,12 @@
 //! describes the states that a tile goes through.
 
 use std::cell::Cell;
+use std::ops::Range;
 
 use glam::{IVec2, UVec2};
 
-use crate::hierarchy::block::{BLOCK_CELLS, LevelErrors};
-use crate::hierarchy::{BLOCKS_PER_SIDE, TILE_CELLS, Tile, anchor, point_index, points_within};
+use super::measured_tile::{BLOCKS, BlockSummary, MeasuredTile};
+use crate::hierarchy::{TILE_CELLS, Tile, interpolate_child, point_index, points_within};
 
 /// How close a height is known to be to the real one; larger is closer. Between [`INTERPOLATED`]
 /// and [`REAL`], it is the number of the layer that left the height fictitious but within its
@@ -15,23 +16,6 @@ type Accuracy = u8;
 /// The cache made the height up from the parent's.
 const INTERPOLATED: Accuracy = 0;
 const REAL: Accuracy = Accuracy::MAX;
-
-/// What selection needs to know of a block that has ground.
-#[derive(Clone, Copy, Debug)]
-pub struct BlockSummary {
-    /// The block's errors with each kind of [`Diagonals`](crate::hierarchy::block::Diagonals).
-    pub errors: [LevelErrors; 2],
-    /// Every sample under the block lies between these heights, in metres.
-    pub range: [f32; 2],
-}
-
-impl BlockSummary {
-    /// No sample is further than this many metres from the block drawn at its finest.
-    pub fn residual(&self) -> f32 {
-        let [alternating, _] = &self.errors;
-        alternating[0]
-    }
-}
 
 /// A tile that has arrived, or a placeholder for one.
 pub struct CachedTile {
@@ -51,9 +35,10 @@ pub struct CachedTile {
     /// The tile's share of the cache's count of points received.
     pub(super) points_received: u64,
     /// The accuracy of each height. A height never gives way to a less accurate one, so each stays
-    /// within the tolerance of its tile.
+    /// within the tolerance of its tile. It is emptied once all are real, to save memory.
     accuracy: Vec<Accuracy>,
-    blocks: [Option<BlockSummary>; (BLOCKS_PER_SIDE * BLOCKS_PER_SIDE) as usize],
+    blocks: [Option<BlockSummary>; BLOCKS],
+    diamond_errors: Vec<u8>,
 }
 
 impl CachedTile {
@@ -61,7 +46,10 @@ impl CachedTile {
     pub(super) fn new(blank: Tile, changed: u64, frame: u32) -> Self {
         Self {
             accuracy: vec![INTERPOLATED; blank.heights.len()],
-            tile: blank,
+            tile: Tile {
+                near_data: Vec::new(),
+                ..blank
+            },
             arrived: false,
             has_its_file: false,
             revision: 0,
@@ -69,6 +57,7 @@ impl CachedTile {
             last_used: Cell::new(frame),
             points_received: 0,
             blocks: Default::default(),
+            diamond_errors: Vec::new(),
         }
     }
 
@@ -77,9 +66,15 @@ impl CachedTile {
         &self.blocks
     }
 
+    /// For each point, the [`Rung`](crate::hierarchy::Rung) of the diamond there, as it was
+    /// measured on the heights that arrived.
+    pub fn diamond_errors(&self) -> &[u8] {
+        &self.diamond_errors
+    }
+
     /// How far its heights may be from the real ones, in metres. It is zero in the level order.
     pub fn tolerance(&self) -> f32 {
-        tolerance_of(&self.tile)
+        self.tile.tolerance()
     }
 
     /// Whether the tile has arrived with all its heights real.
@@ -89,14 +84,13 @@ impl CachedTile {
 
     /// Takes the decoded tile, or a later layer of it. `top_level` is the pyramid's, and `revision`
     /// the cache's. Returns how many points are real for the first time.
-    pub(super) fn receive(&mut self, mut tile: Tile, top_level: u32, revision: u64) -> u64 {
+    pub(super) fn receive(&mut self, measured: MeasuredTile, top_level: u32, revision: u64) -> u64 {
+        self.blocks = std::array::from_fn(|index| measured.summary(index));
+        self.diamond_errors = measured.diamond_errors;
+
+        let mut tile = measured.tile;
         let new_points = self.merge_into(&mut tile);
         self.points_received += new_points;
-
-        let positions = points_within(UVec2::splat(BLOCKS_PER_SIDE - 1));
-        for (block, position) in self.blocks.iter_mut().zip(positions) {
-            *block = summarise_block(&tile, position);
-        }
 
         // Layer 1 is in the top level's file, and each later layer is in files one level finer.
         self.has_its_file = match &tile.layer {
@@ -112,21 +106,11 @@ impl CachedTile {
     /// Leaves the more accurate of each height in `incoming`, which is about to replace the cached
     /// tile. Returns how many points near data are real for the first time.
     fn merge_into(&mut self, incoming: &mut Tile) -> u64 {
+        let Some(layer) = &incoming.layer else {
+            return self.make_all_real(incoming);
+        };
         let mut new_points = 0;
         for row in incoming.rows() {
-            // In the level order every height is real, so a row is done at once. The count uses `&`
-            // so that it has no branch and vectorises.
-            let Some(layer) = &incoming.layer else {
-                let accuracies = &mut self.accuracy[row.clone()];
-                new_points += accuracies
-                    .iter()
-                    .zip(&incoming.near_data[row])
-                    .filter(|&(&accuracy, &is_near_data)| is_near_data & (accuracy != REAL))
-                    .count() as u64;
-                accuracies.fill(REAL);
-                continue;
-            };
-
             for index in row {
                 let cached = self.accuracy[index];
                 let offered = if layer.real[index] {
@@ -147,23 +131,47 @@ impl CachedTile {
         new_points
     }
 
+    /// [`Self::merge_into`] for the level order, in which every height is real.
+    fn make_all_real(&mut self, incoming: &Tile) -> u64 {
+        let accuracies = std::mem::take(&mut self.accuracy);
+        if accuracies.is_empty() {
+            return 0;
+        }
+        // The count uses `&` so that it has no branch and vectorises.
+        let new_points_in = |row: Range<usize>| {
+            let points = accuracies[row.clone()].iter().zip(&incoming.near_data[row]);
+            points
+                .filter(|&(&accuracy, &is_near_data)| is_near_data & (accuracy != REAL))
+                .count() as u64
+        };
+        incoming.rows().map(new_points_in).sum()
+    }
+
+    #[inline]
+    fn accuracy_at(&self, index: usize) -> Accuracy {
+        self.accuracy.get(index).copied().unwrap_or(REAL)
+    }
+
     /// Takes those points of the common edge that `neighbour` has more accurately. This tile lies
-    /// on the neighbour's `side`.
-    pub(super) fn take_edge(&mut self, neighbour: &Self, side: IVec2) {
+    /// on the neighbour's `side`. Returns whether there were any.
+    pub(super) fn take_edge(&mut self, neighbour: &Self, side: IVec2) -> bool {
         // An eastern or northern edge with a tile beyond it is always a full tile from the origin.
         let edge_start = |side: IVec2| side.max(IVec2::ZERO).as_uvec2() * TILE_CELLS;
         let their_start = edge_start(side);
         let own_start = edge_start(-side);
         let edge = neighbour.tile.cells * side.perp().abs().as_uvec2();
 
+        let mut has_changed = false;
         for along in points_within(edge) {
             let from = point_index(their_start + along);
             let to = point_index(own_start + along);
-            if neighbour.accuracy[from] > self.accuracy[to] {
+            if neighbour.accuracy_at(from) > self.accuracy_at(to) {
                 self.tile.heights[to] = neighbour.tile.heights[from];
-                self.accuracy[to] = neighbour.accuracy[from];
+                self.accuracy[to] = neighbour.accuracy_at(from);
+                has_changed = true;
             }
         }
+        has_changed
     }
 
     /// Takes the shared points that the parent has more accurately, and interpolates afresh all the
@@ -171,70 +179,34 @@ impl CachedTile {
     pub(super) fn follow_parent(&mut self, parent: &Self) {
         let key = self.tile.key;
         let cells = self.tile.cells;
-        for point in points_within(cells) {
-            let index = point_index(point);
-            let is_inherited = anchor(point, cells) == point;
-            let offered = if is_inherited {
-                parent.accuracy[point_index(key.in_parent(point))]
+        let offered = interpolate_child(&parent.tile.heights, key, cells);
+        for ((height, &accuracy), &offered) in self
+            .tile
+            .heights
+            .iter_mut()
+            .zip(&self.accuracy)
+            .zip(&offered)
+        {
+            *height = if accuracy == INTERPOLATED {
+                offered
             } else {
-                INTERPOLATED
+                *height
             };
-            if self.accuracy[index] == INTERPOLATED || offered > self.accuracy[index] {
-                self.tile.heights[index] = self.tile.fictitious(point, &parent.tile);
-                self.accuracy[index] = offered;
+        }
+
+        // The shared points are the even ones, and the last.
+        let first = key.in_parent(UVec2::ZERO);
+        let last = key.in_parent(cells) - first;
+        for y in 0..last.y + 1 {
+            for x in 0..last.x + 1 {
+                let in_parent = UVec2::new(x, y);
+                let accuracy = parent.accuracy_at(point_index(first + in_parent));
+                let index = point_index((in_parent * 2).min(cells));
+                if accuracy > self.accuracy_at(index) {
+                    self.tile.heights[index] = offered[index];
+                    self.accuracy[index] = accuracy;
+                }
             }
         }
     }
-}
-
-#[inline]
-fn tolerance_of(tile: &Tile) -> f32 {
-    tile.layer.as_ref().map_or(0.0, |layer| layer.tolerance)
-}
-
-/// `block` is counted in blocks from the tile's south-west. Returns `None` if it has no ground.
-fn summarise_block(tile: &Tile, block: UVec2) -> Option<BlockSummary> {
-    let origin = block * BLOCK_CELLS;
-    let cells = tile
-        .cells
-        .saturating_sub(origin)
-        .min(UVec2::splat(BLOCK_CELLS));
-    let has_ground = cells.min_element() > 0
-        && points_within(cells - 1).any(|cell| tile.is_ground(origin + cell));
-    if !has_ground {
-        return None;
-    }
-
-    // The errors were measured with real heights. Vertices that are off by the tolerance move the
-    // surface by no more than that.
-    let tolerance = tolerance_of(tile);
-    let errors = tile.errors[(block.y * BLOCKS_PER_SIDE + block.x) as usize]
-        .map(|errors| errors.map(|error| error + tolerance));
-
-    // Every sample is within the residual of the surface through the block's points.
-    let [low, high] = height_range(tile, origin, cells);
-    let [[residual, ..], _] = errors;
-    Some(BlockSummary {
-        errors,
-        range: [low - residual, high + residual],
-    })
-}
-
-/// The lowest and highest of the points near data, in the rectangle of `cells` from `origin`.
-#[inline]
-fn height_range(tile: &Tile, origin: UVec2, cells: UVec2) -> [f32; 2] {
-    let mut low = f32::INFINITY;
-    let mut high = f32::NEG_INFINITY;
-    for y in 0..=cells.y {
-        let start = point_index(origin + UVec2::new(0, y));
-        let row = start..start + cells.x as usize + 1;
-        for (&height, &is_near_data) in tile.heights[row.clone()].iter().zip(&tile.near_data[row]) {
-            // Comparisons are faster than `f32::min` and `f32::max`, which must allow for NaN.
-            if is_near_data {
-                low = if height < low { height } else { low };
-                high = if height > high { height } else { high };
-            }
-        }
-    }
-    [low, high]
 }

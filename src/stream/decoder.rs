@@ -3,7 +3,7 @@
 //! A file is coded against what its parent's file decoded to. So the decoder keeps some state from
 //! each file for the four under it, and holds back a file that comes before its parent.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 use super::codec::{self, Reconstruction};
 use super::{Manifest, StreamError, layers, tile_file};
@@ -12,17 +12,17 @@ use crate::hierarchy::{Tile, TileKey};
 pub struct Decoder {
     manifest: Manifest,
     /// What each decoded file above level 0 left for its children.
-    parents: HashMap<TileKey, ParentState>,
+    parents: FxHashMap<TileKey, ParentState>,
     /// The payloads that are waiting for their parent.
-    waiting: HashMap<TileKey, Vec<u8>>,
+    waiting: FxHashMap<TileKey, Vec<u8>>,
 }
 
 impl Decoder {
     pub fn new(manifest: Manifest) -> Self {
         Self {
             manifest,
-            parents: HashMap::new(),
-            waiting: HashMap::new(),
+            parents: FxHashMap::default(),
+            waiting: FxHashMap::default(),
         }
     }
 

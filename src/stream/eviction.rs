@@ -28,7 +28,7 @@ impl TileCache {
             if self.tiles().count() <= target {
                 break;
             }
-            if key == self.layout().root() || any_child(key, |child| self.has_arrived(child)) {
+            if key == self.layout().root() || any_child(key, |child| self.peek(child).is_some()) {
                 continue;
             }
             self.demote_to_placeholder(key);
@@ -57,11 +57,6 @@ impl TileCache {
         unused
     }
 
-    /// Unlike [`Self::arrived`], this does not count as using the tile.
-    fn has_arrived(&self, key: TileKey) -> bool {
-        self.get(key).is_some_and(|cached| cached.arrived)
-    }
-
     /// Removes a placeholder, and then its ancestors in the same way, unless it holds an arrived
     /// neighbour's edge or a cached child takes its heights from it.
     fn remove_if_unneeded(&mut self, key: TileKey) {
@@ -69,7 +64,7 @@ impl TileCache {
             return;
         }
         let is_needed = any_child(key, |child| self.get(child).is_some())
-            || neighbours_and_self(key).any(|nearby| self.has_arrived(nearby));
+            || neighbours_and_self(key).any(|nearby| self.peek(nearby).is_some());
         if !is_needed {
             self.remove(key);
             self.remove_if_unneeded(key.parent());

@@ -6,29 +6,34 @@
 //!                             +-> unpack -> Terrain                 all at once
 //! ```
 //!
-//! In the browser the decoder runs in a worker, and [`transfer`] carries its tiles to the cache.
+//! In the browser a worker decodes the tiles, measures them and makes their [`relief`]s, and
+//! [`transfer`] carries all that to the main thread.
 
 mod cache;
 mod cached_tile;
 mod codec;
 mod decoder;
 mod eviction;
+pub mod half;
 mod layers;
 mod manifest;
+mod measured_tile;
 #[cfg(feature = "files")]
 mod pack;
 #[cfg(feature = "files")]
 mod packing;
 mod points;
 mod probe;
+pub mod relief;
 mod tile_file;
 pub mod transfer;
 mod unpack;
 
 pub use cache::TileCache;
-pub use cached_tile::{BlockSummary, CachedTile};
+pub use cached_tile::CachedTile;
 pub use decoder::Decoder;
 pub use manifest::{MANIFEST_NAME, Manifest};
+pub use measured_tile::{BlockSummary, MeasuredTile};
 #[cfg(feature = "files")]
 pub use pack::Packer;
 #[cfg(feature = "internals")]

@@ -2,21 +2,31 @@
 
 use wasm_bindgen::prelude::*;
 
+use super::request::FrameRequest;
 use super::values;
-use crate::stream::{self, Decoder, transfer};
+use crate::render::{Lighting, light_map_level};
+use crate::stream::{self, Decoder, TileCache, transfer};
 
 /// Decodes one terrain's files, in whatever order they arrive. `www/workers/decode.js` holds it.
 #[wasm_bindgen]
 pub struct TileDecoder {
     decoder: Decoder,
+    /// The few tiles that are coarse enough to add to the light map.
+    coarse_tiles: TileCache,
+    /// What the last light map was made for, and the revision of those tiles then.
+    lit_for: Option<(Lighting, u64)>,
 }
 
 #[wasm_bindgen]
 impl TileDecoder {
     #[wasm_bindgen(constructor)]
     pub fn new(manifest: &[u8]) -> Result<TileDecoder, JsError> {
-        let decoder = Decoder::new(values::manifest(manifest)?);
-        Ok(Self { decoder })
+        let manifest = values::manifest(manifest)?;
+        Ok(Self {
+            coarse_tiles: TileCache::for_manifest(&manifest),
+            decoder: Decoder::new(manifest),
+            lit_for: None,
+        })
     }
 
     /// Takes a file, and returns the tiles that can now be decoded, as bytes for
@@ -26,7 +36,30 @@ impl TileDecoder {
             return Err(JsError::new("that is no tile of this terrain"));
         };
         let tiles = self.decoder.receive(key, file)?;
-        Ok(transfer::tiles_to_bytes(&tiles))
+        for tile in &tiles {
+            if tile.key.level >= light_map_level(self.coarse_tiles.layout()) {
+                self.coarse_tiles.insert(tile.clone());
+            }
+        }
+        Ok(transfer::tiles_to_bytes(tiles, self.decoder.manifest()))
+    }
+
+    /// The light map for a request's sun, as bytes for `StreamedTerrain.setLightMap`. It is
+    /// undefined if there is no tile yet, or if it would be the same as the last.
+    #[wasm_bindgen(js_name = lightMap)]
+    pub fn light_map(&mut self, request: JsValue) -> Result<Option<Vec<u8>>, JsError> {
+        let request: FrameRequest = values::read(request)?;
+        let manifest = self.decoder.manifest();
+        let lighting = request
+            .style
+            .lighting(request.exaggeration, [manifest.min, manifest.max]);
+        let revision = self.coarse_tiles.revision();
+        let lit_for = Some((lighting, revision));
+        if revision == 0 || std::mem::replace(&mut self.lit_for, lit_for) == lit_for {
+            return Ok(None);
+        }
+        let texels = lighting.texels(&self.coarse_tiles);
+        Ok(Some(bytemuck::cast_slice(&texels).to_vec()))
     }
 
     /// Frees what was kept for decoding the children of a tile that the cache has evicted.

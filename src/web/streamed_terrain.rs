@@ -15,8 +15,9 @@ use super::values;
 use crate::headless::Flight;
 use crate::lod::{Algorithm, Selector, Settings, View};
 use crate::quadtin::Network;
-use crate::render::{DrawBuffers, GpuTerrain, Pane, Pictures};
-use crate::stream::{Manifest, TileCache, transfer};
+use crate::render::{Attachments, DrawBuffers, GpuTerrain, Pane};
+use crate::stream::transfer::{self, ReadyTile};
+use crate::stream::{Manifest, TileCache};
 
 /// With their copies on the GPU, this many tiles take about 170 MB.
 const MAX_TILES: usize = 512;
@@ -76,8 +77,7 @@ impl RunningAlgorithm {
 pub struct StreamedTerrain {
     manifest: Manifest,
     cache: TileCache,
-    /// The imagery of the cached tiles, if the terrain is textured.
-    pictures: Pictures,
+    attachments: Attachments,
     network: Option<Arc<Network>>,
     /// One algorithm, or two from left to right.
     running: Vec<RunningAlgorithm>,
@@ -94,7 +94,7 @@ impl StreamedTerrain {
         Ok(Self {
             manifest,
             cache,
-            pictures: Pictures::default(),
+            attachments: Attachments::default(),
             network: None,
             running: Vec::new(),
             gpu_terrain: None,
@@ -103,18 +103,26 @@ impl StreamedTerrain {
 
     /// Takes the tiles that `TileDecoder.decode` made of one file, and that file's imagery.
     pub fn receive(&mut self, tile_bytes: &[u8], mut picture: Option<web_sys::ImageBitmap>) {
-        for tile in transfer::tiles_from_bytes(tile_bytes) {
+        for ReadyTile { measured, relief } in transfer::tiles_from_bytes(tile_bytes) {
             // The parent may have been evicted while this tile was on its way.
-            let is_root = tile.key == self.cache.layout().root();
-            if !is_root && self.cache.arrived(tile.key.parent()).is_none() {
+            let key = measured.tile.key;
+            if key != self.cache.layout().root() && self.cache.arrived(key.parent()).is_none() {
                 continue;
             }
             // The file's own tile comes first, and the picture is that tile's.
             if let Some(picture) = picture.take() {
-                self.pictures.insert(tile.key, picture);
+                self.attachments.pictures.insert(key, picture);
             }
-            self.cache.insert(tile);
+            self.attachments.reliefs.insert(key, relief);
+            self.cache.insert_measured(measured);
         }
+    }
+
+    /// Takes what `TileDecoder.lightMap` made.
+    #[wasm_bindgen(js_name = setLightMap)]
+    pub fn set_light_map(&mut self, texels: Vec<u8>) {
+        self.attachments.light_map = texels;
+        self.attachments.light_map_revision += 1;
     }
 
     /// Takes what `WholeTerrain.network` built.
@@ -215,13 +223,15 @@ impl StreamedTerrain {
         let samples_with_data = samples.saturating_sub(self.manifest.nodata_count);
         let points_received = self.cache.points_received().min(samples_with_data);
         let is_moving = |running: &RunningAlgorithm| running.selector.frame().is_moving;
+        let is_behind = |on_gpu: &GpuTerrain| on_gpu.is_behind(&self.cache);
+        let is_uploading = self.gpu_terrain.as_ref().is_some_and(is_behind);
         let network_states = self.running.iter().map(|running| running.network_state);
         values::write(&FrameReport {
             sides,
             bytes_uploaded,
             points_received,
             points_fictitious: samples_with_data - points_received,
-            is_moving: self.running.iter().any(is_moving),
+            is_moving: is_uploading || self.running.iter().any(is_moving),
             network: network_states.max().unwrap_or(NetworkState::Unused),
             hyper_level: self.network.as_ref().map(|network| network.hyper_level),
             wanted: self.wanted_paths(),
@@ -278,7 +288,8 @@ impl StreamedTerrain {
     fn evict(&mut self) -> Vec<String> {
         let mut paths = Vec::new();
         for key in self.cache.evict(MAX_TILES) {
-            if let Some(picture) = self.pictures.remove(&key) {
+            self.attachments.reliefs.remove(&key);
+            if let Some(picture) = self.attachments.pictures.remove(&key) {
                 picture.close();
             }
             paths.push(self.manifest.tile_path(key));
@@ -328,7 +339,7 @@ impl StreamedTerrain {
         Ok(renderer.draw(
             gpu_terrain,
             &self.cache,
-            &self.pictures,
+            &mut self.attachments,
             &mut panes,
             &request.view(request.observer)?,
             request.style,

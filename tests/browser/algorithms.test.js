@@ -134,10 +134,14 @@ test('geomorphing takes several frames to reach the same picture', async (t) => 
 });
 
 test('side by side, each half is its own algorithm’s, and triangles can be matched', async (t) => {
-  const view = await open(t, `${RANGE}&wireframe=1&pixel-error=3&algorithm=bitree`, SMALL);
+  const view = await open(
+    t,
+    `${RANGE}&wireframe=1&pixel-error=3&algorithm=restricted-quadtree`,
+    SMALL,
+  );
   const right = await pictureWith(view, {});
   const left = await pictureWith(view, { algorithm: 'geomipmap' });
-  const both = await pictureWith(view, { compare: 'bitree', divider: '0.25' });
+  const both = await pictureWith(view, { compare: 'restricted-quadtree', divider: '0.25' });
   assertBetween(left.difference(right), 0.1, 1, 'the difference between the two');
 
   // The divider is a quarter of the way across. The pixels beside it are left out.

@@ -11,7 +11,8 @@ const SMALL = { width: 320, height: 240 };
 const heading = ({ eye, target }) => Math.atan2(eye[0] - target[0], eye[1] - target[1]);
 
 test('dragging turns the terrain, and the address restores the view', async (t) => {
-  const view = await open(t, `${OBLIQUE}&pixel-error=3`, SMALL);
+  // The default algorithm's mesh would also depend on the tiles that earlier views have fetched.
+  const view = await open(t, `${OBLIQUE}&pixel-error=3&algorithm=chunked-quadtree`, SMALL);
   await view.settled();
   const before = await view.picture();
   const start = await view.camera();

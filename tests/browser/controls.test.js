@@ -15,7 +15,12 @@ test('a coarser mesh has fewer triangles and the same lighting', async (t) => {
   const fine = await drawWith('full');
   const coarse = await drawWith('hyper-block');
   assert.deepEqual([fine.stats.algorithm, coarse.stats.algorithm], ['full', 'hyper-block']);
-  assertBetween(coarse.stats.triangles / fine.stats.triangles, 0.01, 0.4, 'the share of triangles');
+  assertBetween(
+    coarse.stats.triangles / fine.stats.triangles,
+    0.001,
+    0.4,
+    'the share of triangles',
+  );
   assertBetween(
     coarse.picture.difference(fine.picture),
     0,

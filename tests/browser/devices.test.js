@@ -142,7 +142,7 @@ test('200 switches of algorithm grow neither the wasm’s memory nor the GPU’s
   // Three rounds let every buffer reach its working size.
   await cycle(3 * simplifying.length);
   const before = await view.page.evaluate(memoryInUse);
-  await cycle(200);
+  await cycle(Math.ceil(200 / simplifying.length) * simplifying.length);
   const after = await view.page.evaluate(memoryInUse);
   for (const [kind, bytes] of after.entries()) {
     assertBetween(bytes / before[kind], 0.5, 1.02, `the growth of memory ${kind}`);

@@ -120,9 +120,30 @@ function countQueueCalls() {
   };
 }
 
-test('moving over loaded terrain uploads no heights or indices, and an idle page draws nothing', async (t) => {
+test('the default algorithm uploads no textures over loaded terrain, and nothing for a still camera', async (t) => {
   const prepare = (page) => page.addInitScript(countQueueCalls);
   const view = await open(t, `${OBLIQUE}&pixel-error=3`, { prepare, width: 320, height: 240 });
+  const calls = () => view.page.evaluate(() => window.calls);
+  await view.settled();
+  await view.set({ eye: '8500,9000,3000' });
+  const before = await calls();
+
+  const moved = await view.set({ eye: '5600,8300,3350' });
+  assert.equal((await calls()).writeTexture, before.writeTexture);
+  assert.ok(moved.bytesUploaded > 0);
+
+  // An attribute that changes nothing in the picture still takes a frame.
+  const still = await view.set({ divider: '0.3' });
+  assert.deepEqual([still.frames > moved.frames, still.bytesUploaded], [true, 0]);
+});
+
+test('uniform blocks upload no heights or indices over loaded terrain, and an idle page draws nothing', async (t) => {
+  const prepare = (page) => page.addInitScript(countQueueCalls);
+  const view = await open(t, `${OBLIQUE}&pixel-error=3&algorithm=chunked-quadtree`, {
+    prepare,
+    width: 320,
+    height: 240,
+  });
   const calls = () => view.page.evaluate(() => window.calls);
 
   // Two views load their tiles.

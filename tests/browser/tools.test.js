@@ -99,6 +99,7 @@ test('the benchmark gives a row for each choice, can be cancelled, and puts the 
   const triangles = header.indexOf('triangles');
   assert.deepEqual([...fine.slice(0, 2), ...coarse.slice(0, 2)], ['bitree', '4', 'bitree', '8']);
   assert.ok(Number(fine[triangles]) > Number(coarse[triangles]));
+  for (const cost of ['cpu_ms', 'wait_ms']) assert.ok(Number(fine[header.indexOf(cost)]) > 0, cost);
   assert.equal(await sheet.locator('canvas').count(), 3);
   assert.deepEqual(
     [(await view.settled()).algorithm, await view.camera()],

@@ -1,5 +1,6 @@
 //! The native tests, as one program so that they link once.
 
+mod adaptive;
 mod addressing;
 mod api;
 mod command;

@@ -100,7 +100,7 @@ fn every_frame_of_a_flight_is_closed_and_as_good_as_it_says() {
 fn a_frame_in_mid_morph_has_a_real_bound() {
     for &algorithm in Algorithm::ALL {
         let mut frames_behind = 0;
-        for (seed, mut rng) in seeds(5) {
+        for (seed, mut rng) in seeds(12) {
             let terrain = random_terrain(&mut rng, 120);
             let pyramid = Pyramid::new(&terrain, None);
             let mut viewer = viewer_of(&terrain, &pyramid, algorithm);
@@ -261,8 +261,9 @@ fn the_bitree_sheds_the_points_that_a_view_has_left_behind() {
     for index in 0..=120 {
         let distance = 0.15 + (f64::from(index) / 60.0 - 1.0).powi(2) * 2.0;
         let view = overlooking(&terrain, f64::from(index) / 20.0, distance);
-        let kept = flown.step(&view, &settings).draws.triangle_count();
+        flown.step(&view, &settings);
         if index % 30 == 0 {
+            let kept = flown.settle(&view, &settings).triangles.len() as u64;
             let mut fresh = viewer_of(&terrain, &pyramid, bitree);
             fresh.load_all();
             let afresh = fresh.step(&view, &settings).draws.triangle_count();
@@ -351,7 +352,7 @@ fn an_algorithm_that_needs_the_whole_grid_states_its_limit() {
         let refusal = selector.err().map(|error| error.to_string());
         assert_eq!(
             refusal.is_none(),
-            ["hyper-block", "chunked-quadtree"].contains(&algorithm.name)
+            ["hyper-block", "hyper-block-grid", "chunked-quadtree"].contains(&algorithm.name)
         );
         assert!(refusal.is_none_or(|message| message.contains("takes terrains of up to")));
     }

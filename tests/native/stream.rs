@@ -1,13 +1,16 @@
 //! The stream: lossless at its step, small, and safe to decode whatever arrives.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use crc::{CRC_32_ISO_HDLC, Crc};
 use fastrand::Rng;
 use glam::{DVec2, DVec3, IVec2, UVec2};
-use terrabit::internals::hierarchy::{Pyramid, points_within};
+use terrabit::internals::hierarchy::{
+    Pyramid, TileKey, diamond_errors, point_index, points_within,
+};
 use terrabit::internals::stream::{
-    Decoder, Manifest, Order, Packer, Packing, StreamError, TileCache, unpack_layers,
+    Decoder, Manifest, Order, Packer, Packing, StreamError, TileCache, relief, transfer,
+    unpack_layers,
 };
 use terrabit::internals::terrain::{Quantisation, Terrain, synthetic};
 
@@ -345,5 +348,47 @@ fn a_bad_manifest_names_its_fault() {
         let bad = good.replacen(from, to, 1);
         let message = Manifest::parse(bad.as_bytes()).unwrap_err().to_string();
         assert!(message.contains(cause), "{to}: {message}");
+    }
+}
+
+#[test]
+fn tiles_cross_from_the_worker_whole_and_their_reliefs_agree_on_their_edges() {
+    let terrain = synthetic::mountains(UVec2::new(300, 150), 2).unwrap();
+    let stream = Stream::of(&terrain, default_quantisation(&terrain));
+    let manifest = &stream.manifest;
+    let mut decoder = Decoder::new(manifest.clone());
+    let mut cache = TileCache::for_manifest(manifest);
+    let mut reliefs = HashMap::new();
+    for key in Pyramid::new(&terrain, None).keys() {
+        let tiles = decoder.receive(key, stream.file(key)).unwrap();
+        let bytes = transfer::tiles_to_bytes(tiles.clone(), manifest);
+        for (ready, tile) in transfer::tiles_from_bytes(&bytes).zip(tiles) {
+            assert!(ready.measured.tile == tile);
+            reliefs.insert(key, ready.relief);
+            cache.insert_measured(ready.measured);
+            let measured_here = diamond_errors(&tile, manifest.layout());
+            assert!(cache.get(key).unwrap().diamond_errors() == measured_here);
+        }
+    }
+
+    let [west, east] = [UVec2::ZERO, UVec2::X].map(|position| {
+        let key = TileKey { level: 0, position };
+        let range = [manifest.min, manifest.max];
+        let alone = reliefs[&key].clone();
+        let mut joined = alone.clone();
+        for edge in relief::edges(&cache.get(key).unwrap().tile, &cache, range) {
+            edge.copy_into(&mut joined);
+        }
+        // The south edge has no neighbour, so both ways of making it must agree.
+        assert!(joined[1..128] == alone[1..128] && joined != alone);
+        joined
+    });
+    for y in 0..=128 {
+        // Only the eastern tile has the cell that the bend's lowest bit is about.
+        let slopes = |texels: &[relief::Texel], x| {
+            let [east, north, bend, height] = texels[point_index(UVec2::new(x, y))];
+            [east, north, bend & !1, height]
+        };
+        assert_eq!(slopes(&west, 128), slopes(&east, 0), "row {y}");
     }
 }

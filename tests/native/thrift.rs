@@ -89,16 +89,17 @@ fn every_algorithm_draws_no_more_than_a_quadtree_of_its_grain_would() {
 
     for &algorithm in Algorithm::ALL {
         // An error is projected at the worst place in a box, which may cost a quarter of the
-        // tolerance. Half may go on a zone, which holds whichever way the camera turns, and on a
-        // chunk, which can only meet a finer neighbour by splitting.
+        // tolerance. Half may go on a zone, which holds whichever way the camera turns; on a
+        // chunk, which can only meet a finer neighbour by splitting; and on a block's rung.
         let (cells, share) = match algorithm.name {
             "full" => continue,
-            "hyper-block" | "geomipmap" | "hyper-block-tin" => (32, 0.75),
+            "hyper-block-grid" | "geomipmap" | "hyper-block-tin" => (32, 0.75),
             "chunked-quadtree" => (32, 0.5),
-            "split-zone" => (1, 0.5),
+            "split-zone" | "hyper-block" => (1, 0.5),
             _ => (1, 0.75),
         };
         let mut viewer = viewer_of(&terrain, &pyramid, algorithm);
+        viewer.load_all();
         for tolerance in [1.5, 4.0] {
             let drawn = viewer.settle(&view, &Settings::within(tolerance));
             let drawn = drawn.triangles.len() as u64;

@@ -218,7 +218,7 @@ fn a_client_that_fetches_what_is_asked_for_settles_in_either_order() {
 /// What a view has taken once it wants no more tiles.
 struct Cost {
     tiles: usize,
-    blocks: usize,
+    triangles: u64,
 }
 
 /// The cost of the default algorithm at one pixel.
@@ -232,7 +232,7 @@ fn cost(terrain: &Terrain, view: &View) -> Cost {
         let Some(key) = frame.requests.keys().next() else {
             return Cost {
                 tiles: fetched.len(),
-                blocks: frame.draws.instances.len(),
+                triangles: frame.draws.triangle_count(),
             };
         };
         assert!(fetched.insert(key), "{key:?} was asked for twice");
@@ -253,23 +253,23 @@ fn cost_follows_the_view_and_not_the_terrain() {
     );
     let Cost {
         tiles: few_tiles,
-        blocks: few_blocks,
+        triangles: few_triangles,
     } = cost(&small, &close);
-    let Cost { tiles, blocks } = cost(&large, &close);
+    let Cost { tiles, triangles } = cost(&large, &close);
     assert!(
-        tiles <= few_tiles + 8 && blocks <= 2 * few_blocks,
-        "{tiles} tiles, {blocks} blocks against {few_tiles}, {few_blocks}"
+        tiles <= few_tiles + 8 && triangles <= 2 * few_triangles,
+        "{tiles} tiles, {triangles} triangles against {few_tiles}, {few_triangles}"
     );
 
-    // A far view of all of it needs only the top of the pyramid.
+    // A far view of all of it needs only the top of the pyramid, and a triangle to 1,000 cells.
     let far = view_from(
         DVec3::new(9000.0, -150_000.0, 90_000.0),
         DVec3::new(9000.0, 9000.0, 0.0),
     );
-    let Cost { tiles, blocks } = cost(&large, &far);
+    let Cost { tiles, triangles } = cost(&large, &far);
     assert!(
-        tiles <= 6 && blocks <= 40,
-        "from far away: {tiles} tiles, {blocks} blocks"
+        tiles <= 6 && triangles <= 1536 * 1536 / 1000,
+        "from far away: {tiles} tiles, {triangles} triangles"
     );
 }
 

@@ -1,9 +1,10 @@
 // Reads back the depth buffer that the viewer drew, from either back end.
 //
-// The viewer throws its depths away after each frame and cannot read them itself. So these functions
-// run in the page before it loads, wrap the browser's own API to keep the depths, and define
-// `globalThis.readDepths()`. That must be called before the next frame is drawn. It resolves to
-// `{ width, height, depths }`, with the first of each pixel's four samples, in rows from the top.
+// The viewer throws its depths away after each frame and cannot read them itself. So these
+// functions run in the page before it loads, wrap the browser's own API to keep the depths, and
+// define `globalThis.readDepths()`. That must be called before the next frame is drawn. It resolves
+// to `{ width, height, depths }`, with the first of each pixel's four samples, in rows from the
+// top.
 
 /** Where the first sample is in a pixel, by the standard pattern for four samples. */
 export const SAMPLE_PLACE = [0.375, 0.125];

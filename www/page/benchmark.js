@@ -1,5 +1,7 @@
 // Flies the papers' circle on the visitor's own GPU, once for each chosen algorithm and tolerance,
-// and plots the results as Figures 14 to 16 of the HyperBlock paper do.
+// and plots the results as Figures 14 to 16 of the HyperBlock paper do. The display paces the
+// frames, so every fast algorithm has the same rate. What a frame costs the CPU and the GPU is
+// plotted instead.
 
 import { ALGORITHMS, loadCore } from '../viewer/core.js';
 import { messageOf } from '../viewer/faults.js';
@@ -18,16 +20,23 @@ import { logLogPlot } from './plot.js';
  * @property {number} triangles
  * @property {number} select_ms
  * @property {number} gpu_ms It is NaN where the GPU has no timestamps.
+ * @property {number} cpu_ms The main thread's time: selecting, uploading and recording the draws.
+ * @property {number} wait_ms From issuing a frame to hearing that the GPU has finished it.
  */
 
 /** @typedef {Exclude<keyof Result, 'algorithm'>} Column */
 
-/** @type {{ column: Column, title: string }[]} */
-const PLOTS = [
-  { column: 'frames_per_second', title: 'Frames a second, by pixel error' },
-  { column: 'triangles', title: 'Triangles, by pixel error' },
-  { column: 'select_ms', title: 'Selection in ms, by pixel error' },
-];
+/** @typedef {{ column: Column, title: string }} Plot */
+
+/** @type {Plot} */
+const CPU_PLOT = { column: 'cpu_ms', title: 'CPU ms a frame, by pixel error' };
+/** @type {Plot} */
+const GPU_PLOT = { column: 'gpu_ms', title: 'GPU ms a frame, by pixel error' };
+/** @type {Plot} This stands in for the last where the GPU has no timestamps. */
+const WAIT_PLOT = { column: 'wait_ms', title: 'Wait for the GPU in ms, by pixel error' };
+/** @type {Plot} */
+const TRIANGLES_PLOT = { column: 'triangles', title: 'Triangles, by pixel error' };
+
 const TOLERANCES = [0.5, 1, 1.5, 2, 4, 8];
 const DEFAULT_TOLERANCES = [1, 2, 4];
 /** The attributes that a flight sets, or must be without. They are restored afterwards. */
@@ -50,7 +59,7 @@ const runButton = find('[name=run]', form);
 const saveButton = find('[name=csv]', form);
 /** @type {HTMLProgressElement} */
 const progress = find('progress', sheet);
-const canvases = PLOTS.map(() => make('canvas', {}));
+const canvases = Array.from({ length: 3 }, () => make('canvas', {}));
 
 /** @type {Result[]} */
 let results = [];
@@ -100,12 +109,16 @@ async function fly(algorithm, tolerance, frames, signal) {
     countStep(signal);
   }
 
-  const means = { triangles: 0, select_ms: 0, gpu_ms: 0 };
+  const means = { triangles: 0, select_ms: 0, gpu_ms: 0, cpu_ms: 0, wait_ms: 0 };
   const start = performance.now();
   for (let frame = 0; frame < frames; frame++) {
     await drawAt(frame / frames);
+    const issued = performance.now();
+    await viewer[INNER].gpuFinished();
     countStep(signal);
-    const { triangles, selectMs, gpuMs } = viewer.stats;
+    const { triangles, selectMs, frameMs, gpuMs } = viewer.stats;
+    means.wait_ms += (performance.now() - issued) / frames;
+    means.cpu_ms += frameMs / frames;
     means.triangles += triangles / frames;
     means.select_ms += selectMs / frames;
     means.gpu_ms += (gpuMs ?? NaN) / frames;
@@ -133,7 +146,9 @@ function seriesOf(algorithm, column) {
 function showPlots() {
   find('.plots', sheet).replaceChildren(...canvases);
   const flown = [...new Set(results.map((result) => result.algorithm))];
-  for (const [index, { column, title }] of PLOTS.entries()) {
+  const hasTimestamps = results.every((result) => Number.isFinite(result.gpu_ms));
+  const plots = [CPU_PLOT, hasTimestamps ? GPU_PLOT : WAIT_PLOT, TRIANGLES_PLOT];
+  for (const [index, { column, title }] of plots.entries()) {
     const series = flown.map((algorithm) => seriesOf(algorithm, column));
     logLogPlot(canvases[index], title, series);
   }

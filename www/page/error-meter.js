@@ -1,5 +1,6 @@
-// Measures the true error of the frame on the screen, against every sample, in a worker. That fetches
-// the whole terrain and takes a pass over it, so it is only done on demand and while the camera rests.
+// Measures the true error of the frame on the screen, against every sample, in a worker. That
+// fetches the whole terrain and takes a pass over it, so it is only done on demand and while the
+// camera rests.
 
 import { TooLargeError } from '../viewer/whole-terrain-loader.js';
 import { INNER } from '../viewer.js';

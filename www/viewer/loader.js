@@ -59,6 +59,12 @@ export class TileLoader {
     return this.#arrivals / (this.#arrivals + this.#wanted.length);
   }
 
+  /** @returns {boolean} Whether every connection is in use, and more files wait for one. */
+  get hasBacklog() {
+    const underWay = this.#fetching.size + this.#decoding.size;
+    return this.#fetching.size >= MAX_REQUESTS && this.#wanted.length > underWay;
+  }
+
   /** @returns {string} Why a file that is wanted keeps failing. It is empty if none does. */
   get failure() {
     for (const path of this.#wanted) {
@@ -117,6 +123,7 @@ export class TileLoader {
       this.#failures.delete(path);
       failures = 0;
       this.#arrivals += 1;
+      this.#wanted = this.#wanted.filter((other) => other !== path);
     } catch (error) {
       if (signal.aborted) return;
       failures += 1;

@@ -7,6 +7,7 @@
 // heights are multiplied by the exaggeration, and this class converts between the two.
 
 import { loadCore } from './core.js';
+import { LightMapMaker } from './light-map.js';
 import { TileLoader } from './loader.js';
 import { NetworkBuilder } from './network-builder.js';
 import { Orbit } from './orbit.js';
@@ -30,6 +31,8 @@ const FIRST_FRAME_MS = 16;
 export class Terrain {
   /** Called when there is something new to draw or to report. */
   onChange = () => {};
+  /** Called when some work has ended that left nothing new to draw. */
+  onIdle = () => {};
   /** Called as the building of the network progresses. */
   onBuildProgress = () => {};
   /** Called when the manifest on the server has become another terrain's. */
@@ -96,6 +99,16 @@ export class Terrain {
       finished: (failures) => this.#afterDownload(failures),
     });
     this.loader.bytesFetched = manifestBytes.length;
+
+    /** @type {LightMapMaker} */
+    this.lightMap = new LightMapMaker(decoder, {
+      made: (texels) => {
+        if (this.#isClosed) return;
+        this.#streamed.setLightMap(texels);
+        this.onChange();
+      },
+      ended: () => this.onIdle(),
+    });
 
     const refusal = core.api.wholeTerrainRefusal(this.#samples);
     this.wholeTerrain = new WholeTerrainLoader(files, manifestBytes, refusal);
@@ -194,8 +207,13 @@ export class Terrain {
    * @type {(options: Options, viewport: Size) => void}
    */
   plan(options, viewport) {
+    const request = this.request(options, viewport);
+    this.lightMap.noteRequest(request);
+
+    // This runs for every tile that arrives. While the line is full, the next frame is soon enough.
+    if (this.loader.hasBacklog) return;
     this.#drawnRequest = undefined;
-    this.loader.want(this.#streamed.plan(this.request(options, viewport)));
+    this.loader.want(this.#streamed.plan(request));
   }
 
   /**
@@ -204,6 +222,7 @@ export class Terrain {
    */
   draw(options, viewport, screen) {
     const request = this.request(options, viewport);
+    this.lightMap.noteRequest(request);
     /** @type {Report} */
     const report = this.#streamed.draw(request, screen);
     this.#drawnRequest = request;
@@ -269,6 +288,10 @@ export class Terrain {
   /** @type {(path: string, file: Uint8Array) => Promise<void>} */
   async #receive(path, file) {
     const tileBytes = await this.#decoder.call('decode', [path, file]);
+    // The ground is not drawn until it can be lit.
+    const lit = this.lightMap.refresh();
+    if (!this.lightMap.hasMadeOne) await lit;
+
     const picture = this.manifest.textured ? await this.#decodePicture(file) : undefined;
     this.#drawnRequest = undefined;
     if (!this.#isClosed) this.#streamed.receive(tileBytes, picture);

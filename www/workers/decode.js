@@ -1,4 +1,5 @@
-// The worker that decodes one terrain's tiles, off the main thread. www/viewer/terrain.js calls it.
+// The worker that decodes one terrain's tiles and makes its light map, off the main thread.
+// www/viewer/terrain.js calls it.
 
 import { serve } from './serve.js';
 
@@ -23,6 +24,11 @@ serve({
   /** @type {(progress: unknown, path: string, file: Uint8Array) => Uint8Array} */
   decode(_progress, path, file) {
     return decoder.decode(path, file);
+  },
+
+  /** @type {(progress: unknown, request: object) => Uint8Array | undefined} */
+  lightMap(_progress, request) {
+    return decoder.lightMap(request);
   },
 
   /** @type {(progress: unknown, paths: string[]) => void} */

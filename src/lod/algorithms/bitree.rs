@@ -13,11 +13,11 @@ use glam::IVec2;
 use super::{Algorithm, Create};
 use crate::hierarchy::bitree::Triangle;
 use crate::lod::vertices::{
-    ArrivedSurface, GridTree, MAX_SIDE, Morph, TriangleErrors, TriangleState, draw_tree, judge,
-    request_tiles_and_bound_error,
+    ArrivedSurface, GridSelection, GridTree, Judge, MAX_SIDE, Morph, TriangleErrors, TriangleState,
+    draw_tree, request_tiles, selection_error,
 };
-use crate::lod::{Camera, Context, Frame, Select, Transition};
-use crate::mesher::bitree::{Face, KeptPoints, Scheme, Triangulation};
+use crate::lod::{Camera, Context, Frame, Select};
+use crate::mesher::bitree::{COARSENING_PARTS, KeptPoints, Scheme, Triangulation};
 use crate::stream::TileCache;
 
 pub const ALGORITHM: Algorithm = Algorithm {
@@ -44,8 +44,13 @@ struct Demand {
 struct UpdatedBitree {
     surface: ArrivedSurface,
     errors: TriangleErrors,
-    /// The last frame's points, and what they were chosen for.
-    last: Option<(KeptPoints, Demand)>,
+    /// The last frame's points. It is `None` before the first.
+    points: Option<KeptPoints>,
+    /// What they were chosen for, and whether all that could be removed for that has been.
+    demand: Option<Demand>,
+    is_lean: bool,
+    /// The part of the mesh that was last coarsened by itself.
+    part: u32,
     morph: Morph<IVec2>,
 }
 
@@ -55,7 +60,10 @@ impl UpdatedBitree {
         Self {
             errors: TriangleErrors::new(surface.bitree()),
             surface,
-            last: None,
+            points: None,
+            demand: None,
+            is_lean: false,
+            part: 0,
             morph: Morph::default(),
         }
     }
@@ -70,51 +78,74 @@ impl Select for UpdatedBitree {
             tolerance: context.tolerance,
             weighted: context.settings.weighted,
         };
-        let (mut mesh, is_up_to_date) = match self.last.take() {
-            Some((points, chosen_for)) => (
-                Triangulation::resume(surface.grid(), points),
-                chosen_for == demand && !has_new_heights,
-            ),
-            None => (Triangulation::new(surface.grid(), Scheme::Bitree), false),
+        let has_changed = self.demand.replace(demand) != Some(demand) || has_new_heights;
+        let mut mesh = match self.points.take() {
+            Some(points) => Triangulation::resume(surface.grid(), points),
+            None => Triangulation::new(surface.grid(), Scheme::Bitree),
         };
 
-        // A second update for the same view could trade some points for others, and never settle.
-        if !is_up_to_date {
-            let mut judge_face = |face: &Face, corner_error| {
-                judge(face, corner_error, surface, &mut self.errors, &context)
-            };
-            mesh.coarsen_by(&mut judge_face);
-            mesh.refine_by(&mut judge_face);
+        // A spare point does no harm for a few frames, so a moving view removes them from one part
+        // of the mesh at a time. A budget needs true counts. Once the mesh is lean it is left
+        // alone, as another update could trade some points for others, and never settle.
+        if has_changed || !self.is_lean {
+            self.is_lean = !has_changed || context.settings.max_triangles.is_some();
+            self.part = (self.part + 1) % COARSENING_PARTS;
+            let part = (!self.is_lean).then_some(self.part);
+
+            let mut judge = Judge::new(surface, &mut self.errors, context);
+            mesh.coarsen_by(part, |face, corner_error| {
+                judge.verdict_on(face, corner_error)
+            });
+            mesh.refine_by(|face, corner_error| judge.verdict_on(face, corner_error));
         }
 
-        draw(&mesh, surface, &mut self.morph, context.transition, frame);
-        self.last = Some((mesh.put_aside(), demand));
+        let tree = GridTree(BitreeSelection {
+            mesh: &mesh,
+            surface,
+        });
+        draw_tree(&tree, &mut self.morph, context.transition, frame);
+        frame.is_moving |= !self.is_lean;
+        self.points = Some(mesh.put_aside());
 
-        let selection_pixels = request_tiles_and_bound_error(&context, frame);
+        let selection_pixels = selection_error(&context, frame);
         frame.reached_error = self.morph.error_as_drawn(selection_pixels, &context);
+    }
+
+    fn request(&mut self, context: Context, frame: &mut Frame) {
+        request_tiles(&context, frame);
     }
 }
 
-pub(super) fn draw(
-    mesh: &Triangulation,
-    surface: &ArrivedSurface,
-    morph: &mut Morph<IVec2>,
-    transition: Transition,
-    frame: &mut Frame,
-) {
-    let state = |triangle: &Triangle| {
-        let is_split = mesh.is_split(triangle);
+struct BitreeSelection<'a> {
+    mesh: &'a Triangulation<'a>,
+    surface: &'a ArrivedSurface,
+}
+
+impl GridSelection for BitreeSelection<'_> {
+    const HAS_T_JUNCTIONS: bool = true;
+
+    #[inline(always)]
+    fn surface(&self) -> &ArrivedSurface {
+        self.surface
+    }
+
+    #[inline(always)]
+    fn state(&self, triangle: &Triangle) -> TriangleState {
+        let is_split = self.mesh.is_split(triangle);
         TriangleState {
             is_split,
             // Only leaves are marked, so a split triangle's mark may be out of date.
-            is_culled: !is_split && mesh.is_culled(triangle),
+            is_culled: self.mesh.is_culled(triangle) & !is_split,
         }
-    };
-    let tree = GridTree {
-        surface,
-        state,
-        is_real: |vertex| mesh.is_real(vertex),
-        is_used: Some(|vertex| mesh.is_used(vertex)),
-    };
-    draw_tree(&tree, morph, transition, frame);
+    }
+
+    #[inline(always)]
+    fn is_real(&self, vertex: IVec2) -> bool {
+        self.mesh.is_real(vertex)
+    }
+
+    #[inline(always)]
+    fn is_used(&self, vertex: IVec2) -> bool {
+        self.mesh.is_used(vertex)
+    }
 }

@@ -6,7 +6,7 @@
 
 use super::{Algorithm, Create, geomipmap};
 use crate::hierarchy::block::Diagonals;
-use crate::lod::blocks::{BlockWalk, Policy, VisibleBlock};
+use crate::lod::blocks::{BlockWalk, Policy, Splitting, VisibleBlock};
 
 pub const ALGORITHM: Algorithm = Algorithm {
     title: "Chunked quadtree",
@@ -23,7 +23,7 @@ pub const ALGORITHM: Algorithm = Algorithm {
 const POLICY: Policy = Policy {
     diagonals: Diagonals::Uniform,
     choose,
-    has_one_size: false,
+    splitting: Splitting::WhenChosen,
 };
 
 /// A chunk is always drawn with all its cells. Only a root block may be coarser: that is what a

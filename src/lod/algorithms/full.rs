@@ -2,7 +2,7 @@
 
 use super::{Algorithm, Create};
 use crate::hierarchy::block::{Diagonals, MAX_RELATIVE_LEVEL};
-use crate::lod::blocks::{BlockWalk, Policy, VisibleBlock};
+use crate::lod::blocks::{BlockWalk, Policy, Splitting, VisibleBlock};
 
 pub const ALGORITHM: Algorithm = Algorithm {
     title: "Full grid",
@@ -18,7 +18,7 @@ pub const ALGORITHM: Algorithm = Algorithm {
 const POLICY: Policy = Policy {
     diagonals: Diagonals::Uniform,
     choose,
-    has_one_size: false,
+    splitting: Splitting::WhenChosen,
 };
 
 /// Every block is drawn at one mesh level, whatever its error. That is level 0, unless there is a

@@ -6,7 +6,7 @@
 
 use super::{Algorithm, Create};
 use crate::hierarchy::block::Diagonals;
-use crate::lod::blocks::{BlockWalk, Policy};
+use crate::lod::blocks::{BlockWalk, Policy, Splitting};
 
 pub const ALGORITHM: Algorithm = Algorithm {
     title: "Geomipmap",
@@ -25,5 +25,5 @@ pub const ALGORITHM: Algorithm = Algorithm {
 const POLICY: Policy = Policy {
     diagonals: Diagonals::Uniform,
     choose: |block| block.coarsest_allowed(),
-    has_one_size: true,
+    splitting: Splitting::Always,
 };

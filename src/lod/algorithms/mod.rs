@@ -8,6 +8,7 @@ mod chunked_quadtree;
 mod full;
 mod geomipmap;
 pub(super) mod hyper_block;
+mod hyper_block_grid;
 pub(super) mod hyper_block_tin;
 mod quadtin;
 mod restricted_quadtree;
@@ -55,7 +56,7 @@ pub(super) enum Create {
 #[derive(Debug, thiserror::Error)]
 #[error(
     "{name} takes terrains of up to {side} by {side} samples, as its cost follows the terrain; \
-     hyper-block and chunked-quadtree take any"
+     hyper-block, hyper-block-grid and chunked-quadtree take any"
 )]
 pub struct TooLarge {
     name: &'static str,
@@ -66,6 +67,7 @@ impl Algorithm {
     /// Every algorithm, in the order in which they are offered. The default comes first.
     pub const ALL: &[Self] = &[
         Self::DEFAULT,
+        hyper_block_grid::ALGORITHM,
         bitree::ALGORITHM,
         restricted_quadtree::ALGORITHM,
         split_zone::ALGORITHM,

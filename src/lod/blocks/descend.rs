@@ -3,7 +3,7 @@
 use super::errors::ProjectedErrors;
 use super::fetch;
 use super::morph::{LastDrawn, MorphRule};
-use super::policy::{Policy, VisibleBlock};
+use super::policy::{Policy, Splitting, VisibleBlock};
 use super::tree::{ABOVE_ROOT, BlockTree, Decision, DrawnBlock, NearestData, TreeNode};
 use crate::hierarchy::block::MAX_RELATIVE_LEVEL;
 use crate::lod::{BlockKey, Context, TileRequests};
@@ -12,6 +12,9 @@ use crate::view::{ErrorProjection, Overlap};
 
 /// Room for the nodes of a usual view, so that the list seldom grows.
 const USUAL_NODES: usize = 1024;
+
+/// What one more block costs to select, in triangles that the GPU could draw for as much.
+const TRIANGLES_PER_INSTANCE: u32 = 16;
 
 /// What a block is told by its parent.
 #[derive(Clone, Copy)]
@@ -103,7 +106,7 @@ impl<'a, 'frame> TreeBuilder<'a, 'frame> {
                 last_drawn: self.morph.quadrant_of(from_parent.last_drawn, quadrant),
                 ..from_parent
             };
-            if self.policy.has_one_size && key.level > 0 {
+            if self.policy.splitting == Splitting::Always && key.level > 0 {
                 self.split(child, from_parent);
             } else {
                 self.decide(child, data, view.error_projection(bounds), from_parent);
@@ -144,7 +147,10 @@ impl<'a, 'frame> TreeBuilder<'a, 'frame> {
         let errors = ProjectedErrors::new(key.level, data, self.policy.diagonals, projection);
         let allowed = projection.allowed_metres(self.context.tolerance);
         let chosen = self.ask_policy(key, &errors, allowed);
-        let target = from_parent.merging_to.or(self.target(key, data, chosen));
+        let is_split_cheaper = self.policy.splitting == Splitting::WhenCheaper
+            && chosen.is_some_and(|relative_level| self.are_children_cheaper(key, relative_level));
+        let own_target = self.target(key, data, chosen).filter(|_| !is_split_cheaper);
+        let target = from_parent.merging_to.or(own_target);
 
         // Fetch: what has arrived may not be enough.
         let at_stake = errors.pixels_at_best(chosen);
@@ -155,9 +161,16 @@ impl<'a, 'frame> TreeBuilder<'a, 'frame> {
         let finest = key.level as f32;
         let coarsest = ((key.level + MAX_RELATIVE_LEVEL) as f32).min(from_parent.coarsest);
         let reachable = target.map(|target| target.min(coarsest));
+        // Children that are only cheaper can take over from any mesh level that they have too.
+        let handover = if is_split_cheaper {
+            key.level + MAX_RELATIVE_LEVEL - 1
+        } else {
+            key.level
+        };
+        let last_drawn = from_parent.last_drawn;
         let Some(mesh_level) = self
             .morph
-            .advance(key.level, from_parent.last_drawn, reachable)
+            .advance(key.level, handover, last_drawn, reachable)
         else {
             let from_parent = FromParent {
                 merging_to: target,
@@ -177,6 +190,43 @@ impl<'a, 'frame> TreeBuilder<'a, 'frame> {
             seam_levels: [None; 4],
             pixel_error: errors.pixels_at(mesh_level),
         });
+    }
+
+    /// Whether a block's children would draw fewer triangles than it does at `relative_level`.
+    fn are_children_cheaper(&self, key: BlockKey, relative_level: u32) -> bool {
+        let Context { cache, view, .. } = self.context;
+        let cost = |key: BlockKey, relative_level| {
+            let cells = key.cells_at(key.level + relative_level, cache.layout());
+            2 * cells.element_product() + TRIANGLES_PER_INSTANCE
+        };
+        if key.level == 0 || cost(key, relative_level) <= 4 * TRIANGLES_PER_INSTANCE {
+            return false;
+        }
+        let Some(tile) = cache.arrived(key.children_tile()) else {
+            return false;
+        };
+
+        let mut children_cost = 0;
+        for child in key.children() {
+            let Some(summary) = child.summary(tile) else {
+                continue;
+            };
+            if let Some(projection) = view.error_projection_if_visible(child.bounds(cache, summary))
+            {
+                let data = NearestData {
+                    summary,
+                    level: child.level,
+                };
+                let errors =
+                    ProjectedErrors::new(child.level, data, self.policy.diagonals, projection);
+                let allowed = projection.allowed_metres(self.context.tolerance);
+                let Some(chosen) = self.ask_policy(child, &errors, allowed) else {
+                    return false;
+                };
+                children_cost += cost(child, chosen);
+            }
+        }
+        children_cost < cost(key, relative_level)
     }
 
     #[inline]

@@ -247,14 +247,9 @@ fn instance_of(key: BlockKey, block: &DrawnBlock, shape: Shape) -> Instance {
 /// A block's triangles, without those that lie past the grid's edge and so have no area.
 #[inline]
 fn triangle_count(key: BlockKey, shape: Shape, layout: Layout) -> u32 {
-    let samples_to_edge = layout.last() - key.origin();
-    let cells_on_grid = |level: u32, in_whole_block: u32| {
-        let to_edge = (samples_to_edge + ((1 << level) - 1)) >> level;
-        to_edge.min(UVec2::splat(in_whole_block))
-    };
     let mesh_level = key.level + shape.relative_level;
-    let cells = cells_on_grid(mesh_level, shape.cells_per_side());
-    let finer_cells = cells_on_grid(mesh_level.saturating_sub(1), 2 * shape.cells_per_side());
+    let cells = key.cells_at(mesh_level, layout);
+    let finer_cells = key.cells_at(mesh_level.saturating_sub(1), layout);
 
     // Each extra vertex on a border adds one triangle.
     let extra_per_border = finer_cells - cells;

@@ -20,7 +20,7 @@ mod morph;
 mod policy;
 mod tree;
 
-pub use policy::{Policy, VisibleBlock};
+pub use policy::{Policy, Splitting, VisibleBlock};
 
 use super::{Context, DrawOrder, Frame, Select, Settings};
 use descend::TreeBuilder;

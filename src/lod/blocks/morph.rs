@@ -111,15 +111,22 @@ impl MorphRule<'_> {
 
     /// This frame's mesh level for a block of `level`, on its way from `last` to `target`. In the
     /// target and in the result, `None` means that the block's children are drawn instead.
+    /// They take over once it would be finer than the mesh level `handover`.
     #[inline]
-    pub fn advance(&self, level: u32, last: LastDrawn, target: Option<f32>) -> Option<f32> {
+    pub fn advance(
+        &self,
+        level: u32,
+        handover: u32,
+        last: LastDrawn,
+        target: Option<f32>,
+    ) -> Option<f32> {
         match (last, target) {
             (LastDrawn::At(was), Some(target)) => {
                 Some(target.clamp(was - self.max_change, was + self.max_change))
             }
             (LastDrawn::At(was), None) => {
                 let finer = was - self.max_change;
-                (finer >= level as f32).then_some(finer)
+                (finer >= handover as f32).then_some(finer)
             }
             (LastDrawn::Split(first_child), Some(target)) => {
                 self.take_over(first_child, level - 1, target)

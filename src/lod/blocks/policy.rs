@@ -8,8 +8,18 @@ pub struct Policy {
     pub diagonals: Diagonals,
     /// The relative level to draw a block at, or `None` to have its four children instead.
     pub choose: fn(&VisibleBlock) -> Option<u32>,
-    /// Whether only the blocks of level 0 are drawn. The tree above them then serves only to cull.
-    pub has_one_size: bool,
+    pub splitting: Splitting,
+}
+
+/// When a block is replaced by its children.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Splitting {
+    /// When [`Policy::choose`] asks for that.
+    WhenChosen,
+    /// Also when they have arrived, and would draw fewer triangles than it does.
+    WhenCheaper,
+    /// Only the blocks of level 0 are drawn. The tree above them serves only to cull.
+    Always,
 }
 
 /// A block in the frustum, as a policy sees it.

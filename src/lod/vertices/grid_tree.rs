@@ -3,39 +3,51 @@
 use glam::IVec2;
 
 use super::{ArrivedSurface, TriangleState, VertexTree};
-use crate::hierarchy::bitree::{Diamond, Triangle};
+use crate::hierarchy::bitree::Triangle;
 use crate::terrain::Point;
 
-/// A selection from the bitree of a grid, given as functions that the walk can inline.
-pub struct GridTree<'a, State, IsReal, IsUsed> {
-    pub surface: &'a ArrivedSurface,
-    /// Says what has been decided for a triangle that can be split.
-    pub state: State,
-    /// Says whether a vertex has its own height.
-    pub is_real: IsReal,
-    /// Says whether either side of a vertex is split. It is `None` if the sides always agree.
-    pub is_used: Option<IsUsed>,
+/// A selection from the bitree of a grid. The walk inlines all of it.
+pub trait GridSelection {
+    /// Whether it can split one side of a diamond without the other.
+    const HAS_T_JUNCTIONS: bool = false;
+
+    fn surface(&self) -> &ArrivedSurface;
+
+    /// What has been decided for a triangle that can be split.
+    fn state(&self, triangle: &Triangle) -> TriangleState;
+
+    /// Whether a vertex has its own height. It is not asked about the roots' corners.
+    fn is_real(&self, vertex: IVec2) -> bool;
+
+    /// Whether either side of a vertex is split.
+    #[inline(always)]
+    fn is_used(&self, vertex: IVec2) -> bool {
+        self.is_real(vertex)
+    }
+
+    /// The height of a real vertex.
+    #[inline(always)]
+    fn height(&self, vertex: IVec2) -> f32 {
+        self.surface().height(vertex) as f32
+    }
 }
 
-impl<State, IsReal, IsUsed> VertexTree for GridTree<'_, State, IsReal, IsUsed>
-where
-    State: Fn(&Triangle) -> TriangleState,
-    IsReal: Fn(IVec2) -> bool,
-    IsUsed: Fn(IVec2) -> bool,
-{
+pub struct GridTree<Selection>(pub Selection);
+
+impl<Selection: GridSelection> VertexTree for GridTree<Selection> {
     type Triangle = Triangle;
     type Vertex = IVec2;
 
     fn roots(&self) -> [Triangle; 2] {
-        self.surface.bitree().roots()
+        self.0.surface().bitree().roots()
     }
 
-    fn root_half_level(&self) -> u16 {
-        self.surface.bitree().half_levels() as u16
+    fn root_half_level(&self) -> u8 {
+        self.0.surface().bitree().half_levels() as u8
     }
 
     fn ticks_per_sample(&self) -> f64 {
-        self.surface.ticks_per_sample().into()
+        self.0.surface().ticks_per_sample().into()
     }
 
     #[inline]
@@ -43,54 +55,54 @@ where
         triangle.corners()
     }
 
-    #[inline]
+    #[inline(always)]
     fn middle(&self, triangle: &Triangle) -> Option<(IVec2, TriangleState)> {
         if triangle.is_finest() {
             return None;
         }
-        Some((triangle.middle(), (self.state)(triangle)))
+        Some((triangle.middle(), self.0.state(triangle)))
     }
 
-    #[inline]
+    #[inline(always)]
     fn halves(&self, triangle: &Triangle) -> [Option<Triangle>; 2] {
-        triangle
-            .children()
-            .map(|half| self.surface.bitree().has(&half).then_some(half))
+        self.0.surface().bitree().halves(triangle)
     }
 
-    #[inline]
-    fn point(&self, vertex: IVec2) -> Option<Point> {
-        let is_real = (self.is_real)(vertex) || self.surface.bitree().is_corner(vertex);
-        is_real.then(|| Point {
-            place: self.surface.place(vertex),
-            height: self.surface.height(vertex) as f32,
-        })
+    #[inline(always)]
+    fn is_real(&self, vertex: IVec2) -> bool {
+        self.0.surface().bitree().is_corner(vertex) || self.0.is_real(vertex)
     }
 
-    fn parents(&self, vertex: IVec2) -> [Option<IVec2>; 2] {
-        let diamond = Diamond::at(vertex);
-        [0, 1].map(|side| {
-            let triangle = diamond.triangle(side);
-            let is_parent = self.surface.bitree().has(&triangle)
-                && !self.surface.bitree().is_corner(triangle.apex);
-            is_parent.then_some(triangle.apex)
-        })
+    #[inline(always)]
+    fn point(&self, vertex: IVec2) -> Point {
+        Point {
+            place: self.0.surface().place(vertex),
+            height: self.0.height(vertex),
+        }
+    }
+
+    fn parents(&self, vertex: IVec2) -> impl Iterator<Item = IVec2> {
+        let bitree = self.0.surface().bitree();
+        let apexes = bitree.parents(vertex);
+        apexes.filter(move |&apex| !bitree.is_corner(apex))
     }
 
     #[inline]
     fn has_t_junctions(&self) -> bool {
-        self.is_used.is_some()
+        Selection::HAS_T_JUNCTIONS
     }
 
-    #[inline]
+    #[inline(always)]
     fn on_edge(&self, from: IVec2, to: IVec2) -> Option<IVec2> {
-        let is_used = self.is_used.as_ref()?;
         let sum = from + to;
         let middle = sum >> 1;
 
         // An edge that reaches past the grid is always split on both sides or on neither.
         let has_middle = ((sum.x | sum.y) & 1) == 0;
-        if has_middle && self.surface.bitree().is_on_grid(from.max(to)) && is_used(middle) {
+        if has_middle
+            && self.0.surface().bitree().is_on_grid(from.max(to))
+            && self.0.is_used(middle)
+        {
             Some(middle)
         } else {
             None
@@ -101,6 +113,6 @@ where
     /// middle of its hypotenuse, and sliding there would change the terrain's outline.
     #[inline]
     fn fixed_place(&self, vertex: IVec2) -> Option<[i32; 2]> {
-        Some(self.surface.place(vertex))
+        Some(self.0.surface().place(vertex))
     }
 }

@@ -10,25 +10,29 @@
 //! against that.
 
 mod arrived_surface;
+mod diamond_index;
 mod grid_tree;
 mod judge;
 mod morph;
 mod morph_lag;
 mod network_tree;
 mod overlay;
+mod quick_view;
 mod triangle_errors;
 mod vertex_tree;
 mod walk;
 
 pub use arrived_surface::ArrivedSurface;
-pub use grid_tree::GridTree;
-pub use judge::{judge, request_tiles_and_bound_error};
+pub use diamond_index::DiamondIndex;
+pub use grid_tree::{GridSelection, GridTree};
+pub use judge::{Judge, JudgedCorner, Need, request_tiles, selection_error};
 pub use morph::Morph;
-pub use network_tree::{NetworkTree, root_thinning_pixels};
-pub use triangle_errors::TriangleErrors;
+pub use network_tree::{NetworkSelection, NetworkTree, root_thinning_pixels};
+pub use quick_view::{QuickView, ViewExtent};
+pub use triangle_errors::{PackedMetres, TriangleErrors};
 pub use vertex_tree::{TriangleState, VertexTree};
-pub use walk::{MeshStrip, Subtree, draw_subtrees, draw_tree};
+pub use walk::{MeshStrip, Subtree, draw_square, draw_subtrees, draw_tree};
 
 /// The side, in samples, of the largest square terrain that these algorithms take. On a grid they
-/// keep 11 bytes for every sample: 4 for its height, 6 for errors and 1 for flags.
+/// keep 17 bytes for every sample, for its height and its errors, and up to 5 more for flags.
 pub const MAX_SIDE: u64 = 4097;

@@ -124,7 +124,7 @@ impl<V: Copy + Eq + Hash> Morph<V> {
         // These vertices still stand off their hypotenuses, though the tree has dropped them.
         let mut needed = Vec::new();
         for (&vertex, motion) in &self.motions {
-            if motion.offset != DVec3::ZERO && tree.point(vertex).is_none() {
+            if motion.offset != DVec3::ZERO && !tree.is_real(vertex) {
                 needed.push(vertex);
             }
         }
@@ -133,7 +133,7 @@ impl<V: Copy + Eq + Hash> Morph<V> {
         self.lingering.clear();
         while let Some(vertex) = needed.pop() {
             if self.lingering.insert(vertex) {
-                needed.extend(tree.parents(vertex).into_iter().flatten());
+                needed.extend(tree.parents(vertex));
             }
         }
     }
@@ -169,12 +169,14 @@ impl<V: Copy + Eq + Hash> Morph<V> {
     }
 
     /// Whether the last frame culled a triangle with this middle.
+    #[inline(never)]
     pub(super) fn was_culled(&self, middle: V) -> bool {
         self.culled_before.contains(&middle)
     }
 
     /// Returns whether a triangle is a leaf of the selection, and if so starts to measure its lag.
     /// `middle` is what the tree says of it.
+    #[inline(never)]
     pub(super) fn note_if_leaf(
         &mut self,
         corners: [u32; 3],
@@ -190,6 +192,7 @@ impl<V: Copy + Eq + Hash> Morph<V> {
     }
 
     /// Notes a triangle that is drawn for the current leaf.
+    #[inline(never)]
     pub(super) fn note_piece(&mut self, corners: [u32; 3]) {
         let placed = corners.map(|index| self.placed[index as usize]);
         self.lag.add_piece(
@@ -199,6 +202,7 @@ impl<V: Copy + Eq + Hash> Morph<V> {
     }
 
     /// How to draw a triangle, since a morph keeps some of what the selection has dropped.
+    #[inline(never)]
     pub(super) fn state_as_drawn(
         &mut self,
         middle: V,
@@ -219,10 +223,12 @@ impl<V: Copy + Eq + Hash> Morph<V> {
 
     /// Where the geometry's next vertex is drawn. `ends` are the indices of its hypotenuse's, or
     /// `None` for a corner of the roots. If it is new and `snaps`, it appears at once.
+    #[inline(never)]
     pub(super) fn place(
         &mut self,
         tree: &impl VertexTree<Vertex = V>,
         vertex: V,
+        own_point: Option<Point>,
         ends: Option<[u32; 2]>,
         snaps: bool,
     ) -> Point {
@@ -237,7 +243,7 @@ impl<V: Copy + Eq + Hash> Morph<V> {
         }
 
         // A vertex without a point of its own settles at the middle of its hypotenuse.
-        let settled = match tree.point(vertex) {
+        let settled = match own_point {
             Some(point) => in_samples(point.place).extend(point.height.into()),
             None => settled_middle,
         };
@@ -249,6 +255,9 @@ impl<V: Copy + Eq + Hash> Morph<V> {
         let mut shown = settled + ((shown_middle - settled_middle) + (offset - target));
         if let Some(place) = tree.fixed_place(vertex) {
             shown = in_samples(place).extend(shown.z);
+            if shown.truncate() != settled.truncate() {
+                self.lag.note_bent_split();
+            }
         }
 
         self.placed.push(PlacedVertex { settled, shown });

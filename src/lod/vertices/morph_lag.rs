@@ -13,7 +13,8 @@ use glam::DVec2;
 use super::overlay::{Corners, TriangleIndex};
 use crate::view::{Bounds, View};
 
-/// A leaf of the selection, and how it is drawn. Positions have x and y in samples, and z in metres.
+/// A leaf of the selection, and how it is drawn. Positions have x and y in samples, and z in
+/// metres.
 #[derive(Clone, Copy, Default)]
 struct SelectedLeaf {
     corners: Corners,
@@ -59,6 +60,12 @@ impl MorphLag {
             self.leaf.has_slid |= shown.truncate() != settled.truncate();
         }
         self.slid_pieces.push(shown);
+    }
+
+    /// Notes that the current leaf is split off its hypotenuse, at the grid's edge. It may then
+    /// have no pieces at all, and lie wholly under its neighbour's.
+    pub(super) fn note_bent_split(&mut self) {
+        self.leaf.has_slid = true;
     }
 
     pub(super) fn end_leaf(&mut self) {

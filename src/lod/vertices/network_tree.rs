@@ -6,22 +6,23 @@ use crate::quadtin::{CORNERS, NONE, Network, NetworkTriangle};
 use crate::terrain::Point;
 
 /// Log2 of the ticks along the side of the square that the roots cover.
-const LOG2_TICKS_ACROSS: u16 = 30;
+const LOG2_TICKS_ACROSS: u8 = 30;
 
-/// A selection from a network, given as functions that the walk can inline.
-pub struct NetworkTree<'a, IsSelected, IsCulled> {
-    pub network: &'a Network,
-    /// Says whether a vertex is in the mesh. It is not asked about the roots' corners.
-    pub is_selected: IsSelected,
-    /// Says whether a triangle that can be split is out of view.
-    pub is_culled: IsCulled,
+/// A selection from a network. The walk inlines all of it.
+pub trait NetworkSelection {
+    /// Whether a vertex is in the mesh. It is not asked about the roots' corners.
+    fn is_selected(&self, vertex: u32) -> bool;
+
+    /// What has been decided for a triangle that can be split.
+    fn state(&self, triangle: &NetworkTriangle) -> TriangleState;
 }
 
-impl<IsSelected, IsCulled> VertexTree for NetworkTree<'_, IsSelected, IsCulled>
-where
-    IsSelected: Fn(u32) -> bool,
-    IsCulled: Fn(&NetworkTriangle) -> bool,
-{
+pub struct NetworkTree<'a, Selection> {
+    pub network: &'a Network,
+    pub selection: Selection,
+}
+
+impl<Selection: NetworkSelection> VertexTree for NetworkTree<'_, Selection> {
     type Triangle = NetworkTriangle;
     type Vertex = u32;
 
@@ -31,8 +32,8 @@ where
 
     /// A network has no finest level. This is the half level of a grid of the same size, so that
     /// colouring by level gives triangles of one size the same colour in both.
-    fn root_half_level(&self) -> u16 {
-        let log2_ticks_per_sample = (self.network.ticks_per_sample as u32).ilog2() as u16;
+    fn root_half_level(&self) -> u8 {
+        let log2_ticks_per_sample = (self.network.ticks_per_sample as u32).ilog2() as u8;
         2 * (LOG2_TICKS_ACROSS - log2_ticks_per_sample)
     }
 
@@ -45,36 +46,36 @@ where
         triangle.corners
     }
 
-    #[inline]
+    #[inline(always)]
     fn middle(&self, triangle: &NetworkTriangle) -> Option<(u32, TriangleState)> {
         if triangle.middle == NONE {
             return None;
         }
-        let state = TriangleState {
-            is_split: (self.is_selected)(triangle.middle),
-            is_culled: (self.is_culled)(triangle),
-        };
-        Some((triangle.middle, state))
+        Some((triangle.middle, self.selection.state(triangle)))
     }
 
-    #[inline]
+    #[inline(always)]
     fn halves(&self, triangle: &NetworkTriangle) -> [Option<NetworkTriangle>; 2] {
         self.network.halves(triangle).map(Some)
     }
 
     #[inline]
-    fn point(&self, vertex: u32) -> Option<Point> {
-        let is_in_mesh = vertex < CORNERS || (self.is_selected)(vertex);
-        is_in_mesh.then(|| self.network.vertex(vertex).point)
-    }
-
-    fn parents(&self, vertex: u32) -> [Option<u32>; 2] {
-        let apexes = self.network.vertex(vertex).apexes;
-        apexes.map(|apex| (apex >= CORNERS && apex != NONE).then_some(apex))
+    fn is_real(&self, vertex: u32) -> bool {
+        vertex < CORNERS || self.selection.is_selected(vertex)
     }
 
     #[inline]
-    fn kind(&self, vertex: u32) -> u16 {
+    fn point(&self, vertex: u32) -> Point {
+        self.network.vertex(vertex).point
+    }
+
+    fn parents(&self, vertex: u32) -> impl Iterator<Item = u32> {
+        let apexes = self.network.vertex(vertex).apexes.into_iter();
+        apexes.filter(|&apex| apex >= CORNERS && apex != NONE)
+    }
+
+    #[inline]
+    fn kind(&self, vertex: u32) -> u8 {
         if self.network.vertex(vertex).is_steiner == 1 {
             Vertex::STEINER
         } else {

@@ -8,12 +8,17 @@
 //! triangle  <-- error -->  arrived grid  <-- residual -->  samples
 //! ```
 
-use glam::{DVec2, IVec2, UVec2};
+use std::ops::Range;
 
+use glam::{DVec2, IVec2, UVec2};
+use rustc_hash::FxHashMap;
+
+use super::DiamondIndex;
 use crate::hierarchy::bitree::{Bitree, Triangle};
 use crate::hierarchy::block::BLOCK_CELLS;
 use crate::hierarchy::points_within;
 use crate::lod::BlockKey;
+use crate::mesher::bitree::Face;
 use crate::mesher::scan;
 use crate::stream::BlockSummary;
 use crate::terrain::Terrain;
@@ -34,24 +39,45 @@ impl Misfit {
     /// This is the sum of the two, unless the residual is the larger. Data is fetched until the
     /// residual is within half the tolerance, so a smaller error will be within the other half, and
     /// splitting the triangle in the meantime would gain nothing.
+    #[inline(always)]
     pub fn effective(&self) -> f64 {
-        self.error + self.error.min(self.residual)
+        let smaller = if self.error < self.residual {
+            self.error
+        } else {
+            self.residual
+        };
+        self.error + smaller
+    }
+
+    #[inline(always)]
+    pub fn with_error(self, error: f64) -> Self {
+        Self { error, ..self }
     }
 }
 
-/// The packed value that stands for no measurement. [`pack`] never gives it.
-const UNMEASURED: u16 = 0;
+/// A distance as the top 16 bits of its `f32`. These are in the same order as the distances.
+///
+/// It is a plain number, so that an array of zeros can be allocated without being written to. The
+/// lowest [`SPARE_VALUES`] stand for no distance, and are free for other uses.
+pub type PackedMetres = u16;
 
-/// Where a diamond's residual is among its packed values, after the errors of its sides 0 and 1.
-const RESIDUAL: usize = 2;
+pub const SPARE_VALUES: PackedMetres = 4;
+const UNMEASURED: PackedMetres = 0;
 
-/// Shortens a distance to the top 16 bits of its `f32`, rounded up, plus one.
-fn pack(metres: f64) -> u16 {
-    ((metres as f32).to_bits().div_ceil(1 << 16) + 1) as u16
+/// Rounds up.
+fn pack(metres: f64) -> PackedMetres {
+    (metres as f32).to_bits().div_ceil(1 << 16) as u16 + SPARE_VALUES
 }
 
-fn unpack(packed: u16) -> f64 {
-    f32::from_bits(u32::from(packed - 1) << 16).into()
+/// Rounds down.
+#[inline(always)]
+pub fn pack_limit(metres: f64) -> PackedMetres {
+    ((metres as f32).to_bits() >> 16) as u16 + SPARE_VALUES
+}
+
+#[inline(always)]
+fn unpack(packed: PackedMetres) -> f64 {
+    f32::from_bits(u32::from(packed - SPARE_VALUES) << 16).into()
 }
 
 /// What the stream says of a square of [`BLOCK_CELLS`] samples a side, by the finest block that has
@@ -76,22 +102,43 @@ impl SquareSummary {
 /// It does not own the grid, so that it can go on measuring while a mesh borrows that.
 pub struct TriangleErrors {
     bitree: Bitree,
-    /// For each diamond, packed: the errors of its two triangles, then its residual. Plain arrays
-    /// of zeros are allocated without being written to.
-    measured: Vec<[u16; 3]>,
+    index: DiamondIndex,
+    /// For each diamond, the errors of its two triangles, and their residual.
+    errors: Vec<[PackedMetres; 2]>,
+    residuals: Vec<PackedMetres>,
+    /// The height of each measured diamond's centre, which is quicker to read here than in the
+    /// grid.
+    heights: Vec<f32>,
     /// The squares of the whole grid, row by row.
     squares: Vec<SquareSummary>,
     squares_per_row: u32,
+    /// The errors of some faces with fictitious corners, by the sum of their corners.
+    drawn: FxHashMap<IVec2, DrawnError>,
 }
+
+/// A face's error, and the heights of its corners when that was measured.
+#[derive(Clone, Copy)]
+struct DrawnError {
+    heights: [f32; 3],
+    error: f32,
+}
+
+/// Once this many faces' errors are kept, most are of earlier views, and all are dropped.
+const MAX_DRAWN_ERRORS: usize = 100_000;
 
 impl TriangleErrors {
     pub fn new(bitree: Bitree) -> Self {
         let squares = bitree.last().as_uvec2() / BLOCK_CELLS + 1;
+        let index = DiamondIndex::new(bitree);
         Self {
             bitree,
-            measured: vec![[UNMEASURED; 3]; bitree.slot_count()],
+            errors: vec![[UNMEASURED; 2]; index.slot_count()],
+            residuals: vec![UNMEASURED; index.slot_count()],
+            heights: vec![0.0; index.slot_count()],
+            index,
             squares: vec![SquareSummary::default(); squares.element_product() as usize],
             squares_per_row: squares.x,
+            drawn: FxHashMap::default(),
         }
     }
 
@@ -122,60 +169,112 @@ impl TriangleErrors {
 
     /// Forgets the errors of the triangles that touch a rectangle of samples, and of a few more.
     pub(super) fn forget(&mut self, low: IVec2, high: IVec2) {
-        for level in 0..self.bitree.half_levels() / 2 {
-            // The diamonds that reach one stride from their centres are centred on multiples of
-            // it, which can lie past the grid's edge.
-            let stride: i32 = 1 << level;
-            let grown_low = low.max(IVec2::splat(stride)) - stride;
-            let first = (grown_low + (stride - 1)) & -stride;
-            let last = (high + stride).min(self.bitree.last() + stride - 1);
+        self.drawn.clear();
+        let forget = |slots: Range<usize>| self.errors[slots].fill([UNMEASURED; 2]);
+        self.index.for_each_touching(low, high, forget);
+    }
 
-            for y in (first.y..=last.y).step_by(stride as usize) {
-                for x in (first.x..=last.x).step_by(stride as usize) {
-                    self.measured[self.bitree.index(IVec2::new(x, y))] = [UNMEASURED; 3];
-                }
-            }
+    #[inline(always)]
+    pub fn index(&self) -> &DiamondIndex {
+        &self.index
+    }
+
+    /// The height at the centre of a diamond that has been measured since its data last changed.
+    #[inline(always)]
+    pub fn height_at(&self, centre: IVec2) -> f32 {
+        self.heights[self.index.of(centre)]
+    }
+
+    /// The error of a triangle that can be split, given its diamond's slot and its side.
+    #[inline(always)]
+    pub fn packed_error(
+        &mut self,
+        grid: &Terrain,
+        triangle: &Triangle,
+        slot: usize,
+        side: usize,
+    ) -> PackedMetres {
+        if self.errors[slot][side] == UNMEASURED {
+            self.measure(grid, triangle, slot);
         }
+        self.errors[slot][side]
     }
 
     /// How far a triangle is from the samples. It is measured against `grid` if it is not known.
-    #[inline]
+    #[inline(always)]
     pub fn misfit(&mut self, grid: &Terrain, triangle: &Triangle) -> Misfit {
         // Half a cell has no samples but its corners, and no diamond to keep anything in.
         if triangle.is_finest() {
-            let [low, high] = self.extent(triangle);
-            return Misfit {
-                error: 0.0,
-                residual: self.residual(low, high),
-            };
+            return self.finest_misfit(triangle);
         }
-
-        let index = self.bitree.index(triangle.middle());
-        let side = triangle.side();
-        if self.measured[index][side] == UNMEASURED {
-            self.measure(grid, triangle, index);
-        }
+        let slot = self.index.of(triangle.middle());
         Misfit {
-            error: unpack(self.measured[index][side]),
-            residual: unpack(self.measured[index][RESIDUAL]),
+            error: unpack(self.packed_error(grid, triangle, slot, triangle.side())),
+            residual: unpack(self.residuals[slot]),
         }
     }
 
-    /// Measures a triangle's error and its diamond's residual. `index` is the diamond's.
-    fn measure(&mut self, grid: &Terrain, triangle: &Triangle, index: usize) {
-        let corners = triangle.corners();
+    #[inline(never)]
+    fn finest_misfit(&self, triangle: &Triangle) -> Misfit {
+        let [low, high] = self.extent(triangle);
+        Misfit {
+            error: 0.0,
+            residual: self.residual(low, high),
+        }
+    }
+
+    /// How far a face is from `grid`, but at its corners, which may be fictitious.
+    pub fn as_drawn(&mut self, grid: &Terrain, face: &Face) -> f64 {
+        let Triangle { entry, apex, exit } = face.triangle;
+        let key = entry + apex + exit;
+
+        // A walk can meet a face from either end of its hypotenuse.
+        let [a, b, c] = face.heights;
+        let mut heights = [a as f32, b as f32, c as f32];
+        if entry.to_array() > exit.to_array() {
+            heights.reverse();
+        }
+        if let Some(known) = self.drawn.get(&key)
+            && known.heights == heights
+        {
+            return known.error.into();
+        }
+
+        if self.drawn.len() >= MAX_DRAWN_ERRORS {
+            self.drawn.clear();
+        }
+        let error = (self.scan(grid, face) as f32).next_up();
+        self.drawn.insert(key, DrawnError { heights, error });
+        error.into()
+    }
+
+    #[inline(never)]
+    fn scan(&self, grid: &Terrain, face: &Face) -> f64 {
+        let corners = face.triangle.corners();
         let samples = corners.map(|corner| self.bitree.sample(corner).as_dvec2());
-        let heights = corners.map(|corner| self.bitree.height(grid, corner));
-        let furthest = scan::furthest(grid, samples, heights, scan::tolerance(0.0), f64::INFINITY);
-        let error = furthest.map_or(0.0, |furthest| furthest.error);
-        self.measured[index][triangle.side()] = pack(error);
+        let least = scan::tolerance(0.0);
+        let furthest = scan::furthest(grid, samples, face.heights, least, f64::INFINITY);
+        furthest.map_or(0.0, |furthest| furthest.error)
+    }
+
+    /// Measures a triangle's error and its diamond's residual. `slot` is the diamond's.
+    #[cold]
+    fn measure(&mut self, grid: &Terrain, triangle: &Triangle, slot: usize) {
+        let face = Face {
+            triangle: *triangle,
+            heights: triangle
+                .corners()
+                .map(|corner| self.bitree.height(grid, corner)),
+        };
+        self.errors[slot][triangle.side()] = pack(self.scan(grid, &face));
+        self.heights[slot] = self.bitree.height(grid, triangle.middle()) as f32;
 
         // The two triangles share one residual: that of the square around the diamond.
         let centre = triangle.middle();
         let reach = (triangle.apex - centre).abs().max_element();
         let low = self.bitree.sample((centre - reach).max(IVec2::ZERO));
         let high = self.bitree.sample((centre + reach).max(IVec2::ZERO));
-        self.measured[index][RESIDUAL] = pack(self.residual(low, high));
+        self.residuals[slot] = pack(self.residual(low, high));
     }
 
     /// A box that holds a triangle, its samples and its halves, given that its corners are at

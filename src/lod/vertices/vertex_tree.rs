@@ -34,7 +34,7 @@ pub trait VertexTree {
     fn roots(&self) -> [Self::Triangle; 2];
 
     /// The roots' half level: the splits from them down to halves of a source cell.
-    fn root_half_level(&self) -> u16;
+    fn root_half_level(&self) -> u8;
 
     fn ticks_per_sample(&self) -> f64;
 
@@ -48,12 +48,15 @@ pub trait VertexTree {
     /// A triangle's halves, the one at its entry first. A half that is never drawn is `None`.
     fn halves(&self, triangle: &Self::Triangle) -> [Option<Self::Triangle>; 2];
 
-    /// Where a vertex is. It is `None` if the vertex is fictitious or not selected.
-    fn point(&self, vertex: Self::Vertex) -> Option<Point>;
+    /// Whether a vertex is selected, and not fictitious.
+    fn is_real(&self, vertex: Self::Vertex) -> bool;
+
+    /// Where a real vertex is.
+    fn point(&self, vertex: Self::Vertex) -> Point;
 
     /// The vertices that must be in the mesh for both of a vertex's triangles to exist. These are
     /// the triangles' apexes, but for the roots' corners, which are always there.
-    fn parents(&self, vertex: Self::Vertex) -> [Option<Self::Vertex>; 2];
+    fn parents(&self, vertex: Self::Vertex) -> impl Iterator<Item = Self::Vertex>;
 
     /// Whether it can split one side of a diamond without the other.
     fn has_t_junctions(&self) -> bool {
@@ -71,8 +74,8 @@ pub trait VertexTree {
         None
     }
 
-    /// The [`Vertex::kind`] of a vertex that has a point.
-    fn kind(&self, _vertex: Self::Vertex) -> u16 {
+    /// The [`Vertex::kind`] of a real vertex.
+    fn kind(&self, _vertex: Self::Vertex) -> u8 {
         Vertex::REAL
     }
 }

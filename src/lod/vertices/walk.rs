@@ -24,7 +24,7 @@ pub struct Subtree<Triangle> {
     pub triangle: Triangle,
     /// Whether its entry, apex and exit run anticlockwise.
     pub is_anticlockwise: bool,
-    pub half_level: u16,
+    pub half_level: u8,
 }
 
 /// Draws a whole tree into a frame's fresh geometry, as one strip.
@@ -34,36 +34,24 @@ pub fn draw_tree<T: VertexTree>(
     transition: Transition,
     frame: &mut Frame,
 ) {
-    let mut morph = match transition {
-        Transition::Morph(step) => {
-            morph.begin(tree, step);
-            Some(morph)
-        }
-        Transition::Jump => {
-            *morph = Morph::default();
-            None
-        }
-        Transition::Trial => None,
-    };
-
-    let snaps = morph.as_ref().is_some_and(|morph| morph.is_first());
-    let mut walk = StripWalk::new(tree, &mut frame.draws.fresh, morph.as_deref_mut());
-    for (root, sequence) in tree.roots().iter().zip(Sequence::OF_ROOTS) {
-        let inherited = Inherited {
-            half_level: tree.root_half_level(),
-            sequence,
-            is_anticlockwise: true,
-            snaps,
-            is_under_leaf: false,
-        };
-        walk.start(root, inherited);
-    }
-    let MeshStrip { indices, triangles } = walk.finish();
-    frame.draws.push_mesh(false, indices, triangles, 0);
-
-    if let Some(morph) = morph {
+    let roots = tree.roots();
+    let half_level = tree.root_half_level();
+    let fresh = &mut frame.draws.fresh;
+    let MeshStrip { indices, triangles } = if let Transition::Morph(step) = transition {
+        morph.begin(tree, step);
+        let snaps = morph.is_first();
+        let mut walk = StripWalk::new(tree, fresh, &mut *morph);
+        walk.start_square(&roots, half_level, snaps);
+        let strip = walk.finish();
         frame.is_moving |= morph.end();
-    }
+        strip
+    } else {
+        if transition == Transition::Jump {
+            *morph = Morph::default();
+        }
+        draw_square(tree, &roots, half_level, fresh)
+    };
+    frame.draws.push_mesh(false, indices, triangles);
 }
 
 /// Adds some subtrees to `geometry` as one strip, without geomorphing.
@@ -72,7 +60,7 @@ pub fn draw_subtrees<T: VertexTree>(
     subtrees: impl IntoIterator<Item = Subtree<T::Triangle>>,
     geometry: &mut Geometry,
 ) -> MeshStrip {
-    let mut walk = StripWalk::new(tree, geometry, None);
+    let mut walk = StripWalk::new(tree, geometry, NoMorph);
     for subtree in subtrees {
         let inherited = Inherited {
             half_level: subtree.half_level,
@@ -87,6 +75,18 @@ pub fn draw_subtrees<T: VertexTree>(
     walk.finish()
 }
 
+/// The same for the two halves of a square, which both run anticlockwise.
+pub fn draw_square<T: VertexTree>(
+    tree: &T,
+    halves: &[T::Triangle; 2],
+    half_level: u8,
+    geometry: &mut Geometry,
+) -> MeshStrip {
+    let mut walk = StripWalk::new(tree, geometry, NoMorph);
+    walk.start_square(halves, half_level, true);
+    walk.finish()
+}
+
 /// A vertex that the walk has added.
 #[derive(Clone, Copy)]
 struct WalkCorner<V> {
@@ -95,10 +95,12 @@ struct WalkCorner<V> {
     index: u32,
 }
 
-/// What the walk hands down from a triangle to its halves, beside the corners.
+/// What the walk hands down from a triangle to its halves, beside the corners. It is aligned so
+/// that it is passed in one register.
 #[derive(Clone, Copy)]
+#[repr(align(8))]
 struct Inherited {
-    half_level: u16,
+    half_level: u8,
     sequence: Sequence,
     /// Whether the triangle's entry, apex and exit run anticlockwise.
     is_anticlockwise: bool,
@@ -108,23 +110,40 @@ struct Inherited {
     is_under_leaf: bool,
 }
 
+/// A morph or none, as a type, so that a walk without one is compiled without its code.
+trait MaybeMorph<V> {
+    fn get(&mut self) -> Option<&mut Morph<V>>;
+}
+
+struct NoMorph;
+
+impl<V> MaybeMorph<V> for NoMorph {
+    #[inline(always)]
+    fn get(&mut self) -> Option<&mut Morph<V>> {
+        None
+    }
+}
+
+impl<V> MaybeMorph<V> for &mut Morph<V> {
+    #[inline(always)]
+    fn get(&mut self) -> Option<&mut Morph<V>> {
+        Some(self)
+    }
+}
+
 /// A depth-first walk that makes one strip.
-struct StripWalk<'a, T: VertexTree> {
+struct StripWalk<'a, T, M> {
     tree: &'a T,
     vertices: &'a mut Vec<Vertex>,
     strip: RailStrip<'a>,
-    morph: Option<&'a mut Morph<T::Vertex>>,
+    morph: M,
     triangles: u32,
     /// Room for the vertices along one side of a leaf.
     side: Vec<u32>,
 }
 
-impl<'a, T: VertexTree> StripWalk<'a, T> {
-    fn new(
-        tree: &'a T,
-        geometry: &'a mut Geometry,
-        morph: Option<&'a mut Morph<T::Vertex>>,
-    ) -> Self {
+impl<'a, T: VertexTree, M: MaybeMorph<T::Vertex>> StripWalk<'a, T, M> {
+    fn new(tree: &'a T, geometry: &'a mut Geometry, morph: M) -> Self {
         Self {
             tree,
             vertices: &mut geometry.vertices,
@@ -135,11 +154,30 @@ impl<'a, T: VertexTree> StripWalk<'a, T> {
         }
     }
 
+    fn start_square(&mut self, halves: &[T::Triangle; 2], half_level: u8, snaps: bool) {
+        for (half, sequence) in halves.iter().zip(Sequence::OF_ROOTS) {
+            let inherited = Inherited {
+                half_level,
+                sequence,
+                is_anticlockwise: true,
+                snaps,
+                is_under_leaf: false,
+            };
+            self.start(half, inherited);
+        }
+    }
+
     /// Adds a triangle's corners, and draws all that is under it.
+    #[inline(never)]
     fn start(&mut self, triangle: &T::Triangle, inherited: Inherited) {
         let vertices = self.tree.corners(triangle);
-        let [entry, apex, exit] = vertices.map(|vertex| self.add_vertex(vertex, None, inherited));
-        self.descend(triangle, entry, apex, exit, inherited);
+        let corners = vertices.map(|vertex| self.add_corner(vertex, inherited));
+        self.visit(*triangle, corners, inherited);
+    }
+
+    #[inline(never)]
+    fn add_corner(&mut self, vertex: T::Vertex, inherited: Inherited) -> u32 {
+        self.add_vertex(vertex, None, inherited)
     }
 
     fn finish(self) -> MeshStrip {
@@ -149,18 +187,14 @@ impl<'a, T: VertexTree> StripWalk<'a, T> {
         }
     }
 
-    /// Draws all that is under a triangle, given the indices of its corners.
-    fn descend(
-        &mut self,
-        triangle: &T::Triangle,
-        entry: u32,
-        apex: u32,
-        exit: u32,
-        mut inherited: Inherited,
-    ) {
-        let corners = [entry, apex, exit];
-        let mut middle = self.tree.middle(triangle);
-        if let Some(morph) = &mut self.morph {
+    /// Draws all that is under a triangle, given the indices of its corners. Half of all triangles
+    /// are leaves, and inlining this saves a call for each. But it would add 10 kB to the browser's
+    /// download, as there is a copy for each tree.
+    #[cfg_attr(target_arch = "wasm32", inline(never))]
+    #[cfg_attr(not(target_arch = "wasm32"), inline(always))]
+    fn visit(&mut self, triangle: T::Triangle, corners: [u32; 3], mut inherited: Inherited) {
+        let mut middle = self.tree.middle(&triangle);
+        if let Some(morph) = self.morph.get() {
             if !inherited.is_under_leaf {
                 inherited.is_under_leaf = morph.note_if_leaf(corners, middle);
             }
@@ -173,41 +207,63 @@ impl<'a, T: VertexTree> StripWalk<'a, T> {
         match middle {
             Some((_, state)) if state.is_culled => self.strip.interrupt(),
             Some((vertex, state)) if state.is_split => {
+                let [entry, apex, exit] = corners;
                 inherited.half_level = inherited.half_level.saturating_sub(1);
                 inherited.is_anticlockwise = !inherited.is_anticlockwise;
-                let middle = self.add_vertex(vertex, Some([entry, exit]), inherited);
-                let [first_sequence, second_sequence] = inherited.sequence.halves();
-                let [first, second] = self.tree.halves(triangle);
-
-                inherited.sequence = first_sequence;
-                match &first {
-                    Some(half) => self.descend(half, entry, middle, apex, inherited),
-                    None => self.strip.interrupt(),
-                }
-                inherited.sequence = second_sequence;
-                match &second {
-                    Some(half) => self.descend(half, apex, middle, exit, inherited),
-                    None => self.strip.interrupt(),
-                }
+                self.add_vertex(vertex, Some([entry, exit]), inherited);
+                self.visit_halves(&triangle, entry, apex, exit, inherited);
             }
             // A triangle that is as fine as it can be has no finer neighbour to meet.
-            Some(_) if self.tree.has_t_junctions() => {
-                self.add_leaf_with_junctions(triangle, corners, inherited);
+            Some(_) if self.tree.has_t_junctions() && self.has_junctions(&triangle) => {
+                self.add_leaf_with_junctions(&triangle, corners, inherited);
             }
             _ => self.add_leaf(corners, inherited),
         }
+    }
+
+    /// For a triangle whose middle is the last vertex that was added.
+    fn visit_halves(
+        &mut self,
+        triangle: &T::Triangle,
+        entry: u32,
+        apex: u32,
+        exit: u32,
+        mut inherited: Inherited,
+    ) {
+        let middle = self.vertices.len() as u32 - 1;
+        let [first_sequence, second_sequence] = inherited.sequence.halves();
+        let [first, second] = self.tree.halves(triangle);
+
+        inherited.sequence = first_sequence;
+        match first {
+            Some(half) => self.visit(half, [entry, middle, apex], inherited),
+            None => self.strip.interrupt(),
+        }
+        inherited.sequence = second_sequence;
+        match second {
+            Some(half) => self.visit(half, [apex, middle, exit], inherited),
+            None => self.strip.interrupt(),
+        }
+    }
+
+    /// Whether a finer neighbour has a vertex on any side of a leaf.
+    #[inline(always)]
+    fn has_junctions(&self, triangle: &T::Triangle) -> bool {
+        let [entry, apex, exit] = self.tree.corners(triangle);
+        let has_one = |from, to| self.tree.on_edge(from, to).is_some();
+        has_one(entry, apex) | has_one(apex, exit) | has_one(exit, entry)
     }
 
     /// Draws a leaf that shares whole edges with its neighbours.
     #[inline(always)]
     fn add_leaf(&mut self, corners: [u32; 3], inherited: Inherited) {
         self.lower_half_levels(corners, inherited);
-        let crossing = inherited.sequence.crossing(corners);
         let pivot_rail = inherited.sequence.pivot_rail(inherited.is_anticlockwise);
         if self.strip.is_interrupted() {
+            let crossing = inherited.sequence.crossing(corners);
             self.strip.jump(pivot_rail, crossing.pivot, crossing.behind);
         }
-        self.advance(pivot_rail.other(), crossing.ahead);
+        self.advance(pivot_rail.other(), inherited.sequence.ahead(corners));
     }
 
     /// Draws a leaf through all the vertices, `o`, that finer neighbours have on its sides. On the
@@ -222,6 +278,7 @@ impl<'a, T: VertexTree> StripWalk<'a, T> {
     ///        entry -----o----- exit
     ///                   2
     /// ```
+    #[inline(never)]
     fn add_leaf_with_junctions(
         &mut self,
         triangle: &T::Triangle,
@@ -229,12 +286,13 @@ impl<'a, T: VertexTree> StripWalk<'a, T> {
         inherited: Inherited,
     ) {
         let vertices = self.tree.corners(triangle);
-        let corners = [0, 1, 2].map(|corner| WalkCorner {
+        let corner = |corner: usize| WalkCorner {
             vertex: vertices[corner],
             index: indices[corner],
-        });
-        let [entry, _, exit] = corners;
-        let crossing = inherited.sequence.crossing(corners);
+        };
+        let entry = corner(0);
+        let exit = corner(2);
+        let crossing = inherited.sequence.crossing([entry, corner(1), exit]);
         let pivot_rail = inherited.sequence.pivot_rail(inherited.is_anticlockwise);
         let moving_rail = pivot_rail.other();
         self.lower_half_levels(indices, inherited);
@@ -263,7 +321,7 @@ impl<'a, T: VertexTree> StripWalk<'a, T> {
     }
 
     /// Makes `self.side` the vertices on a leaf's side, from the first after `from` up to `to`.
-    #[inline(always)]
+    #[inline(never)]
     fn list_side(
         &mut self,
         from: WalkCorner<T::Vertex>,
@@ -295,7 +353,7 @@ impl<'a, T: VertexTree> StripWalk<'a, T> {
         }
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn advance_along_side(&mut self, rail: Rail, places: Range<usize>) {
         for place in places {
             self.advance(rail, self.side[place]);
@@ -303,9 +361,9 @@ impl<'a, T: VertexTree> StripWalk<'a, T> {
     }
 
     /// Adds the triangle that moves `rail` on to a vertex.
-    #[inline(always)]
+    #[inline]
     fn advance(&mut self, rail: Rail, index: u32) {
-        if let Some(morph) = &mut self.morph {
+        if let Some(morph) = self.morph.get() {
             let [left, right] = [Rail::Left, Rail::Right].map(|rail| self.strip.end_of(rail));
             morph.note_piece([left, right, index]);
         }
@@ -313,10 +371,10 @@ impl<'a, T: VertexTree> StripWalk<'a, T> {
         self.triangles += 1;
     }
 
-    /// A vertex has the half level of its finest triangle.
+    /// A vertex has the half level of its finest triangle. A leaf's apex was added with that.
     #[inline(always)]
-    fn lower_half_levels(&mut self, corners: [u32; 3], inherited: Inherited) {
-        for index in corners {
+    fn lower_half_levels(&mut self, [entry, _, exit]: [u32; 3], inherited: Inherited) {
+        for index in [entry, exit] {
             let vertex = &mut self.vertices[index as usize];
             vertex.half_level = vertex.half_level.min(inherited.half_level);
         }
@@ -331,20 +389,27 @@ impl<'a, T: VertexTree> StripWalk<'a, T> {
         ends: Option<[u32; 2]>,
         inherited: Inherited,
     ) -> u32 {
-        let own_point = self.tree.point(vertex);
-        let point = match (&mut self.morph, own_point) {
-            (Some(morph), _) => morph.place(self.tree, vertex, ends, inherited.snaps),
-            (None, Some(point)) => point,
-            (None, None) => self.fictitious_point(vertex, ends),
+        // Only a T-junction or a morph brings in a vertex that the tree has not selected.
+        let is_surely_real = !self.tree.has_t_junctions() && self.morph.get().is_none();
+        let is_real = is_surely_real || self.tree.is_real(vertex);
+        let point = match self.morph.get() {
+            Some(morph) => {
+                let own_point = is_real.then(|| self.tree.point(vertex));
+                morph.place(self.tree, vertex, own_point, ends, inherited.snaps)
+            }
+            None if is_real => self.tree.point(vertex),
+            None => self.fictitious_point(vertex, ends),
         };
-        let kind = match own_point {
-            Some(_) => self.tree.kind(vertex),
-            None => Vertex::FICTITIOUS,
+        let kind = if is_real {
+            self.tree.kind(vertex)
+        } else {
+            Vertex::FICTITIOUS
         };
         self.vertices.push(Vertex {
             point,
             half_level: inherited.half_level,
             kind,
+            label: 0,
         });
         self.vertices.len() as u32 - 1
     }
@@ -355,7 +420,8 @@ impl<'a, T: VertexTree> StripWalk<'a, T> {
         let (Some(place), Some(ends)) = (self.tree.fixed_place(vertex), ends) else {
             unreachable!("a walk starts from real corners");
         };
-        let [from, to] = ends.map(|index| self.vertices[index as usize].point.height);
+        let from = self.vertices[ends[0] as usize].point.height;
+        let to = self.vertices[ends[1] as usize].point.height;
         Point {
             place,
             height: from / 2.0 + to / 2.0,

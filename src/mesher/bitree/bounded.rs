@@ -36,10 +36,8 @@ pub(crate) enum Verdict {
     Culled,
     /// Every sample under the leaf is within the tolerance.
     Passes,
-    /// The leaf's corners are exact, and a sample is further off than this tolerance in metres.
+    /// A sample is further off than this tolerance in metres.
     Fails(f64),
-    /// Only a look at the samples can tell whether they are within this tolerance in metres.
-    Unsure(f64),
 }
 
 /// Where a diamond's five points are, both among the flags and among the terrain's heights.
@@ -90,10 +88,12 @@ impl Triangulation<'_> {
             }
         }
 
-        match verdict {
-            Verdict::Fails(tolerance) => self.split_leaf(face, tolerance),
-            Verdict::Unsure(tolerance) => self.refine_leaf(face, tolerance),
-            Verdict::Culled | Verdict::Passes => {}
+        if let Verdict::Fails(tolerance) = verdict {
+            if corner_error == 0.0 {
+                self.split_leaf(face, tolerance);
+            } else {
+                self.refine_leaf(face, tolerance);
+            }
         }
     }
 
@@ -239,7 +239,7 @@ impl Triangulation<'_> {
     ///        +---+           +---o---+          +---o---+
     /// ```
     #[inline]
-    pub(super) fn exceeds(&self, face: &Face, tolerance: f64) -> bool {
+    fn exceeds(&self, face: &Face, tolerance: f64) -> bool {
         let Triangle { entry, apex, exit } = face.triangle;
         if self.tree.is_on_grid(entry.max(apex).max(exit)) {
             let [at_entry, at_apex, at_exit] = face.heights;

@@ -7,19 +7,32 @@
 use super::{Face, Triangulation, Verdict};
 use crate::hierarchy::bitree::Triangle;
 
+/// A mesh can be coarsened in this many parts, one after another.
+pub(crate) const COARSENING_PARTS: u32 = 4;
+
+/// The parts take turns among the subtrees at this depth, so that each is spread over the view.
+const PART_DEPTH: u32 = 9;
+
 impl Triangulation<'_> {
     /// `judge` is as for [`Self::refine_by`], but is also asked about triangles that are split.
-    pub(crate) fn coarsen_by(&mut self, mut judge: impl FnMut(&Face, f64) -> Verdict) {
-        for root in self.tree.roots() {
-            self.coarsen_under(&self.face(root), &mut judge);
+    /// With a `part`, only that share of the finer points is looked at.
+    pub(crate) fn coarsen_by(
+        &mut self,
+        part: Option<u32>,
+        mut judge: impl FnMut(&Face, f64) -> Verdict,
+    ) {
+        for (path, root) in (2..).zip(self.tree.roots()) {
+            self.coarsen_under(&self.face(root), path, part, &mut judge);
         }
     }
 
     /// Goes from the leaves up, as a split can only be undone after those under it. Returns whether
-    /// `face` is left as a leaf.
+    /// `face` is left as a leaf. `path` is a one, and then a bit for each turn on the way down.
     fn coarsen_under(
         &mut self,
         face: &Face,
+        path: u64,
+        part: Option<u32>,
         judge: &mut impl FnMut(&Face, f64) -> Verdict,
     ) -> bool {
         if !self.tree.has(&face.triangle) {
@@ -28,8 +41,13 @@ impl Triangulation<'_> {
         let Some([first, second]) = self.halves(face) else {
             return true;
         };
-        let is_first_a_leaf = self.coarsen_under(&first, judge);
-        let is_second_a_leaf = self.coarsen_under(&second, judge);
+        if path.ilog2() == PART_DEPTH
+            && part.is_some_and(|part| path as u32 % COARSENING_PARTS != part)
+        {
+            return false;
+        }
+        let is_first_a_leaf = self.coarsen_under(&first, 2 * path, part, judge);
+        let is_second_a_leaf = self.coarsen_under(&second, 2 * path + 1, part, judge);
 
         let middle = face.triangle.middle();
         if self.flags_at(middle).is_selected() {
@@ -71,12 +89,6 @@ impl Triangulation<'_> {
     #[inline]
     fn would_pass(&self, face: &Face, judge: &mut impl FnMut(&Face, f64) -> Verdict) -> bool {
         let corner_error = self.worst_corner(face).error;
-        match judge(face, corner_error) {
-            Verdict::Culled | Verdict::Passes => true,
-            Verdict::Fails(_) => false,
-            Verdict::Unsure(tolerance) => {
-                corner_error <= tolerance && !self.exceeds(face, tolerance)
-            }
-        }
+        !matches!(judge(face, corner_error), Verdict::Fails(_))
     }
 }

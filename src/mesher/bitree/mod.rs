@@ -39,6 +39,7 @@ mod strip;
 pub use bounded::Bounded;
 pub(crate) use bounded::Verdict;
 pub use budget::TriangleBudget;
+pub(crate) use coarsen::COARSENING_PARTS;
 #[cfg(feature = "internals")]
 pub use extract::Counts;
 pub use local::{Midpoint, NormalAngle};
@@ -221,10 +222,12 @@ impl<'a> Triangulation<'a> {
     }
 
     /// Whether either triangle on a vertex's hypotenuse is split.
+    #[inline(always)]
     pub(crate) fn is_used(&self, vertex: IVec2) -> bool {
         self.flags_at(vertex).is_either_side_split()
     }
 
+    #[inline(always)]
     pub(crate) fn is_split(&self, triangle: &Triangle) -> bool {
         self.tree.has(triangle)
             && !triangle.is_finest()
@@ -233,6 +236,7 @@ impl<'a> Triangulation<'a> {
 
     /// Whether the last verdict on a triangle, which must not be a finest one, was
     /// [`Verdict::Culled`].
+    #[inline(always)]
     pub(crate) fn is_culled(&self, triangle: &Triangle) -> bool {
         self.flags_at(triangle.middle()).is_culled(triangle.side())
     }
@@ -280,12 +284,16 @@ impl<'a> Triangulation<'a> {
     fn face(&self, triangle: Triangle) -> Face {
         Face {
             triangle,
-            heights: triangle.corners().map(|corner| self.drawn_height(corner)),
+            heights: [
+                self.drawn_height(triangle.entry),
+                self.drawn_height(triangle.apex),
+                self.drawn_height(triangle.exit),
+            ],
         }
     }
 
     /// The two halves of a face, or `None` if it is a leaf.
-    #[inline]
+    #[inline(always)]
     fn halves(&self, face: &Face) -> Option<[Face; 2]> {
         if face.triangle.is_finest() {
             return None;

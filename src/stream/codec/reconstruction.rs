@@ -3,8 +3,9 @@
 //! The encoder keeps the same reconstruction as the decoder, so that it selects and predicts points
 //! from exactly the heights that the decoder will have.
 
-use std::collections::HashMap;
 use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
 
 use crate::hierarchy::{Tile, TileKey};
 
@@ -19,7 +20,7 @@ pub struct ReconstructedTile {
 /// file above it, and copies one only to change it.
 #[derive(Clone, Default)]
 pub struct Reconstruction {
-    pub(super) tiles: HashMap<TileKey, Arc<ReconstructedTile>>,
+    pub(super) tiles: FxHashMap<TileKey, Arc<ReconstructedTile>>,
 }
 
 impl Reconstruction {

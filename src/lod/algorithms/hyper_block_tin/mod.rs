@@ -9,6 +9,7 @@
 //! draws the result. `cost` and `hyper_level` choose where to cut.
 
 mod block;
+mod chosen;
 mod cost;
 mod cut;
 #[cfg(feature = "build")]
@@ -23,10 +24,10 @@ pub use hyper_level::cheapest_hyper_level;
 use std::sync::Arc;
 
 use super::{Algorithm, Create, hyper_block};
-use crate::lod::vertices::{MAX_SIDE, Morph, NetworkTree, draw_tree, root_thinning_pixels};
+use crate::lod::vertices::{MAX_SIDE, Morph, draw_tree, root_thinning_pixels};
 use crate::lod::{Context, DrawList, Frame, Select, Transition, View};
-use crate::quadtin::{NONE, Network, NetworkTriangle};
-use block::TinChoice;
+use crate::quadtin::Network;
+use chosen::Choosers;
 use cut::Cut;
 use stages::TinSelection;
 use strips::TinStrips;
@@ -110,21 +111,7 @@ impl HyperBlockTin {
 
     /// Draws the selected mesh vertex by vertex, as moving vertices would spoil the kept strips.
     fn draw_morphing(&mut self, transition: Transition, frame: &mut Frame) {
-        let network: &Network = &self.network;
-        let cut = &self.cut;
-        let selection = &self.selection;
-
-        // A culled block counts as being at its coarsest.
-        let choice_of = |block| Some(selection.choice(block).unwrap_or(TinChoice::COARSEST));
-        let is_culled = |triangle: &NetworkTriangle| {
-            let block = cut.owner(network, triangle).block;
-            block != NONE && selection.choice(block).is_none()
-        };
-        let tree = NetworkTree {
-            network,
-            is_selected: |vertex| cut.has_vertex(network, vertex, choice_of),
-            is_culled,
-        };
+        let tree = Choosers::All(&self.selection).tree(&self.network, &self.cut);
         draw_tree(&tree, &mut self.morph, transition, frame);
     }
 

@@ -5,22 +5,15 @@
 
 use rustc_hash::FxHashMap;
 
-use super::block::TinChoice;
+use super::chosen::{Choosers, ChosenBlock};
 use super::cut::Cut;
 use super::stages::TinSelection;
-use crate::lod::vertices::{MeshStrip, NetworkTree, Subtree, VertexTree, draw_subtrees};
+use crate::lod::vertices::{MeshStrip, Subtree, VertexTree, draw_subtrees};
 use crate::lod::{DrawList, Geometry};
-use crate::quadtin::{Network, NetworkTriangle};
+use crate::quadtin::Network;
 
 /// Once the kept geometry is larger than this, all strips are dropped and made again as needed.
 const MAX_KEPT_BYTES: usize = 96 << 20;
-
-/// One way of drawing one block.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct ChosenBlock {
-    block: u32,
-    choice: TinChoice,
-}
 
 /// The strips that have been made for one cut, and are in the draw list's kept geometry.
 #[derive(Default)]
@@ -52,26 +45,22 @@ impl TinStrips {
                 .strips
                 .entry(chosen)
                 .or_insert_with(|| make_strip(network, cut, chosen, &mut draws.kept));
-
-            let label = (block << 4) | u32::from(choice.borders);
-            draws.push_mesh(true, strip.indices.clone(), strip.triangles, label);
+            draws.push_mesh(true, strip.indices.clone(), strip.triangles);
         }
     }
 }
 
 fn make_strip(network: &Network, cut: &Cut, chosen: ChosenBlock, kept: &mut Geometry) -> MeshStrip {
-    // The strip must serve whatever the neighbours choose, so only this block has a say.
-    let choice_of = |block| (block == chosen.block).then_some(chosen.choice);
-    let tree = NetworkTree {
-        network,
-        is_selected: |vertex| cut.has_vertex(network, vertex, choice_of),
-        is_culled: |_: &NetworkTriangle| false,
-    };
-
+    let tree = Choosers::One(chosen).tree(network, cut);
     let subtrees = cut.block(chosen.block).roots.iter().map(|root| Subtree {
         triangle: root.triangle,
         is_anticlockwise: root.is_anticlockwise,
-        half_level: tree.root_half_level().saturating_sub(root.depth),
+        half_level: tree.root_half_level().saturating_sub(root.depth as u8),
     });
-    draw_subtrees(&tree, subtrees, kept)
+    let first_vertex = kept.vertices.len();
+    let strip = draw_subtrees(&tree, subtrees, kept);
+    for vertex in &mut kept.vertices[first_vertex..] {
+        vertex.label = ((chosen.block as u16) << 4) | u16::from(chosen.choice.borders);
+    }
+    strip
 }

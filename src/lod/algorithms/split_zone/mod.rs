@@ -7,16 +7,16 @@
 //!
 //! | File | Job |
 //! |---|---|
-//! | `diamonds` | A diamond's triangles, parents and children |
 //! | `zone` | A zone's shape, and the eye's distance from it |
 //! | `queue` | Waking diamonds when their valid lives end |
+//! | `culled` | Waking the diamonds that come into view |
 //! | `persistent_mesh` | Splitting and merging the diamonds that wake |
 //! | `patches` | Keeping strips for the parts of the mesh that have not changed |
 //! | `tracker` | Driving the mesh and its patches by the camera's moves |
 //! | `budget_controller` | Steering the tracker to a number of triangles |
 
 mod budget_controller;
-mod diamonds;
+mod culled;
 mod patches;
 mod persistent_mesh;
 mod queue;
@@ -26,8 +26,8 @@ mod zone;
 use glam::IVec2;
 
 use super::{Algorithm, Create};
-use crate::lod::vertices::{MAX_SIDE, Morph, draw_tree};
-use crate::lod::{Bounds, Context, Frame, Select, Transition, View, demand};
+use crate::lod::vertices::{MAX_SIDE, Morph, draw_tree, request_tiles};
+use crate::lod::{Bounds, Context, Frame, Select, Transition, View};
 use crate::stream::TileCache;
 use budget_controller::BudgetController;
 use tracker::CameraTracker;
@@ -60,8 +60,13 @@ impl Select for SplitZone {
         frame.is_moving |= self.tracker.has_deferred();
         frame.queue_activity = Some(self.tracker.queue_activity());
 
-        let reached =
-            demand::for_half_the_error(context.cache, context.view, tolerance, &mut frame.requests);
+        let reached = request_tiles(
+            &Context {
+                tolerance,
+                ..context
+            },
+            frame,
+        );
         // Zones that the base has shrunk bound no error near the eye.
         frame.reached_error = if self.tracker.base() < 0.0 {
             f64::INFINITY
@@ -69,6 +74,10 @@ impl Select for SplitZone {
             let selection_pixels = reached.max(self.tracker.deferred_pixels(context.view));
             self.morph.error_as_drawn(selection_pixels, &context)
         };
+    }
+
+    fn request(&mut self, context: Context, frame: &mut Frame) {
+        request_tiles(&context, frame);
     }
 
     fn zones(&mut self, view: &View) -> Vec<Bounds> {

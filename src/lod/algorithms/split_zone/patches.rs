@@ -10,33 +10,31 @@
 use glam::IVec2;
 use rustc_hash::FxHashMap;
 
-use super::diamonds;
 use super::persistent_mesh::PersistentMesh;
 use crate::hierarchy::bitree::{Bitree, Diamond, Triangle};
-use crate::lod::vertices::{MeshStrip, Subtree, draw_subtrees};
-use crate::lod::{DrawList, Geometry, View};
+use crate::lod::kept_strip::{KeptStrip, draw_kept_strips};
+use crate::lod::vertices::{
+    ArrivedSurface, GridSelection, GridTree, Subtree, TriangleState, draw_subtrees,
+};
+use crate::lod::{DrawList, View};
 use crate::view::{Bounds, Overlap};
 
 /// A patch that is wholly in view may have this many triangles, however small the mesh is.
 const MIN_TRIANGLE_LIMIT: u32 = 64;
 
-/// A large mesh has larger patches, so that it takes about this many draws.
-const TARGET_DRAWS: u32 = 400;
+/// A large mesh has larger patches, so that there are about this many to test against the frustum.
+const TARGET_PATCHES: u32 = 800;
 
-/// Rebuilt strips leave their old vertices in the kept geometry. It is emptied once it has this
-/// many vertices for each triangle drawn, and [`SPARE_VERTICES`] more.
-const MAX_VERTICES_PER_TRIANGLE: usize = 8;
-const SPARE_VERTICES: usize = 50_000;
-
-/// How many different labels patches have.
-const LABELS: u32 = 4096;
+const MAX_DRAWS: usize = 200;
 
 struct Patch {
     triangle: Triangle,
     /// The box around all under it, or `None` if that must be found again.
     bounds: Option<Bounds>,
     /// Its strip in the kept geometry, or `None` if that must be built before it is drawn.
-    strip: Option<MeshStrip>,
+    strip: Option<KeptStrip>,
+    /// Whether it is in this frame's view.
+    is_visible: bool,
 }
 
 #[derive(Default)]
@@ -62,7 +60,7 @@ impl Patches {
     }
 
     /// Whether a triangle is a patch that is known to be out of view.
-    pub fn is_culled(&self, triangle: &Triangle, view: &View) -> bool {
+    fn is_culled(&self, triangle: &Triangle, view: &View) -> bool {
         self.patches
             .get(&key(triangle))
             .and_then(|patch| patch.bounds)
@@ -72,9 +70,12 @@ impl Patches {
     /// Brings the patches up to date with the mesh, and draws those in view.
     pub fn draw(&mut self, mesh: &mut PersistentMesh, view: &View, draws: &mut DrawList) {
         self.note_changes(mesh);
-        self.discard_strips_if_wasteful(draws);
-        let unbuilt = self.draw_built(mesh, view, draws);
-        self.build_and_draw(unbuilt, mesh, view, draws);
+        let unbuilt = self.cull(mesh, view, draws);
+        self.build(unbuilt, mesh, view, draws);
+
+        let visible = self.patches.values_mut().filter(|patch| patch.is_visible);
+        let mut strips: Vec<_> = visible.filter_map(|patch| patch.strip.as_mut()).collect();
+        draw_kept_strips(&mut strips, MAX_DRAWS, draws);
         self.drawn_triangles = draws.triangle_count() as u32;
     }
 
@@ -92,7 +93,7 @@ impl Patches {
         }
 
         for centre in changed {
-            for triangle in diamonds::triangles(bitree, centre) {
+            for triangle in bitree.triangles_at(centre) {
                 if self.drop_strip_holding(triangle, bitree) {
                     continue;
                 }
@@ -127,47 +128,31 @@ impl Patches {
             triangle,
             bounds: None,
             strip: None,
+            is_visible: false,
         };
         self.patches.insert(key(&triangle), patch);
     }
 
-    /// Empties the kept geometry once most of it is strips that are no longer drawn.
-    fn discard_strips_if_wasteful(&mut self, draws: &mut DrawList) {
-        let limit = MAX_VERTICES_PER_TRIANGLE * self.drawn_triangles as usize + SPARE_VERTICES;
-        if draws.kept.vertices.len() > limit {
-            draws.discard_kept();
-            for patch in self.patches.values_mut() {
-                patch.strip = None;
-            }
-        }
-    }
-
-    /// Draws the patches in view that have strips. Returns the triangles of those that have none.
-    fn draw_built(
-        &mut self,
-        mesh: &mut PersistentMesh,
-        view: &View,
-        draws: &mut DrawList,
-    ) -> Vec<Triangle> {
+    /// Tests the patches against the frustum. Returns the triangles of those in view that have no
+    /// strip.
+    fn cull(&mut self, mesh: &mut PersistentMesh, view: &View, draws: &DrawList) -> Vec<Triangle> {
         let mut unbuilt = Vec::new();
         for patch in self.patches.values_mut() {
             let bounds = *patch
                 .bounds
                 .get_or_insert_with(|| mesh.triangle_zone(&patch.triangle).bounds);
-            if view.overlap(bounds) == Overlap::Outside {
-                continue;
-            }
-            match &patch.strip {
-                Some(strip) => draw_strip(strip, draws),
-                None => unbuilt.push(patch.triangle),
+            patch.is_visible = view.overlap(bounds) != Overlap::Outside;
+            let is_built = patch.strip.as_ref().is_some_and(|strip| strip.is_in(draws));
+            if patch.is_visible && !is_built {
+                unbuilt.push(patch.triangle);
             }
         }
         unbuilt
     }
 
-    /// Builds and draws the strips of some patches. One whose strip would be too long is replaced
+    /// Builds the strips of some patches. One whose strip would be too long is replaced
     /// by its halves.
-    fn build_and_draw(
+    fn build(
         &mut self,
         mut unbuilt: Vec<Triangle>,
         mesh: &mut PersistentMesh,
@@ -175,7 +160,7 @@ impl Patches {
         draws: &mut DrawList,
     ) {
         // A patch has about half the triangles that it may have.
-        let limit = MIN_TRIANGLE_LIMIT.max(self.drawn_triangles / TARGET_DRAWS * 2);
+        let limit = MIN_TRIANGLE_LIMIT.max(self.drawn_triangles / TARGET_PATCHES * 2);
 
         while let Some(triangle) = unbuilt.pop() {
             let bounds = mesh.triangle_zone(&triangle).bounds;
@@ -184,21 +169,47 @@ impl Patches {
                 triangle,
                 bounds: Some(bounds),
                 strip: None,
+                is_visible: overlap != Overlap::Outside,
             };
 
-            if overlap != Overlap::Outside {
+            if patch.is_visible {
                 if is_too_large(mesh, triangle, overlap, limit) {
                     self.patches.remove(&key(&triangle));
                     let halves = triangle.children().into_iter();
                     unbuilt.extend(halves.filter(|half| mesh.bitree().has(half)));
                     continue;
                 }
-                let strip = build_strip(mesh, triangle, &mut draws.kept);
-                draw_strip(&strip, draws);
-                patch.strip = Some(strip);
+                patch.strip = Some(build_strip(mesh, triangle, draws));
             }
             self.patches.insert(key(&triangle), patch);
         }
+    }
+}
+
+/// The mesh as a selection to draw.
+pub struct PatchedMesh<'a> {
+    pub mesh: &'a PersistentMesh,
+    /// If it is given, the patches that are out of this view are left out.
+    pub culling: Option<(&'a Patches, &'a View)>,
+}
+
+impl GridSelection for PatchedMesh<'_> {
+    #[inline(always)]
+    fn surface(&self) -> &ArrivedSurface {
+        self.mesh.surface()
+    }
+
+    #[inline(always)]
+    fn state(&self, triangle: &Triangle) -> TriangleState {
+        let is_out_of_view = |(patches, view): (&Patches, _)| patches.is_culled(triangle, view);
+        TriangleState {
+            is_split: self.mesh.is_split(triangle.middle()),
+            is_culled: self.culling.is_some_and(is_out_of_view),
+        }
+    }
+
+    fn is_real(&self, vertex: IVec2) -> bool {
+        self.mesh.is_split(vertex)
     }
 }
 
@@ -236,12 +247,12 @@ fn count_leaves(mesh: &PersistentMesh, triangle: Triangle, limit: u32) -> u32 {
 }
 
 /// Adds a strip of all that is under a triangle to the kept geometry.
-fn build_strip(mesh: &PersistentMesh, triangle: Triangle, kept: &mut Geometry) -> MeshStrip {
+fn build_strip(mesh: &PersistentMesh, triangle: Triangle, draws: &mut DrawList) -> KeptStrip {
     // `Diamond::half_level` is that of the triangle's halves.
     let half_level = if triangle.is_finest() {
         0
     } else {
-        Diamond::at(triangle.middle()).half_level() as u16 + 1
+        Diamond::at(triangle.middle()).half_level() as u8 + 1
     };
     let to_apex = (triangle.apex - triangle.entry).as_i64vec2();
     let to_exit = (triangle.exit - triangle.entry).as_i64vec2();
@@ -251,13 +262,13 @@ fn build_strip(mesh: &PersistentMesh, triangle: Triangle, kept: &mut Geometry) -
         half_level,
     };
 
-    // The strip is kept for later views too, so nothing in it is culled.
-    draw_subtrees(&mesh.as_tree(|_| false), [subtree], kept)
-}
+    // The label comes from the strip's place, so a patch changes colour when it is rebuilt.
+    let label = (draws.kept.vertices.len() as u16) << 4;
 
-fn draw_strip(strip: &MeshStrip, draws: &mut DrawList) {
-    // The label picks the patch's colour when blocks are shown. It comes from the strip's place, so
-    // a patch changes colour when it is rebuilt. Its low four bits, the border case, stay zero.
-    let label = (strip.indices.start % LABELS) << 4;
-    draws.push_mesh(true, strip.indices.clone(), strip.triangles, label);
+    // The strip is kept for later views too, so nothing in it is culled.
+    let tree = GridTree(PatchedMesh {
+        mesh,
+        culling: None,
+    });
+    KeptStrip::new(draws, label, |kept| draw_subtrees(&tree, [subtree], kept))
 }

@@ -3,16 +3,15 @@
 //! The paper's blocks and their boundary vertices are both diamonds here. Only the mesh's fringe is
 //! queued: the diamonds that could split next, and those that could merge next.
 
-use glam::{DVec2, DVec3, IVec2};
+use glam::{DVec3, IVec2};
 
-use super::diamonds;
+use super::culled::CulledDiamonds;
 use super::queue::LifeQueue;
 use super::zone::{Threshold, Zone};
 use crate::hierarchy::bitree::{Bitree, Triangle};
 use crate::lod::View;
-use crate::lod::vertices::{ArrivedSurface, GridTree, TriangleErrors, TriangleState, VertexTree};
+use crate::lod::vertices::{ArrivedSurface, TriangleErrors};
 use crate::stream::TileCache;
-use crate::view::{Bounds, Overlap};
 
 /// The most half levels that one update descends, which spreads a jump's work over several frames.
 const DEPTH_LIMIT: u32 = 6;
@@ -50,25 +49,19 @@ enum Splittable {
     ChildrenOf(IVec2),
 }
 
-/// A diamond that would split if it were in view.
-struct CulledDiamond {
-    centre: IVec2,
-    bounds: Bounds,
-}
-
 pub struct PersistentMesh {
     surface: ArrivedSurface,
     errors: TriangleErrors,
     /// One for each diamond, by the bitree's index of its centre.
     flags: Vec<u8>,
-    /// What sleeps until the eye may have entered its zone.
-    split_queue: LifeQueue<Splittable>,
+    /// What sleeps until the eye may have entered its zone. Most wake only to sleep again, so each
+    /// keeps its zone with it.
+    split_queue: LifeQueue<(Splittable, Zone)>,
     /// The split diamonds without split children, which sleep until the eye may have left theirs.
-    merge_queue: LifeQueue<IVec2>,
+    merge_queue: LifeQueue<(IVec2, Zone)>,
     /// What was met at the depth limit, and is taken up first in the next update.
     deferred: Vec<Splittable>,
-    /// A turn can bring these into view without any travel, so their boxes are tested every frame.
-    culled: Vec<CulledDiamond>,
+    culled: CulledDiamonds,
     /// The diamonds that have split or merged since [`Self::take_changed`] was last called.
     changed: Vec<IVec2>,
     evaluations: usize,
@@ -86,7 +79,7 @@ impl PersistentMesh {
             split_queue: LifeQueue::default(),
             merge_queue: LifeQueue::default(),
             deferred: Vec::new(),
-            culled: Vec::new(),
+            culled: CulledDiamonds::default(),
             changed: Vec::new(),
             evaluations: 0,
             typical_reach: 0.0,
@@ -101,7 +94,7 @@ impl PersistentMesh {
         self.split_queue = LifeQueue::default();
         self.merge_queue = LifeQueue::default();
         self.deferred = Vec::new();
-        self.culled = Vec::new();
+        self.culled = CulledDiamonds::default();
         self.changed = Vec::new();
 
         let [root, _] = self.bitree().roots();
@@ -121,85 +114,93 @@ impl PersistentMesh {
     pub fn update(&mut self, rule: &SplitRule, nearer: f64, further: f64) {
         self.evaluations = 0;
 
-        for centre in self.merge_queue.advance(further / rule.top_speed) {
+        // New data can change any zone or box, so when all diamonds wake, those are found again.
+        let is_afresh = nearer.is_infinite();
+        let still_good = |zone| (!is_afresh).then_some(zone);
+
+        let mut culled = std::mem::take(&mut self.culled);
+        let visible = culled.take_visible(rule.view, is_afresh, |centre| !self.is_in_mesh(centre));
+        self.culled = culled;
+
+        for (centre, zone) in self.merge_queue.advance(further / rule.top_speed) {
             self.clear_flag(centre, AWAITS_MERGE);
-            self.consider_merge(centre, rule);
+            self.consider_merge(centre, still_good(zone), rule);
         }
 
-        for splittable in self.take_due_splits(rule, nearer) {
-            match splittable {
-                Splittable::Diamond(centre) => {
-                    self.clear_flag(centre, AWAITS_SPLIT);
-                    self.consider_split(centre, rule, 0);
-                }
-                Splittable::ChildrenOf(centre) => {
-                    self.clear_flag(centre, CHILDREN_AWAIT_SPLIT);
-                    self.consider_children(centre, rule, 0);
-                }
+        let deferred = std::mem::take(&mut self.deferred);
+        let woken = self.split_queue.advance(nearer / rule.top_speed);
+        for splittable in deferred {
+            self.wake(splittable, None, rule);
+        }
+        for (splittable, zone) in woken {
+            self.wake(splittable, still_good(zone), rule);
+        }
+        for centre in visible {
+            self.wake(Splittable::Diamond(centre), None, rule);
+        }
+    }
+
+    /// Here and below, `zone` is given if it is known.
+    fn wake(&mut self, splittable: Splittable, zone: Option<Zone>, rule: &SplitRule) {
+        match splittable {
+            Splittable::Diamond(centre) => {
+                self.clear_flag(centre, AWAITS_SPLIT);
+                self.consider_split(centre, zone, rule, 0);
+            }
+            Splittable::ChildrenOf(centre) => {
+                self.clear_flag(centre, CHILDREN_AWAIT_SPLIT);
+                self.consider_children(centre, zone, rule, 0);
             }
         }
     }
 
-    /// Takes out what was deferred, what has woken, and what has come into view.
-    fn take_due_splits(&mut self, rule: &SplitRule, nearer: f64) -> Vec<Splittable> {
-        let mut due = std::mem::take(&mut self.deferred);
-        due.extend(self.split_queue.advance(nearer / rule.top_speed));
-
-        // New data can move any box, so when all diamonds wake the culled ones do too.
-        let is_due = |culled: &mut CulledDiamond| {
-            nearer.is_infinite() || rule.view.overlap(culled.bounds) != Overlap::Outside
-        };
-        for culled in self.culled.extract_if(.., is_due) {
-            due.push(Splittable::Diamond(culled.centre));
-        }
-        due
+    /// Whether either of a diamond's triangles exists.
+    fn is_in_mesh(&self, centre: IVec2) -> bool {
+        self.bitree()
+            .parents(centre)
+            .any(|parent| self.is_split(parent))
     }
 
     /// Splits a diamond if the eye is in its zone and can see it, and otherwise leaves it waiting.
     /// `depth` is how far this update has descended to reach it.
-    fn consider_split(&mut self, centre: IVec2, rule: &SplitRule, depth: u32) {
+    fn consider_split(&mut self, centre: IVec2, zone: Option<Zone>, rule: &SplitRule, depth: u32) {
         // Its parents may have merged while it slept.
-        let is_in_mesh =
-            diamonds::parents(self.bitree(), centre).any(|parent| self.is_split(parent));
-        if !is_in_mesh || self.has_flag(centre, SPLIT | AWAITS_SPLIT) {
+        if self.has_flag(centre, SPLIT | AWAITS_SPLIT) || !self.is_in_mesh(centre) {
             return;
         }
 
-        let zone = self.diamond_zone(centre);
+        let zone = zone.unwrap_or_else(|| self.diamond_zone(centre));
         let life = self.valid_life(&zone, rule);
         if life > 0.0 {
             self.set_flag(centre, AWAITS_SPLIT);
-            self.split_queue.push(Splittable::Diamond(centre), life);
-        } else if rule.view.overlap(zone.bounds) == Overlap::Outside {
+            self.split_queue
+                .push((Splittable::Diamond(centre), zone), life);
+        } else if self.culled.add_if_culled(centre, zone.bounds, rule.view) {
             self.set_flag(centre, AWAITS_SPLIT);
-            self.culled.push(CulledDiamond {
-                centre,
-                bounds: zone.bounds,
-            });
         } else {
             self.typical_reach += (rule.threshold.reach(&zone) - self.typical_reach) / REACH_MEMORY;
-            self.split(centre, rule, depth);
+            self.split(centre, zone, rule, depth);
         }
     }
 
     /// Splits a diamond and any that it depends on, and goes on to their children.
-    fn split(&mut self, centre: IVec2, rule: &SplitRule, depth: u32) {
+    fn split(&mut self, centre: IVec2, zone: Zone, rule: &SplitRule, depth: u32) {
         let mut newly_split = Vec::new();
         self.split_with_ancestors(centre, &mut newly_split);
         for &diamond in &newly_split {
-            self.consider_children(diamond, rule, depth + 1);
+            self.consider_children(diamond, None, rule, depth + 1);
         }
 
         // The ancestors all have a split child, so only this one may be able to merge. The eye is
         // in its zone, so this does no more than queue it.
-        self.consider_merge(centre, rule);
+        self.consider_merge(centre, Some(zone), rule);
     }
 
     fn split_with_ancestors(&mut self, centre: IVec2, newly_split: &mut Vec<IVec2>) {
         if self.is_split(centre) {
             return;
         }
-        for parent in diamonds::parents(self.bitree(), centre) {
+        for parent in self.bitree().parents(centre) {
             self.split_with_ancestors(parent, newly_split);
         }
         self.set_flag(centre, SPLIT);
@@ -211,7 +212,13 @@ impl PersistentMesh {
     ///
     /// This is the paper's block priority (section 3.2): if the largest of the children's errors
     /// will do, they all sleep as one. That is only safe with a zone that covers them all.
-    fn consider_children(&mut self, centre: IVec2, rule: &SplitRule, depth: u32) {
+    fn consider_children(
+        &mut self,
+        centre: IVec2,
+        zone: Option<Zone>,
+        rule: &SplitRule,
+        depth: u32,
+    ) {
         if !self.has_flag(centre, SPLIT) || self.has_flag(centre, CHILDREN_AWAIT_SPLIT) {
             return;
         }
@@ -221,37 +228,46 @@ impl PersistentMesh {
             return;
         }
 
-        let zones = diamonds::children(self.bitree(), centre).map(|child| self.diamond_zone(child));
-        let Some(zone) = zones.reduce(Zone::union) else {
+        let of_children = || {
+            let children = self.bitree().children(centre);
+            children
+                .map(|child| self.diamond_zone(child))
+                .reduce(Zone::union)
+        };
+        let Some(zone) = zone.or_else(of_children) else {
             return;
         };
         let life = self.valid_life(&zone, rule);
         if life > 0.0 {
             self.set_flag(centre, CHILDREN_AWAIT_SPLIT);
-            self.split_queue.push(Splittable::ChildrenOf(centre), life);
+            self.split_queue
+                .push((Splittable::ChildrenOf(centre), zone), life);
         } else {
-            for child in diamonds::children(self.bitree(), centre) {
-                self.consider_split(child, rule, depth);
+            for child in self.bitree().children(centre) {
+                self.consider_split(child, None, rule, depth);
             }
         }
     }
 
     /// Merges a diamond if the eye is well outside its zone, and otherwise leaves it waiting. One
     /// with a split child is passed over: it is considered again when that child merges.
-    fn consider_merge(&mut self, centre: IVec2, rule: &SplitRule) {
+    fn consider_merge(&mut self, centre: IVec2, zone: Option<Zone>, rule: &SplitRule) {
         if self.bitree().is_corner(centre)
             || !self.has_flag(centre, SPLIT)
             || self.has_flag(centre, AWAITS_MERGE)
-            || diamonds::children(self.bitree(), centre).any(|child| self.is_split(child))
+            || self
+                .bitree()
+                .children(centre)
+                .any(|child| self.is_split(child))
         {
             return;
         }
 
-        let zone = self.diamond_zone(centre);
+        let zone = zone.unwrap_or_else(|| self.diamond_zone(centre));
         let life = self.valid_life(&zone, rule);
         if life <= MERGE_DELAY {
             self.set_flag(centre, AWAITS_MERGE);
-            self.merge_queue.push(centre, MERGE_DELAY - life);
+            self.merge_queue.push((centre, zone), MERGE_DELAY - life);
             return;
         }
 
@@ -261,10 +277,11 @@ impl PersistentMesh {
         // A diamond that was split for a descendant's sake may still be waiting from before.
         if !self.has_flag(centre, AWAITS_SPLIT) {
             self.set_flag(centre, AWAITS_SPLIT);
-            self.split_queue.push(Splittable::Diamond(centre), life);
+            self.split_queue
+                .push((Splittable::Diamond(centre), zone), life);
         }
-        for parent in diamonds::parents(self.bitree(), centre) {
-            self.consider_merge(parent, rule);
+        for parent in self.bitree().parents(centre) {
+            self.consider_merge(parent, None, rule);
         }
     }
 
@@ -277,7 +294,12 @@ impl PersistentMesh {
 
     /// A triangle's zone. Its `bounds` hold every sample under the triangle.
     pub fn triangle_zone(&mut self, triangle: &Triangle) -> Zone {
-        let heights = triangle.corners().map(|corner| self.surface.height(corner));
+        let height = |corner| self.surface.height(corner);
+        let heights = [
+            height(triangle.entry),
+            height(triangle.apex),
+            height(triangle.exit),
+        ];
         let misfit = self.errors.misfit(self.surface.grid(), triangle);
         let reach = misfit.error + misfit.residual;
         let spacing = self.surface.spacing();
@@ -288,7 +310,8 @@ impl PersistentMesh {
     }
 
     fn diamond_zone(&mut self, centre: IVec2) -> Zone {
-        diamonds::triangles(self.bitree(), centre)
+        self.bitree()
+            .triangles_at(centre)
             .map(|triangle| self.triangle_zone(&triangle))
             .reduce(Zone::union)
             .expect("a diamond has a triangle")
@@ -300,31 +323,13 @@ impl PersistentMesh {
     }
 
     /// Whether a vertex is in the mesh: its diamond is split, or it is a corner of the roots.
+    #[inline]
     pub fn is_split(&self, vertex: IVec2) -> bool {
         self.bitree().is_corner(vertex) || self.has_flag(vertex, SPLIT)
     }
 
-    /// The triangles that can be split over a place, from a root down, whether or not the mesh has
-    /// them. The place is in metres.
-    pub fn triangles_over(&self, place: DVec2) -> Vec<Triangle> {
-        diamonds::triangles_over(self.bitree(), place / self.surface.spacing())
-    }
-
-    /// The mesh as a tree to draw, without the triangles that `is_culled` names.
-    pub fn as_tree(
-        &self,
-        is_culled: impl Fn(&Triangle) -> bool,
-    ) -> impl VertexTree<Triangle = Triangle, Vertex = IVec2> {
-        GridTree {
-            surface: &self.surface,
-            state: move |triangle: &Triangle| TriangleState {
-                is_split: self.is_split(triangle.middle()),
-                is_culled: is_culled(triangle),
-            },
-            is_real: |vertex| self.is_split(vertex),
-            // Both sides of a diamond are always split together.
-            is_used: None::<fn(IVec2) -> bool>,
-        }
+    pub fn surface(&self) -> &ArrivedSurface {
+        &self.surface
     }
 
     /// The centres of the diamonds that have split or merged since the last call, in that order.
@@ -344,16 +349,14 @@ impl PersistentMesh {
         for &splittable in &self.deferred {
             match splittable {
                 Splittable::Diamond(centre) => unjudged.push(centre),
-                Splittable::ChildrenOf(centre) => {
-                    unjudged.extend(diamonds::children(bitree, centre))
-                }
+                Splittable::ChildrenOf(centre) => unjudged.extend(bitree.children(centre)),
             }
         }
         unjudged.retain(|&centre| !self.is_split(centre));
 
         let mut pixels = 0.0f64;
         for centre in unjudged {
-            for triangle in diamonds::triangles(bitree, centre) {
+            for triangle in bitree.triangles_at(centre) {
                 let bounds = self.triangle_zone(&triangle).bounds;
                 if let Some(projection) = view.error_projection_if_visible(bounds) {
                     let misfit = self.errors.misfit(self.surface.grid(), &triangle);

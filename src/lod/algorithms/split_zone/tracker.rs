@@ -3,13 +3,13 @@
 //! The mesh's queues need to know only how much nearer to any zone, or further from it, the eye can
 //! have come since the last frame. That is the camera's move, together with the base's.
 
-use glam::{DVec2, DVec3, IVec2};
+use glam::{DVec2, DVec3};
 
-use super::patches::Patches;
+use super::patches::{PatchedMesh, Patches};
 use super::persistent_mesh::{PersistentMesh, SplitRule};
 use super::zone::{self, Threshold};
-use crate::hierarchy::bitree::Triangle;
-use crate::lod::vertices::VertexTree;
+use crate::hierarchy::bitree::{Bitree, Triangle};
+use crate::lod::vertices::GridTree;
 use crate::lod::{Bounds, Camera, DrawList, QueueActivity, View};
 use crate::stream::TileCache;
 
@@ -121,12 +121,11 @@ impl CameraTracker {
     }
 
     /// The mesh as a tree to draw, without the patches that are out of view.
-    pub fn visible_tree(
-        &self,
-        view: &View,
-    ) -> impl VertexTree<Triangle = Triangle, Vertex = IVec2> {
-        self.mesh
-            .as_tree(|triangle| self.patches.is_culled(triangle, view))
+    pub fn visible_tree<'a>(&'a self, view: &'a View) -> GridTree<PatchedMesh<'a>> {
+        GridTree(PatchedMesh {
+            mesh: &self.mesh,
+            culling: Some((&self.patches, view)),
+        })
     }
 
     /// The zones of the finest few triangles over a place on the ground, one for each level. The
@@ -135,7 +134,8 @@ impl CameraTracker {
         let Some(threshold) = self.threshold else {
             return Vec::new();
         };
-        let coarsest_first = self.mesh.triangles_over(place);
+        let coarsest_first =
+            triangles_over(self.mesh.bitree(), place / self.mesh.surface().spacing());
         let shown = coarsest_first.iter().rev().step_by(2).take(SHOWN_ZONES);
         shown
             .map(|triangle| threshold.zone_box(&self.mesh.triangle_zone(triangle), self.base))
@@ -194,4 +194,26 @@ fn widened(view: &View) -> View {
         ..view.camera
     };
     View::new(camera).unwrap_or_else(|_| view.clone())
+}
+
+/// The triangles that can be split over a place, from a root down. The place is in samples.
+fn triangles_over(bitree: Bitree, place: DVec2) -> Vec<Triangle> {
+    let distance = |triangle: &Triangle| {
+        let centroid = (triangle.entry + triangle.apex + triangle.exit).as_dvec2() / 3.0;
+        centroid.distance(place)
+    };
+
+    let mut path = Vec::new();
+    let mut pair = bitree.roots();
+    loop {
+        let nearest = pair
+            .into_iter()
+            .filter(|triangle| bitree.has(triangle) && !triangle.is_finest())
+            .min_by(|a, b| distance(a).total_cmp(&distance(b)));
+        let Some(triangle) = nearest else {
+            return path;
+        };
+        path.push(triangle);
+        pair = triangle.children();
+    }
 }

@@ -1,4 +1,4 @@
-//! Hyper-blocks on the regular grid.
+//! Hyper-blocks on the regular grid, each with one stride all over.
 //!
 //! Lario, Pajarola and Tirado, "HyperBlock-QuadTIN: Hyper-Block Quadtree based Triangulated
 //! Irregular Networks", 2003, section 4. Whole blocks are selected instead of vertices, and each is
@@ -6,29 +6,26 @@
 //! choose each block's level; refine until neighbours differ by one at most; choose border cases.
 //!
 //! The paper's blocks all have one size, so their number grows with the terrain. Here every node of
-//! the quadtree is a hyper-block, and is only replaced by its children when its finest level is not
-//! within the tolerance.
+//! the quadtree is a hyper-block, and is replaced by its children when its finest level is not
+//! within the tolerance, or when they would draw fewer triangles.
 
-use super::{Algorithm, Create};
+use super::{Algorithm, Create, hyper_block};
 use crate::hierarchy::block::Diagonals;
-use crate::lod::Select;
-use crate::lod::blocks::{BlockWalk, Policy};
-use crate::stream::TileCache;
+use crate::lod::blocks::{BlockWalk, Policy, Splitting};
 
 pub const ALGORITHM: Algorithm = Algorithm {
-    title: "Hyper-block",
+    title: "Hyper-block grid",
     about: "Picks a level for whole blocks and draws strips that were made once. \
-        It takes more triangles, and almost no CPU time.",
-    paper: "Lario, Pajarola and Tirado, HyperBlock-QuadTIN",
-    ..Algorithm::new("hyper-block", Create::OnGrid(create))
+        It takes many triangles, and almost no CPU time.",
+    paper: hyper_block::ALGORITHM.paper,
+    ..Algorithm::new(
+        "hyper-block-grid",
+        Create::OnGrid(|_| Box::new(BlockWalk::new(POLICY))),
+    )
 };
 
 const POLICY: Policy = Policy {
     diagonals: Diagonals::Alternating,
     choose: |block| block.coarsest_allowed(),
-    has_one_size: false,
+    splitting: Splitting::WhenCheaper,
 };
-
-pub fn create(_: &TileCache) -> Box<dyn Select> {
-    Box::new(BlockWalk::new(POLICY))
-}
