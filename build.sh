@@ -10,7 +10,7 @@ usage() {
 usage: ./build.sh [COMMAND]
   (none)        build the viewer, then the command at target/release/terrabit
   serve [ARGS]  build, then run terrabit serve ARGS
-  test          build, then run every test, native and browser
+  test          build, then run every test, native and in browsers
   lint          run rustfmt, clippy, Prettier, ESLint and the type check
   bench [NAME]  build, then run the benchmarks in bench/
   installs      install the last commit in every way, outside the checkout, and look at each
@@ -42,7 +42,7 @@ case ${1:-} in
         ;;
     test)
         need_rust
-        ({ [[ -z ${TERRABIT_CORPUS:-} ]] || need_gdal; } && need_python && need_browser) &
+        ({ [[ -z ${TERRABIT_CORPUS:-} ]] || need_gdal; } && need_python && need_browser && need_other_browsers) &
         installing=$!
         # This builds the command too.
         build test --no-run
@@ -64,6 +64,7 @@ case ${1:-} in
     bench)
         build
         need_browser
+        need_other_browsers
         need_gdal
         for script in bench/${2:-*}.bench.js; do node "$script"; done
         ;;

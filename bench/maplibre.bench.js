@@ -168,6 +168,7 @@ function watchViewer({ eyes, target }) {
     await window.mark('settled', viewer.stats.triangles);
 
     const { INNER } = await import('./viewer.js');
+    viewer[INNER].resolution.isHeld = true;
     for (const eye of eyes.slice(1)) {
       viewer.camera = { eye, target };
       await new Promise((resolve) => viewer.addEventListener('frame', resolve, { once: true }));

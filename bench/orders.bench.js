@@ -21,20 +21,22 @@ const TOP_LEVEL = 5;
  * @type {(viewer: any) => Promise<Curve>}
  */
 async function streamView(viewer) {
-  const { StreamedTerrain, Screen, TileDecoder } = await import('/pkg/viewer.js');
+  const { StreamedTerrain, Device, Screen, TileDecoder } = await import('/pkg/viewer.js');
   const { INNER } = await import('/viewer.js');
   const fetchBytes = async (path) => {
     const response = await fetch(`/terrain/${path}`);
     return new Uint8Array(await response.arrayBuffer());
   };
   const manifest = await fetchBytes('terrain.json');
-  const request = { ...viewer[INNER].request(), viewport: [1024, 768] };
+  const viewport = [1024, 768];
+  const request = { ...viewer[INNER].request(), viewport, canvasSize: viewport };
   const decoder = new TileDecoder(manifest);
   const streamed = new StreamedTerrain(manifest);
 
   // Only a frame's bound is wanted, so its commands are never run.
   GPUQueue.prototype.submit = () => {};
-  const screen = await Screen.create(document.createElement('canvas'), console.error);
+  const device = await Device.request(document.createElement('canvas'), () => {});
+  const screen = new Screen(device, console.error);
 
   const curve = [];
   let bytes = manifest.length;

@@ -12,7 +12,13 @@ const SAMPLE_COUNT = 2049 ** 2;
  * @param {string[]} paths The sample's tiles, with parents before their children.
  */
 async function measure(paths) {
-  const { default: init, StreamedTerrain, Screen, TileDecoder } = await import('/pkg/viewer.js');
+  const {
+    default: init,
+    StreamedTerrain,
+    Device,
+    Screen,
+    TileDecoder,
+  } = await import('/pkg/viewer.js');
   const { INNER } = await import('/viewer.js');
   const defaultRequest = document.querySelector('terrabit-viewer')[INNER].request();
   await init();
@@ -35,7 +41,8 @@ async function measure(paths) {
     const angle = 2 * Math.PI * turn;
     const eye = [8500 + 6000 * Math.cos(angle), 10500 + 6000 * Math.sin(angle), 3350];
     const camera = { eye, target: [8500, 10500, 2000] };
-    return { ...defaultRequest, camera, observer: camera, viewport: [1024, 768] };
+    const viewport = [1024, 768];
+    return { ...defaultRequest, camera, observer: camera, viewport, canvasSize: viewport };
   }
 
   // Decode every file, and keep the median of nine times.
@@ -59,7 +66,8 @@ async function measure(paths) {
   // cores as the page. The first frames upload every tile.
   const flight = Array.from({ length: 2500 }, (_, frame) => requestAt(frame / 2500));
   GPUQueue.prototype.submit = () => {};
-  const screen = await Screen.create(document.createElement('canvas'), console.error);
+  const device = await Device.request(document.createElement('canvas'), () => {});
+  const screen = new Screen(device, console.error);
   const uploadMs = milliseconds(() => {
     while (streamed.draw(flight[0], screen).isMoving);
   });

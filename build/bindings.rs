@@ -1,7 +1,6 @@
 //! Runs wasm-bindgen, which turns a compiled module into what the browser loads: wasm, an ES module
 //! and its type declarations.
 
-use std::collections::HashMap;
 use std::path::Path;
 
 use anyhow::Result;
@@ -32,28 +31,23 @@ pub fn generate(module: &Path, name: &str, folder: &Path) -> Result<()> {
     files::write(&folder.join(format!("{name}.js")), script)
 }
 
-/// Replaces the hash that ends each import's name with a counter, and returns the script that goes
-/// with the new names. Hashes do not compress: together they would be 8 kB of the download.
+/// Replaces each import's name with a number, and returns the script that goes with the new names.
+/// They end in hashes, which do not compress: together they would be 12 kB of the download.
 fn shorten_imports(output: &mut Output) -> String {
     let mut script = output.js().to_owned();
-    let mut uses_of_stem: HashMap<String, u32> = HashMap::new();
-    for import in output.wasm_mut().imports.iter_mut() {
-        let Some(stem) = without_hash(&import.name) else {
-            continue;
-        };
-        let uses = uses_of_stem.entry(stem.to_owned()).or_default();
-        let short_name = format!("{stem}_{uses}");
-        *uses += 1;
-
-        script = script.replace(&import.name, &short_name);
-        import.name = short_name;
+    for (index, import) in output.wasm_mut().imports.iter_mut().enumerate() {
+        // Without a hash, a name could also be a part of another.
+        if ends_in_hash(&import.name) {
+            let short_name = format!("_{index}");
+            script = script.replace(&import.name, &short_name);
+            import.name = short_name;
+        }
     }
     script
 }
 
-/// The stem of a name of the form `STEM_HASH`.
-fn without_hash(name: &str) -> Option<&str> {
-    let (stem, end) = name.rsplit_once('_')?;
-    let is_hash = end.len() == HASH_DIGITS && end.bytes().all(|digit| digit.is_ascii_hexdigit());
-    is_hash.then_some(stem)
+fn ends_in_hash(name: &str) -> bool {
+    name.rsplit_once('_').is_some_and(|(_, end)| {
+        end.len() == HASH_DIGITS && end.bytes().all(|digit| digit.is_ascii_hexdigit())
+    })
 }

@@ -44,6 +44,16 @@ need_browser() {
         fail "the browser tests need Chromium on PATH, or its path in CHROMIUM"
 }
 
+# Firefox and WebKitGTK, with a display and Mesa's software drivers for them.
+need_other_browsers() {
+    { [[ -n ${FIREFOX:-} ]] || has firefox-esr || has firefox; } &&
+        { [[ -n ${WEBKIT_DRIVER:-} ]] || has WebKitWebDriver; } &&
+        has Xvfb && has dbus-run-session && compgen -G '/usr/share/vulkan/icd.d/lvp*' >/dev/null ||
+        apt_install firefox-esr webkit2gtk-driver xvfb dbus-daemon dbus-x11 libgl1-mesa-dri libegl1 libgles2 libgl1 \
+            libglx-mesa0 libpci3 mesa-vulkan-drivers ||
+        fail "the browser tests need Firefox, WebKitWebDriver, Xvfb, D-Bus and Mesa's software drivers"
+}
+
 need_python() {
     has python3 || apt_install python3 || fail "the test of a published site needs Python 3"
 }

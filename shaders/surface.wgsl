@@ -1,8 +1,9 @@
 // Colours strips: as the ground, as an explanation of the mesh, or as the lines of a wireframe.
 
-// These are fixed when a pipeline is compiled, so that the usual picture pays for neither.
+// These are fixed when a pipeline is compiled, so that the usual picture pays for none of them.
 override EXPLAINS = false;
 override HAS_HOLES = false;
+override IS_PAINTED = false;
 
 // Indices into `COLOURINGS` in www/viewer/options.js. The others keep the ground's own colour.
 const LEVELS = 1u;
@@ -39,7 +40,7 @@ fn is_own_mesh(point: SurfacePoint) -> bool {
 }
 
 fn block_number(point: SurfacePoint) -> u32 {
-    return point.label >> BORDER_CASE_BITS;
+    return u32(point.label[0] + 0.5);
 }
 
 fn level_colour(point: SurfacePoint) -> vec3f {
@@ -48,7 +49,7 @@ fn level_colour(point: SurfacePoint) -> vec3f {
 
 // Outlines each block: in orange where it has a finer neighbour's vertices, and elsewhere in white.
 fn block_colour(point: SurfacePoint, in_block_per_pixel: vec2f) -> vec3f {
-    let border_case = point.label & (BORDER_CASES - 1u);
+    let border_case = u32(point.label[1] + 0.5);
 
     // A mesh does not say where its borders are. Each of its blocks gets a random hue instead,
     // which is greyer if it has no finer neighbour.
@@ -184,7 +185,8 @@ fn surface_colour(point: SurfacePoint) -> vec4f {
     if EXPLAINS {
         light = explained_light(point, ground);
     }
-    return vec4f(tone_map(through_haze(light, point.from_eye), point.clip.xy), scene.opacity);
+    let opacity = select(1.0, scene.opacity, IS_PAINTED);
+    return vec4f(tone_map(through_haze(light, point.from_eye), point.clip.xy), opacity);
 }
 
 @fragment

@@ -121,8 +121,9 @@ struct SurfacePoint {
     @location(5) steiner: f32,
     // It is 1 if the heights are those of the tiles that have arrived, and otherwise 0.
     @location(6) streamed: f32,
-    // The block's number times BORDER_CASES, plus its border case.
-    @location(7) @interpolate(flat, either) label: u32,
+    // The block's number and its border case, which are whole and the same all over a triangle. As
+    // integers they would have to be `flat`, for which ANGLE on Metal rewrites every draw's indices.
+    @location(7) label: vec2f,
 }
 
 // Projects the position `sample + fraction`. The fields that explain the mesh are left zero.
@@ -210,7 +211,7 @@ fn describe(projected: SurfacePoint, vertex: vec2u, block: Block, index: u32) ->
     point.mesh_level = f32(block.mesh_level) + block.morph;
     point.in_block = vec2f(vertex) / f32(BLOCK_SPAN);
     point.streamed = 1.0;
-    point.label = index * BORDER_CASES + block.border_case;
+    point.label = vec2f(vec2u(index, block.border_case));
     return point;
 }
 
@@ -264,6 +265,7 @@ fn own_vertex(vertex: Vertex) -> SurfacePoint {
     point.fictitious = f32(kind == FICTITIOUS);
     point.steiner = f32(kind == STEINER);
     point.streamed = f32(kind == STREAMED);
-    point.label = vertex.description >> 16u;
+    let label = vertex.description >> 16u;
+    point.label = vec2f(vec2u(label >> BORDER_CASE_BITS, label & (BORDER_CASES - 1u)));
     return point;
 }

@@ -16,9 +16,11 @@ import { Display } from './viewer/display.js';
 import { Faults, messageOf } from './viewer/faults.js';
 import { FrameScheduler } from './viewer/frame-scheduler.js';
 import { Gestures } from './viewer/gestures.js';
+import { Hint } from './viewer/hint.js';
 import { Opener } from './viewer/opener.js';
 import { ATTRIBUTES, optionsOf } from './viewer/options.js';
 import { Overlay } from './viewer/overlay.js';
+import { Resolution } from './viewer/resolution.js';
 import { StatsRecorder } from './viewer/stats.js';
 import { createShadowTree } from './viewer/template.js';
 import { filesAt } from './viewer/terrain-files.js';
@@ -41,8 +43,9 @@ export class TerrabitViewer extends Base {
   #overlay = new Overlay(this.#parts.frustumPath, this.#parts.zonesPath);
   #recorder = new StatsRecorder();
   #opener = new Opener();
+  #resolution = new Resolution(() => this.#scheduler.invalidate());
 
-  #gestures = new Gestures(this.#parts.surface, {
+  #gestures = new Gestures(this.#parts.surface, new Hint(this.#parts.hint), {
     move: (change) => this.#moveCamera(change),
     reset: () => this.resetCamera(),
   });
@@ -59,8 +62,10 @@ export class TerrabitViewer extends Base {
     isComplete: () =>
       this.#display?.framesInFlight === 0 &&
       this.stats.progress === 1 &&
+      this.#resolution.scale === 1 &&
       !this.#terrain?.lightMap.isBusy,
     draw: () => this.#draw(),
+    settled: () => this.#resolution.rest(),
     loaded: () => this.dispatchEvent(new Event('load')),
   });
 
@@ -70,34 +75,39 @@ export class TerrabitViewer extends Base {
   #terrain;
   /** @type {TerrainFiles | undefined} Files that the page has given, to show instead of `src`. */
   #givenFiles;
+  /** @type {Partial<Pose> | null | undefined} Where the terrain that is opening is to be seen from. */
+  #givenCamera;
   /** @type {(() => void) | undefined} */
   #stopWatchingSize;
 
-  /** @type {string} */
+  /** @returns {string} */
   get src() {
     return this.getAttribute('src') ?? '';
   }
 
+  /** @param {string | null | undefined} url */
   set src(url) {
-    this.setAttribute('src', url);
+    this.#reflect('src', url);
   }
 
-  /** @type {string} */
+  /** @returns {string} */
   get algorithm() {
     return this.#options.algorithm;
   }
 
+  /** @param {string | null | undefined} name */
   set algorithm(name) {
-    this.setAttribute('algorithm', name);
+    this.#reflect('algorithm', name);
   }
 
-  /** @type {number} */
+  /** @returns {number} */
   get pixelError() {
     return this.#options['pixel-error'];
   }
 
+  /** @param {number | null | undefined} pixels */
   set pixelError(pixels) {
-    this.setAttribute('pixel-error', String(pixels));
+    this.#reflect('pixel-error', pixels);
   }
 
   /** @returns {Stats} The figures of the last frame, with what has been fetched or built since. */
@@ -115,10 +125,10 @@ export class TerrabitViewer extends Base {
     return this.#terrain ? structuredClone(this.#terrain.orbit.pose) : null;
   }
 
-  /** @param {Partial<Pose> | null} pose */
+  /** @param {Partial<Pose> | null | undefined} pose */
   set camera(pose) {
-    if (pose?.eye) this.setAttribute('eye', String(pose.eye));
-    if (pose?.target) this.setAttribute('target', String(pose.target));
+    if (!pose || pose.eye) this.#reflect('eye', pose?.eye);
+    if (!pose || pose.target) this.#reflect('target', pose?.target);
   }
 
   /** @returns {Manifest | null} */
@@ -173,7 +183,8 @@ export class TerrabitViewer extends Base {
       open: (files, camera) => this.#open(files, camera),
       picture: () => this.#picture(),
       /** Resolves when the GPU has finished all that has been drawn. */
-      gpuFinished: () => this.#display?.screen?.finished(),
+      gpuFinished: () => this.#display?.finished(),
+      resolution: this.#resolution,
     };
   }
 
@@ -184,11 +195,15 @@ export class TerrabitViewer extends Base {
     if (this.#display) return;
 
     this.#faults.forget('device');
-    this.#display = new Display(this.#parts.surface, {
+    this.#display = new Display(this.#parts.surface, this.#options.backend, {
       ready: () => this.#scheduler.invalidate(),
       lost: () => {
         this.#scheduler.markStale();
         this.#terrain?.leaveScreen();
+      },
+      switched: () => {
+        this.#faults.forget('device');
+        this.#reopen();
       },
       failed: (message) => this.#faults.set('device', message),
     });
@@ -213,7 +228,10 @@ export class TerrabitViewer extends Base {
    * @param {string | null} value
    */
   attributeChangedCallback(name, oldValue, value) {
+    const { backend } = this.#options;
     this.#options = optionsOf(this);
+    this.#gestures.isCooperative = this.#options.gestures === 'cooperative';
+
     if (name === 'src') {
       // Setting the same URL again goes back to it from given files, or retries it after a failure.
       const isShown = value === oldValue && !this.#givenFiles && !this.#faults.has('terrain');
@@ -223,9 +241,20 @@ export class TerrabitViewer extends Base {
       this.#terrain?.orbit.place({ [name]: this.#options[name] });
     } else if (name === 'exaggeration') {
       this.#terrain?.setExaggeration(this.#options.exaggeration);
+    } else if (backend !== this.#options.backend) {
+      this.#display?.switchTo(this.#options.backend);
     }
     this.#faults.forget('algorithm');
     this.#scheduler.invalidate();
+  }
+
+  /**
+   * Sets a property's attribute. Null or undefined removes it, which frameworks rely on.
+   * @type {(name: string, value: unknown) => void}
+   */
+  #reflect(name, value) {
+    if (value === null || value === undefined) this.removeAttribute(name);
+    else this.setAttribute(name, String(value));
   }
 
   /** A property that was assigned before the element was defined would hide its accessor. */
@@ -258,16 +287,29 @@ export class TerrabitViewer extends Base {
    */
   #open(files, camera) {
     this.#givenFiles = files;
+    this.#givenCamera = camera;
     this.#closeTerrain();
     this.#faults.set('terrain', '');
-    if (!files && !this.hasAttribute('src')) return;
+    const display = this.#display;
+    if (!display || (!files && !this.hasAttribute('src'))) return;
 
     const { src } = this;
     this.#opener.open({
-      attempt: (signal) => Terrain.open(files ?? filesAt(src), this.#options.exaggeration, signal),
+      attempt: (signal) => {
+        const source = files ?? filesAt(src);
+        return Terrain.open(source, display.loadCore(), this.#options.exaggeration, signal);
+      },
       opened: (terrain) => this.#show(terrain, camera),
       failed: (message) => this.#faults.set('terrain', message),
     });
+  }
+
+  /** Opens the same files again, under the same camera. */
+  #reopen() {
+    // It is closed first, as a frame that threw leaves a core that cannot be asked for heights.
+    const terrain = this.#terrain;
+    this.#closeTerrain();
+    this.#open(this.#givenFiles, terrain?.orbit.pose ?? this.#givenCamera);
   }
 
   /**
@@ -283,7 +325,7 @@ export class TerrabitViewer extends Base {
     terrain.onChange = () => this.#plan();
     terrain.onIdle = () => this.#scheduler.advance();
     terrain.onBuildProgress = () => this.#sendProgress();
-    terrain.onRepublish = () => this.#open(this.#givenFiles, this.camera);
+    terrain.onRepublish = () => this.#reopen();
     terrain.setExaggeration(this.#options.exaggeration);
     terrain.orbit.place(camera ?? this.#options);
 
@@ -315,7 +357,8 @@ export class TerrabitViewer extends Base {
       this.#faults.set('algorithm', terrain.algorithmFailure(this.#options));
       this.#faults.set('tiles', failure && `Part of the terrain could not be loaded: ${failure}`);
     } catch (error) {
-      this.#faults.set('terrain', messageOf(error));
+      // WebGPU can also fail by throwing. Any other cause will come again on WebGL2.
+      if (!this.#display?.fallBack()) this.#faults.set('terrain', messageOf(error));
     }
   }
 
@@ -331,28 +374,40 @@ export class TerrabitViewer extends Base {
       if (!display?.screen) return;
       const isAnimating = this.#gestures.animate(terrain.orbit);
       const size = this.#size();
+      this.#resolution.choose(terrain.orbit.pose);
+      const { scale } = this.#resolution;
 
       const start = performance.now();
-      const report = terrain.draw(this.#options, size, display.screen);
+      const report = terrain.draw(this.#options, size, scale, display.screen);
       const frameMs = performance.now() - start;
 
       const progressBefore = this.#recorder.last.progress;
-      this.#recorder.record(report, frameMs, display, terrain.loader);
+      this.#recorder.record(report, { frameMs, resolution: scale }, display, terrain.loader);
       if (this.#recorder.last.progress !== progressBefore) this.#sendProgress();
 
       this.#scheduler.noteFrame(size, isAnimating || report.isMoving);
       display.setVisible(true);
       this.#overlay.draw(terrain, this.#options, size, report.zones);
-      display.present(this.#recorder.last).then(() => this.#scheduler.advance());
+      this.#present(display, scale);
 
       if (isAnimating) this.dispatchEvent(new Event('move'));
       this.dispatchEvent(new Event('frame'));
     });
   }
 
+  /** @type {(display: Display, scale: number) => Promise<void>} */
+  async #present(display, scale) {
+    await display.present(this.#recorder.last.triangles > 0, (costMs) => {
+      this.#resolution.noteCost(scale, costMs);
+      this.#scheduler.advance();
+    });
+    this.#scheduler.advance();
+  }
+
   /** @returns {Promise<Blob | null>} The view as a PNG. */
   #picture() {
     return new Promise((resolve) => {
+      this.#resolution.rest();
       // A canvas can only be read in the task that drew it.
       this.#draw();
       this.#display?.canvas.toBlob(resolve);

@@ -11,15 +11,18 @@ export * from './mesher.js';
  * `frame`. Removing it frees all that it holds.
  */
 export class TerrabitViewer extends HTMLElement {
-  /** A packed terrain's folder, or its `terrain.json`. */
-  src: string;
+  /** A packed terrain's folder, or its `terrain.json`. Null removes this or any other setting. */
+  get src(): string;
+  set src(url: string | null | undefined);
   /** The name of the algorithm that chooses the triangles. */
-  algorithm: string;
+  get algorithm(): string;
+  set algorithm(name: string | null | undefined);
   /** The tolerance, in device pixels. */
-  pixelError: number;
+  get pixelError(): number;
+  set pixelError(pixels: number | null | undefined);
   /** It is null until there is a terrain. */
   get camera(): Pose | null;
-  set camera(pose: Partial<Pose> | null);
+  set camera(pose: Partial<Pose> | null | undefined);
   readonly manifest: Manifest | null;
   /** The figures of the last frame. */
   readonly stats: Stats;

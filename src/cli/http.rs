@@ -4,7 +4,7 @@
 //! waiting behind an idle one.
 
 use std::io::{self, BufRead, BufReader, Write};
-use std::net::{TcpListener, TcpStream};
+use std::net::{Ipv4Addr, Ipv6Addr, TcpListener, TcpStream};
 use std::thread;
 use std::time::Duration;
 
@@ -77,7 +77,38 @@ fn ends_connection(request: &httparse::Request) -> bool {
     !is_get_or_head(request) || is_http_1_0 || asks_to_close
 }
 
+/// A website can point a name of its own at 127.0.0.1, and then read this server as its own origin.
+/// Its requests carry that name, and it cannot give them `localhost` or an IP address instead.
+fn names_this_computer(request: &httparse::Request) -> bool {
+    // A browser always sends the header, so a request without one is some other program's.
+    request
+        .headers
+        .iter()
+        .filter(|header| header.name.eq_ignore_ascii_case("host"))
+        .all(|header| str::from_utf8(header.value).is_ok_and(is_local_host))
+}
+
+fn is_local_host(host: &str) -> bool {
+    let name = match host.rsplit_once(':') {
+        Some((name, port)) if port.parse::<u16>().is_ok() => name,
+        _ => host,
+    };
+    match name
+        .strip_prefix('[')
+        .and_then(|rest| rest.strip_suffix(']'))
+    {
+        Some(address) => address.parse::<Ipv6Addr>().is_ok(),
+        None => name.eq_ignore_ascii_case("localhost") || name.parse::<Ipv4Addr>().is_ok(),
+    }
+}
+
 fn respond_to(request: &httparse::Request, find: impl Fn(&str) -> Option<Vec<u8>>) -> Response {
+    if !names_this_computer(request) {
+        return Response::error(
+            "403 Forbidden",
+            "only localhost and IP addresses are answered",
+        );
+    }
     if !is_get_or_head(request) {
         return Response::error("405 Method Not Allowed", "only GET is served");
     }

@@ -31,7 +31,7 @@ use super::gpu::{Gpu, GpuError};
 use super::light_map;
 use super::page_table;
 use super::slots::SlotTexture;
-use super::texture::{GpuTexture, PICTURE_FORMAT};
+use super::texture::{GpuTexture, PICTURE_FORMAT, PICTURE_TEXEL_BYTES};
 use crate::hierarchy::{TILE_CELLS, TILE_POINTS, TileKey};
 use crate::stream::{CachedTile, Manifest, TileCache, relief};
 
@@ -39,11 +39,21 @@ use crate::stream::{CachedTile, Manifest, TileCache, relief};
 const PICTURE_POINTS: u32 = 2 * TILE_CELLS + 1;
 
 /// A relief is not kept once it is uploaded, so a texture that grew would need them all made again.
-/// It therefore starts with room for every tile, or for this many, which few views go beyond.
-const USUAL_MOST_SLOTS: usize = 448;
+/// It therefore starts with room for every tile, or for as many as take this much memory in all,
+/// which few views go beyond.
+const USUAL_MOST_BYTES: usize = 89_000_000;
 
 /// A frame uploads at most this many reliefs. Coarser ones light the ground in the meantime.
 const MAX_RELIEFS_PER_FRAME: usize = 48;
+
+/// The most memory that a tile takes for drawing: its slots, and the bitmap of its imagery, which
+/// is kept in case the texture or the device has to be replaced.
+pub fn bytes_per_tile(is_textured: bool) -> usize {
+    let points = TILE_POINTS.pow(2) as usize;
+    let picture = PICTURE_POINTS.pow(2) as usize * PICTURE_TEXEL_BYTES;
+    let imagery = if is_textured { 2 * picture } else { 0 };
+    points * (size_of::<f32>() + size_of::<relief::Texel>()) + imagery
+}
 
 /// What has come with the tiles for the GPU alone.
 #[derive(Default)]
@@ -180,7 +190,8 @@ impl Atlas {
         needs_heights: bool,
     ) -> Result<(), GpuError> {
         let arrived = cache.tiles().filter(|(_, cached)| cached.arrived).count();
-        let relief_slots = cache.layout().tile_count().min(USUAL_MOST_SLOTS);
+        let usual_most = USUAL_MOST_BYTES / bytes_per_tile(cache.is_textured());
+        let relief_slots = cache.layout().tile_count().min(usual_most);
         let picture_slots = if cache.is_textured() { arrived } else { 0 };
         let height_slots = if needs_heights { cache.slot_count() } else { 0 };
 

@@ -6,10 +6,12 @@ const IS_WEBGL: bool = cfg!(feature = "webgl");
 #[derive(Debug, thiserror::Error)]
 pub enum GpuError {
     #[error(
-        "This browser gives neither WebGPU nor WebGL2, so the terrain cannot be drawn. \
+        "The terrain needs WebGPU or WebGL2, and this browser would not draw it. \
          Its graphics acceleration may be off."
     )]
-    NoAdapter,
+    NoWebGl,
+    #[error("This browser does not give WebGPU. Without `backend=webgpu`, WebGL2 would be tried.")]
+    NoWebGpu,
     #[error("The graphics device could not be started: {0}")]
     NoDevice(String),
     #[error("The canvas can no longer be drawn to.")]
@@ -27,11 +29,20 @@ pub struct Gpu {
 }
 
 impl Gpu {
-    pub async fn new(canvas: wgpu::SurfaceTarget<'static>) -> Result<Self, GpuError> {
+    /// `before_request` is called just before the browser is asked for a device.
+    pub async fn new(
+        canvas: wgpu::SurfaceTarget<'static>,
+        before_request: impl FnOnce(),
+    ) -> Result<Self, GpuError> {
+        let no_adapter = || {
+            if IS_WEBGL {
+                GpuError::NoWebGl
+            } else {
+                GpuError::NoWebGpu
+            }
+        };
         let instance = new_instance();
-        let surface = instance
-            .create_surface(canvas)
-            .map_err(|_| GpuError::NoAdapter)?;
+        let surface = instance.create_surface(canvas).map_err(|_| no_adapter())?;
 
         let options = wgpu::RequestAdapterOptions {
             compatible_surface: Some(&surface),
@@ -40,9 +51,11 @@ impl Gpu {
         let adapter = instance
             .request_adapter(&options)
             .await
-            .map_err(|_| GpuError::NoAdapter)?;
+            .map_err(|_| no_adapter())?;
+        let descriptor = device_descriptor(&adapter);
+        before_request();
         let (device, queue) = adapter
-            .request_device(&device_descriptor(&adapter))
+            .request_device(&descriptor)
             .await
             .map_err(|cause| GpuError::NoDevice(cause.to_string()))?;
 

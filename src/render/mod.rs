@@ -35,11 +35,12 @@ mod pipelines;
 mod recorder;
 mod scene;
 mod slots;
+mod stages;
 mod target;
 mod texture;
 mod timer;
 
-pub use atlas::Attachments;
+pub use atlas::{Attachments, bytes_per_tile};
 pub use buffers::DrawBuffers;
 pub use gpu::{Gpu, GpuError};
 pub use light_map::{Lighting, level as light_map_level};
@@ -163,6 +164,8 @@ impl Renderer {
             for pane in panes.iter() {
                 recorder.draw_pane(pane, viewport.y, style, terrain.has_holes);
             }
+            // WebGL2 would cut the samples off at the last pane's edge as it resolves them.
+            pass.set_scissor_rect(0, 0, viewport.x, viewport.y);
         })?;
         Ok(uploaded)
     }

@@ -9,6 +9,7 @@ use wgpu::{
 
 use super::atlas;
 use super::gpu::Gpu;
+use super::stages::{PipelineKey, Stage, VertexShader};
 use super::target::{DEPTH_FORMAT, SAMPLES_PER_PIXEL};
 use crate::lod::{Instance, Vertex, VertexSource};
 
@@ -27,9 +28,6 @@ const SHADER_SOURCE: &str = concat!(
     shader!("terrain.wgsl"),
     shader!("surface.wgsl"),
 );
-
-/// Lines take no depth bias in WebGPU, so the vertex shader brings them forward by this factor.
-const LINE_DEPTH_SCALE: f64 = 1.004;
 
 // The attributes' numbers are the `@location`s in `shaders/terrain.wgsl`.
 
@@ -60,30 +58,12 @@ const OWN_VERTICES: VertexBufferLayout = VertexBufferLayout {
 // A field that is added to either type needs an attribute above.
 const _: () = assert!(size_of::<Instance>() == 16 && size_of::<Vertex>() == 16);
 
-/// The sky's vertex shader, and one for each [`VertexSource`].
-#[derive(Clone, Copy, PartialEq)]
-pub enum VertexShader {
-    Sky,
-    Texture,
-    SecondStream,
-    OwnVertices,
-}
-
 impl VertexShader {
     pub fn for_source(source: VertexSource) -> Self {
         match source {
             VertexSource::Texture => Self::Texture,
             VertexSource::SecondStream(_) => Self::SecondStream,
             VertexSource::Vertices => Self::OwnVertices,
-        }
-    }
-
-    fn entry_point(self) -> &'static str {
-        match self {
-            Self::Sky => "sky_vertex",
-            Self::Texture => "texture_vertex",
-            Self::SecondStream => "stream_vertex",
-            Self::OwnVertices => "own_vertex",
         }
     }
 
@@ -102,48 +82,7 @@ impl VertexShader {
     }
 }
 
-/// All that one pipeline differs in from another.
-#[derive(Clone, Copy, PartialEq)]
-pub struct PipelineKey {
-    pub vertex_shader: VertexShader,
-    /// Whether it draws a wireframe instead of a surface.
-    pub is_lines: bool,
-    /// Whether the fragment shader cuts holes out.
-    pub has_holes: bool,
-    /// Whether it has no depth test, and blends what is drawn later over what was drawn before.
-    pub is_painted: bool,
-    /// Whether it has the code for false colours and contours, which the usual picture should not
-    /// pay for.
-    pub explains: bool,
-}
-
 impl PipelineKey {
-    /// The default algorithm's strips, solid and in natural colours.
-    pub const USUAL: Self = Self {
-        vertex_shader: VertexShader::OwnVertices,
-        is_lines: false,
-        has_holes: false,
-        is_painted: false,
-        explains: false,
-    };
-
-    pub const SKY: Self = Self {
-        vertex_shader: VertexShader::Sky,
-        ..Self::USUAL
-    };
-
-    fn fragment_entry_point(self) -> &'static str {
-        if self.vertex_shader == VertexShader::Sky {
-            "sky_fragment"
-        } else if self.is_lines {
-            "line_fragment"
-        } else if self.has_holes {
-            "surface_holed"
-        } else {
-            "surface_solid"
-        }
-    }
-
     fn primitive_state(self) -> wgpu::PrimitiveState {
         let topology = if self.vertex_shader == VertexShader::Sky {
             PrimitiveTopology::TriangleList
@@ -180,8 +119,9 @@ impl PipelineKey {
         wgpu::ColorTargetState {
             format,
             blend: is_blended.then_some(wgpu::BlendState::ALPHA_BLENDING),
-            // Alpha is not written, so the canvas stays opaque whatever is see-through on it.
-            write_mask: wgpu::ColorWrites::COLOR,
+            // A mask would make a tiling GPU read each pixel before it writes it. The canvas stays
+            // opaque, as what is not blended has an alpha of one, and blending over that keeps it.
+            write_mask: wgpu::ColorWrites::ALL,
         }
     }
 }
@@ -241,23 +181,19 @@ impl Pipelines {
     }
 
     fn compile(&self, gpu: &Gpu, key: PipelineKey) -> wgpu::RenderPipeline {
-        let depth_scale = if key.is_lines { LINE_DEPTH_SCALE } else { 1.0 };
-        let vertex_overrides = [("DEPTH_SCALE", depth_scale)];
+        let vertex_stage = key.vertex_stage();
         let vertex = wgpu::VertexState {
             module: &self.module,
-            entry_point: Some(key.vertex_shader.entry_point()),
-            compilation_options: overriding(&vertex_overrides),
+            entry_point: Some(vertex_stage.entry_point),
+            compilation_options: options_of(&vertex_stage),
             buffers: key.vertex_shader.buffers(),
         };
 
-        let fragment_overrides = [
-            ("EXPLAINS", f64::from(key.explains)),
-            ("HAS_HOLES", f64::from(key.has_holes)),
-        ];
+        let fragment_stage = key.fragment_stage();
         let fragment = wgpu::FragmentState {
             module: &self.module,
-            entry_point: Some(key.fragment_entry_point()),
-            compilation_options: overriding(&fragment_overrides),
+            entry_point: Some(fragment_stage.entry_point),
+            compilation_options: options_of(&fragment_stage),
             targets: &[Some(key.colour_state(gpu.config.format))],
         };
 
@@ -279,10 +215,9 @@ impl Pipelines {
     }
 }
 
-/// Options that give values to a shader's `override` constants.
-fn overriding<'a>(constants: &'a [(&'a str, f64)]) -> wgpu::PipelineCompilationOptions<'a> {
+fn options_of(stage: &Stage) -> wgpu::PipelineCompilationOptions<'_> {
     wgpu::PipelineCompilationOptions {
-        constants,
+        constants: &stage.constants,
         ..Default::default()
     }
 }

@@ -5,8 +5,9 @@ use std::ops::Range;
 use super::buffers::{self, DrawBuffers, GeometryBuffers};
 use super::gpu::Gpu;
 use super::growing_buffer::GrowingBuffer;
-use super::pipelines::{PipelineKey, Pipelines, VertexShader};
+use super::pipelines::Pipelines;
 use super::scene::Style;
+use super::stages::{PipelineKey, VertexShader};
 use crate::lod::{DrawList, VertexSource};
 
 /// The slots of the vertex buffers, in the order of the layouts in `pipelines.rs`.

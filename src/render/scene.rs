@@ -27,7 +27,7 @@ pub struct Style {
     pub see_through: bool,
     /// The sun's degrees clockwise from north, and its degrees above the horizon.
     pub sun: [f64; 2],
-    /// The tolerance, which the heat map of errors runs up to.
+    /// The tolerance in the canvas's pixels, which the heat map of errors runs up to.
     pub pixel_error: f64,
     /// The eye that the mesh was selected for, in metres.
     pub selected_from: [f64; 3],

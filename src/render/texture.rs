@@ -9,7 +9,7 @@ use super::gpu::Gpu;
 
 /// The format of a texture that takes pictures from the browser.
 pub const PICTURE_FORMAT: TextureFormat = TextureFormat::Rgba8Unorm;
-const PICTURE_TEXEL_BYTES: usize = 4;
+pub const PICTURE_TEXEL_BYTES: usize = 4;
 
 /// It frees its memory when dropped, which a browser would leave to its garbage collector.
 pub struct GpuTexture {

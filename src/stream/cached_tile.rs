@@ -7,7 +7,9 @@ use std::ops::Range;
 use glam::{IVec2, UVec2};
 
 use super::measured_tile::{BLOCKS, BlockSummary, MeasuredTile};
-use crate::hierarchy::{TILE_CELLS, Tile, interpolate_child, point_index, points_within};
+use crate::hierarchy::{
+    TILE_CELLS, TILE_POINTS, Tile, interpolate_child, point_index, points_within,
+};
 
 /// How close a height is known to be to the real one; larger is closer. Between [`INTERPOLATED`]
 /// and [`REAL`], it is the number of the layer that left the height fictitious but within its
@@ -42,6 +44,9 @@ pub struct CachedTile {
 }
 
 impl CachedTile {
+    /// The memory that one takes: each point has a height, and two bytes about it.
+    pub const BYTES: usize = TILE_POINTS.pow(2) as usize * (size_of::<f32>() + 2);
+
     /// Makes a placeholder from a `blank` tile. [`Self::follow_parent`] gives it its heights.
     pub(super) fn new(blank: Tile, changed: u64, frame: u32) -> Self {
         Self {

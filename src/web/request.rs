@@ -26,7 +26,10 @@ pub struct FrameRequest {
     /// The pose that triangles are selected for. It is the observer's unless the camera is frozen.
     pub camera: CameraPose,
     pub fov: f64,
+    /// The device's pixels, which the tolerance is in.
     pub viewport: [u32; 2],
+    /// The pixels that are drawn. They are fewer while the resolution is lowered.
+    pub canvas_size: [u32; 2],
     pub exaggeration: f64,
     /// The name of the algorithm that draws.
     pub algorithm: String,
@@ -58,13 +61,17 @@ pub fn algorithm(name: &str) -> Result<Algorithm, JsError> {
 }
 
 impl FrameRequest {
-    /// The view from `pose`, which is `self.observer` or `self.camera`.
-    pub fn view(&self, pose: CameraPose) -> Result<View, JsError> {
+    /// The view that triangles are selected for.
+    pub fn view(&self) -> Result<View, JsError> {
+        self.view_from(self.camera, self.viewport)
+    }
+
+    pub fn view_from(&self, pose: CameraPose, viewport: [u32; 2]) -> Result<View, JsError> {
         let camera = Camera {
             eye: DVec3::from(pose.eye),
             target: DVec3::from(pose.target),
             fov: self.fov,
-            viewport: self.viewport.into(),
+            viewport: viewport.into(),
             exaggeration: self.exaggeration,
         };
         Ok(View::new(camera)?)

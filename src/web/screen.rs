@@ -8,6 +8,26 @@ use web_sys::HtmlCanvasElement;
 
 use crate::render::{Gpu, Renderer};
 
+/// A device that nothing has been made on yet. A browser may throw when something is, and only a
+/// call that is not asynchronous can pass that on, so `Screen` takes it from here.
+#[wasm_bindgen]
+pub struct Device(Gpu);
+
+#[wasm_bindgen]
+impl Device {
+    /// `before_request` is called just before the browser is asked for the device.
+    pub async fn request(
+        canvas: HtmlCanvasElement,
+        before_request: Function,
+    ) -> Result<Device, JsError> {
+        console_error_panic_hook::set_once();
+        let announce = || drop(before_request.call0(&JsValue::NULL));
+        Ok(Self(
+            Gpu::new(wgpu::SurfaceTarget::Canvas(canvas), announce).await?,
+        ))
+    }
+}
+
 /// What a `StreamedTerrain` draws on. It outlives the terrains that it shows.
 #[wasm_bindgen]
 pub struct Screen {
@@ -18,13 +38,9 @@ pub struct Screen {
 impl Screen {
     /// `on_failure` is called with a message and a boolean: true if the device is lost, and false
     /// if it has only refused a command.
-    pub async fn create(
-        canvas: HtmlCanvasElement,
-        on_failure: Function,
-    ) -> Result<Screen, JsError> {
-        console_error_panic_hook::set_once();
-        let gpu = Gpu::new(wgpu::SurfaceTarget::Canvas(canvas)).await?;
-
+    #[wasm_bindgen(constructor)]
+    pub fn new(device: Device, on_failure: Function) -> Screen {
+        let Device(gpu) = device;
         let on_loss = on_failure.clone();
         gpu.device
             .set_device_lost_callback(move |_, message| report_failure(&on_loss, message, true));
@@ -32,9 +48,9 @@ impl Screen {
             report_failure(&on_failure, error.to_string(), false);
         }));
 
-        Ok(Self {
+        Self {
             renderer: Renderer::new(gpu),
-        })
+        }
     }
 
     /// The most pixels that the canvas may have along one side.
@@ -49,18 +65,19 @@ impl Screen {
         self.renderer.gpu_ms()
     }
 
-    /// Resolves when the GPU has finished all that has been drawn so far. WebGL2 cannot tell when
-    /// that is, so there it resolves at once.
+    /// On WebGPU, resolves when the GPU has finished all that has been drawn so far.
     pub fn finished(&self) -> Promise {
-        if cfg!(feature = "webgl") {
-            return Promise::resolve(&JsValue::NULL);
-        }
         let queue = &self.renderer.gpu().queue;
         Promise::new(&mut |resolve, _reject| {
             queue.on_submitted_work_done(move || {
                 let _ = resolve.call0(&JsValue::NULL);
             });
         })
+    }
+
+    /// Submits no work, which makes Firefox look whether the GPU has finished.
+    pub fn nudge(&self) {
+        self.renderer.gpu().queue.submit([]);
     }
 
     /// Gives the GPU's memory back now, without waiting for the garbage collector.

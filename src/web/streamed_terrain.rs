@@ -15,12 +15,12 @@ use super::values;
 use crate::headless::Flight;
 use crate::lod::{Algorithm, Selector, Settings, View};
 use crate::quadtin::Network;
-use crate::render::{Attachments, DrawBuffers, GpuTerrain, Pane};
+use crate::render::{self, Attachments, DrawBuffers, GpuTerrain, Pane};
 use crate::stream::transfer::{self, ReadyTile};
-use crate::stream::{Manifest, TileCache};
+use crate::stream::{CachedTile, Manifest, TileCache};
 
-/// With their copies on the GPU, this many tiles take about 170 MB.
-const MAX_TILES: usize = 512;
+/// The memory for tiles, on the GPU too, beyond which those that the view does not need are evicted.
+const MAX_TILE_BYTES: usize = 150_000_000;
 
 /// One algorithm at work, on its side of the divider.
 struct RunningAlgorithm {
@@ -111,11 +111,13 @@ impl StreamedTerrain {
             }
             // The file's own tile comes first, and the picture is that tile's.
             if let Some(picture) = picture.take() {
-                self.attachments.pictures.insert(key, picture);
+                let replaced = self.attachments.pictures.insert(key, picture);
+                close(replaced);
             }
             self.attachments.reliefs.insert(key, relief);
             self.cache.insert_measured(measured);
         }
+        close(picture);
     }
 
     /// Takes what `TileDecoder.lightMap` made.
@@ -179,7 +181,7 @@ impl StreamedTerrain {
     pub fn plan(&mut self, request: JsValue) -> Result<Vec<String>, JsError> {
         let request: FrameRequest = values::read(request)?;
         self.run_algorithms_of(&request)?;
-        let view = request.view(request.camera)?;
+        let view = request.view()?;
         let settings = request.settings();
         for running in &mut self.running {
             running.selector.plan(&self.cache, &view, &settings);
@@ -208,7 +210,7 @@ impl StreamedTerrain {
     pub fn draw(&mut self, request: JsValue, screen: &mut Screen) -> Result<JsValue, JsValue> {
         let request: FrameRequest = values::read(request)?;
         self.run_algorithms_of(&request)?;
-        let view = request.view(request.camera)?;
+        let view = request.view()?;
 
         let evicted = self.evict();
         let sides = self.select(&request, &view);
@@ -287,11 +289,10 @@ impl StreamedTerrain {
     /// Drops the tiles that are over the limit, with their imagery, and returns their paths.
     fn evict(&mut self) -> Vec<String> {
         let mut paths = Vec::new();
-        for key in self.cache.evict(MAX_TILES) {
+        let tile_bytes = CachedTile::BYTES + render::bytes_per_tile(self.manifest.textured);
+        for key in self.cache.evict(MAX_TILE_BYTES / tile_bytes) {
             self.attachments.reliefs.remove(&key);
-            if let Some(picture) = self.attachments.pictures.remove(&key) {
-                picture.close();
-            }
+            close(self.attachments.pictures.remove(&key));
             paths.push(self.manifest.tile_path(key));
         }
         paths
@@ -314,7 +315,7 @@ impl StreamedTerrain {
     /// Draws the selected frames side by side, and returns the number of bytes uploaded.
     fn render(&mut self, request: &FrameRequest, screen: &mut Screen) -> Result<usize, JsError> {
         let renderer = &mut screen.renderer;
-        let [width, _] = request.viewport;
+        let [width, _] = request.canvas_size;
         let divider = if self.running.len() > 1 {
             (request.divider.clamp(0.0, 1.0) * f64::from(width)).round() as u32
         } else {
@@ -341,7 +342,7 @@ impl StreamedTerrain {
             &self.cache,
             &mut self.attachments,
             &mut panes,
-            &request.view(request.observer)?,
+            &request.view_from(request.observer, request.canvas_size)?,
             request.style,
         )?)
     }
@@ -368,6 +369,21 @@ impl StreamedTerrain {
             paths.push(self.manifest.tile_path(key));
         }
         paths
+    }
+}
+
+impl Drop for StreamedTerrain {
+    fn drop(&mut self) {
+        for picture in self.attachments.pictures.values() {
+            picture.close();
+        }
+    }
+}
+
+/// Frees a bitmap's memory now, which a browser would leave to its garbage collector.
+fn close(picture: Option<web_sys::ImageBitmap>) {
+    if let Some(picture) = picture {
+        picture.close();
     }
 }
 

@@ -193,7 +193,7 @@ impl WholeTerrain {
     /// `StreamedTerrain.drawnStrips` gave for a request.
     pub fn measure(&self, request: JsValue, strips: &[f64]) -> Result<f64, JsError> {
         let request: FrameRequest = values::read(request)?;
-        let view = request.view(request.camera)?;
+        let view = request.view()?;
         let mesh = mesh_of_strips(strips).scaled(self.terrain.spacing());
         // Of a point set, a network draws the points, and the others a grid sampled from them.
         let against_points = request::algorithm(&request.algorithm)?.needs_network();
@@ -204,7 +204,7 @@ impl WholeTerrain {
     /// A request's settled frame as binary glTF.
     pub fn export(&mut self, request: JsValue) -> Result<Vec<u8>, JsError> {
         let request: FrameRequest = values::read(request)?;
-        let view = request.view(request.camera)?;
+        let view = request.view()?;
         let mesh = self.settled_mesh(&request, &view)?;
         if mesh.triangles.is_empty() {
             return Err(JsError::new("there is no ground in view"));
@@ -269,7 +269,11 @@ fn views_to_refine_for(
         return Ok(Vec::new());
     }
     let margin = MARGIN_SHARE * f64::from(UVec2::from(request.viewport).max_element());
-    let view_from = |pose| Ok(request.view(pose)?.with_margin(margin));
+    let view_from = |pose| {
+        Ok(request
+            .view_from(pose, request.viewport)?
+            .with_margin(margin))
+    };
     poses.into_iter().map(view_from).collect()
 }
 

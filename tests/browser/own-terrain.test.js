@@ -117,6 +117,20 @@ test('serve gives out a packed terrain and nothing beside it', async (t) => {
   }
 });
 
+test('serve answers only to localhost and to addresses, so no site can rebind a name to it', async (t) => {
+  const { url, stop } = await serve(source, ...FLAGS);
+  t.after(stop);
+  const { port } = new URL(url);
+  const statusFor = (host) => statusOf(`${url}terrain/terrain.json`, { headers: { host } });
+
+  for (const host of ['localhost', `LOCALHOST:${port}`, `192.0.2.7:${port}`, `[::1]:${port}`]) {
+    assert.equal(await statusFor(host), 200, host);
+  }
+  for (const host of ['example.org', `localhost.example.org:${port}`, '127.0.0.1.example.org']) {
+    assert.equal(await statusFor(host), 403, host);
+  }
+});
+
 test(
   'serve answers many connections that open at once and stay open',
   { timeout: 30_000 },

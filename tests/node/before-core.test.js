@@ -21,6 +21,7 @@ function firstWanted(manifest) {
     observer: pose,
     camera: pose,
     viewport: [64, 48],
+    scale: 1,
     algorithm: defaults.algorithm,
     compare: null,
     morphStep: 0,

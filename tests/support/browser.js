@@ -1,8 +1,7 @@
 // Chromium with WebGPU on the software rasteriser, and the page as a test sees it.
 
-import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
 import { chromium } from 'playwright-core';
+import { findProgram } from './command.js';
 import { Picture } from './picture.js';
 
 const WEBGPU_FLAGS = [
@@ -22,18 +21,9 @@ const QUIET_FLAGS = [
   '--disable-sync',
 ];
 
-function findChromium() {
-  const names = ['chromium', 'chromium-browser', 'google-chrome'];
-  const folders = process.env.PATH.split(delimiter);
-  const candidates = names.flatMap((name) => folders.map((folder) => join(folder, name)));
-  const path = process.env.CHROMIUM ?? candidates.find(existsSync);
-  if (!path) throw new Error('Chromium is not on PATH; install it or set CHROMIUM');
-  return path;
-}
-
 export function launch() {
   return chromium.launch({
-    executablePath: findChromium(),
+    executablePath: findProgram('CHROMIUM', ['chromium', 'chromium-browser', 'google-chrome']),
     args: [...WEBGPU_FLAGS, ...QUIET_FLAGS],
   });
 }
@@ -82,8 +72,10 @@ class View {
 
   /** A screenshot of the canvas alone, without the controls over it. */
   async picture() {
+    // A guest's page has no controls, and its policy would refuse the style.
+    const hasControls = (await this.page.locator('#panel').count()) > 0;
     const style = 'body > :not(terrabit-viewer) { display: none !important }';
-    return new Picture(await this.page.screenshot({ style }));
+    return new Picture(await this.page.screenshot(hasControls ? { style } : {}));
   }
 
   /** Sets the viewer's attributes, removes those that are `null`, and waits for it to settle. */

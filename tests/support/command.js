@@ -1,9 +1,9 @@
 // The built command, as a server and as a tool.
 
 import { execFile, execFileSync, spawn } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { delimiter, join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 import { stripVTControlCharacters } from 'node:util';
@@ -36,10 +36,25 @@ export function run(program, args, options) {
   });
 }
 
-/** Runs a server that prints its URL, until `stop` is called or this process ends. */
-export async function start(program, args, options) {
+/** The path in an environment variable, or else that of the first of `names` on `PATH`. */
+export function findProgram(variable, names) {
+  const folders = process.env.PATH.split(delimiter);
+  const candidates = names.flatMap((name) => folders.map((folder) => join(folder, name)));
+  const path = process.env[variable] ?? candidates.find(existsSync);
+  if (!path) throw new Error(`${names[0]} is not on PATH; install it or set ${variable}`);
+  return path;
+}
+
+/** Starts a program that is stopped when this process ends, if not before. */
+export function spawnUntilExit(program, args, options) {
   const child = spawn(program, args, { stdio: ['ignore', 'pipe', 'ignore'], ...options });
   atExit.push(() => child.kill());
+  return child;
+}
+
+/** Runs a server that prints its URL, until `stop` is called or this process ends. */
+export async function start(program, args, options) {
+  const child = spawnUntilExit(program, args, options);
   for await (const line of createInterface(child.stdout)) {
     const url = stripVTControlCharacters(line).match(LOOPBACK_URL)?.[0];
     if (url) return { url, stop: () => child.kill() };

@@ -29,6 +29,13 @@ export class Picture {
     this.data = data;
   }
 
+  /** Its top left corner, as a picture. */
+  corner(width, height) {
+    const png = new PNG({ width, height });
+    PNG.bitblt(this, png, 0, 0, width, height);
+    return new Picture(PNG.sync.write(png));
+  }
+
   /** The red, green and blue of a pixel, counted from the top left. */
   at(x, y) {
     const start = 4 * (y * this.width + x);

@@ -201,6 +201,7 @@ async function run() {
   const { signal } = running;
   showRunning(true);
   for (const name of OVERRIDDEN) viewer.removeAttribute(name);
+  viewer[INNER].resolution.isHeld = true;
 
   try {
     await flyChosen(signal);
@@ -208,6 +209,7 @@ async function run() {
     if (!signal.aborted) find('.plots', sheet).append(make('p', {}, messageOf(error)));
   }
 
+  viewer[INNER].resolution.isHeld = false;
   for (const name of OVERRIDDEN) applySetting(name);
   viewer[INNER].move((orbit) => orbit.place(camera ?? {}));
   rememberCamera();
@@ -249,7 +251,7 @@ export function show() {
   showSheet(sheet);
 }
 
-await loadCore();
+await loadCore(viewer.getAttribute('backend'));
 listChoices();
 form.addEventListener('submit', (event) => {
   event.preventDefault();

@@ -3,4 +3,4 @@
 import { loadCore } from '../viewer/core.js';
 
 // The viewer reports any failure.
-loadCore().catch(() => {});
+loadCore(new URLSearchParams(location.search).get('backend')).catch(() => {});

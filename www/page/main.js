@@ -6,7 +6,7 @@
 
 import { loadCore } from '../viewer/core.js';
 import { INNER } from '../viewer.js';
-import { applyAddress, checkAddress, rememberCamera } from './address.js';
+import { applyAddress, checkAddress, query, rememberCamera } from './address.js';
 import { listAlgorithms, startControls } from './controls.js';
 import { startDivider } from './divider.js';
 import { download, find, runTask, viewer } from './dom.js';
@@ -89,7 +89,7 @@ acceptFiles();
 startTools();
 viewer.addEventListener('move', rememberCamera);
 // If the core cannot be loaded, the viewer says so.
-loadCore().then(onCoreLoaded, () => {});
+loadCore(query.get('backend')).then(onCoreLoaded, () => {});
 
 const hasRoomForPanel = matchMedia('(min-width: 900px) and (min-height: 520px)').matches;
 find('#panel').toggleAttribute('open', hasRoomForPanel);

@@ -1,11 +1,11 @@
 // Loads the core, which is the Rust library as wasm. It comes as a bundle for WebGPU and a far
-// larger one for WebGL2, which is only fetched where the browser gives no WebGPU adapter.
+// larger one for WebGL2, which is only fetched where WebGPU is missing, has failed or is unwanted.
 
-/** @import { Algorithm } from './types.js' */
+/** @import { Algorithm, Backend } from './types.js' */
 
 /**
  * @typedef {object} Core
- * @property {'webgpu' | 'webgl2'} backend
+ * @property {Backend} backend
  * @property {typeof import('../pkg/viewer.js')} api The bindings of src/web.
  * @property {WebAssembly.Module} module The compiled code, for a worker to instantiate too.
  * @property {WebAssembly.Memory} memory
@@ -16,35 +16,45 @@
 /** @type {Map<string, Algorithm>} The algorithms by name. It is empty until the core has loaded. */
 export const ALGORITHMS = new Map();
 
-/** @type {Promise<Core> | undefined} */
-let loading;
+/** @type {Map<Backend, Promise<Core>>} */
+const cores = new Map();
+
+/** @type {Promise<boolean> | undefined} */
+let hasAdapter;
 
 /**
- * All viewers on a page share one core. After a failure, the next call tries again.
+ * All viewers on a page share one core for each back end. After a failure, the next call tries
+ * again.
+ * @param {string | null} [backend] Unless it names one, WebGPU is taken if there is an adapter.
  * @returns {Promise<Core>}
  */
-export function loadCore() {
-  loading ??= load();
-  loading.catch(() => (loading = undefined));
-  return loading;
-}
+export async function loadCore(backend) {
+  if (backend === 'webgpu' || backend === 'webgl2') return loadOnce(backend);
 
-/** @returns {Promise<Core>} */
-async function load() {
   /** @type {{ requestAdapter(): Promise<unknown> } | undefined} */
   const gpu = Reflect.get(navigator, 'gpu');
+  if (!gpu) return loadOnce('webgl2');
 
   // Asking for an adapter takes a while and nearly always succeeds, so the download starts first.
-  // Its failure only matters if it is awaited below.
-  const webgpuBundle = gpu ? fetchWebgpuBundle() : undefined;
-  webgpuBundle?.catch(() => {});
-  const adapter = await gpu?.requestAdapter().catch(() => null);
-  const bundle = adapter ? webgpuBundle : undefined;
-  const [api, module] = await (bundle ?? fetchWebglBundle());
+  const webgpu = loadOnce('webgpu');
+  hasAdapter ??= gpu.requestAdapter().then(Boolean, () => false);
+  return (await hasAdapter) ? webgpu : loadOnce('webgl2');
+}
 
+/** @type {(backend: Backend) => Promise<Core>} */
+function loadOnce(backend) {
+  const core = cores.get(backend) ?? load(backend);
+  cores.set(backend, core);
+  core.catch(() => cores.delete(backend));
+  return core;
+}
+
+/** @type {(backend: Backend) => Promise<Core>} */
+async function load(backend) {
+  const [api, module] = await (backend === 'webgpu' ? fetchWebgpuBundle() : fetchWebglBundle());
   const { memory } = await api.default({ module_or_path: module });
   for (const algorithm of api.algorithms()) ALGORITHMS.set(algorithm.name, algorithm);
-  return { backend: adapter ? 'webgpu' : 'webgl2', api, module, memory };
+  return { backend, api, module, memory };
 }
 
 // The paths in these two are spelt out, so that bundlers can follow them.

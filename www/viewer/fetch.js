@@ -22,6 +22,19 @@ export function retryDelayMs(failures) {
 }
 
 /**
+ * The URL of a terrain's file. It has the manifest's query, which may be a signature for them all.
+ * @type {(path: string, manifestUrl: URL | string) => URL}
+ */
+export function urlBeside(path, manifestUrl) {
+  const url = new URL(path, manifestUrl);
+  url.search = new URL(manifestUrl).search;
+  return url;
+}
+
+/** @type {(url: URL) => string} It leaves out the query, so that no message shows a signature. */
+const nameOf = (url) => url.href.split('?')[0];
+
+/**
  * @param {URL} url
  * @param {RequestInit} [options]
  * @returns {Promise<Uint8Array>}
@@ -36,7 +49,7 @@ export async function fetchBytes(url, options = {}) {
   /** @returns {never} */
   const throwConnectionError = () => {
     const cause = request.signal.aborted ? 'stalled' : 'could not be reached';
-    throw new TransientError(`${url.href} ${cause}`);
+    throw new TransientError(`${nameOf(url)} ${cause}`);
   };
 
   try {
@@ -64,7 +77,7 @@ export async function fetchBytes(url, options = {}) {
 function statusError(url, status) {
   // 408 is Request Timeout, and 429 is Too Many Requests.
   const isTransient = status >= 500 || status === 408 || status === 429;
-  const message = `${url.href} answered ${status}`;
+  const message = `${nameOf(url)} answered ${status}`;
   return isTransient ? new TransientError(message) : new Error(message);
 }
 

@@ -8,6 +8,7 @@
  * @property {() => boolean} canDraw Whether there is a terrain, and a GPU with room for a frame.
  * @property {() => boolean} isComplete Whether the last frame lacked nothing, and is on the screen.
  * @property {() => void} draw
+ * @property {() => void} settled Called whenever there is nothing left to do.
  * @property {() => void} loaded Called when a terrain's first view has settled.
  */
 
@@ -105,6 +106,7 @@ export class FrameScheduler {
   #settle() {
     if (!this.#hasLoaded) queueMicrotask(this.#viewer.loaded);
     this.#hasLoaded = true;
+    this.#viewer.settled();
     for (const { resolve } of this.#waiters.splice(0)) resolve();
   }
 }

@@ -1,9 +1,12 @@
 // Turns the pointer, fingers, the wheel and the keyboard into camera moves. Two moves go on by
 // themselves: a *throw* continues a drag that was let go at speed, and a *glide* eases to a pose.
+//
+// *Cooperative* gestures leave a plain wheel and a single finger to the page, for scrolling.
 
 import { CENTRE } from './orbit.js';
 import { clamp, lerp } from './vector.js';
 
+/** @import { Hint } from './hint.js' */
 /** @import { Orbit, ScreenPoint } from './orbit.js' */
 /** @import { Pose, Vector } from './types.js' */
 
@@ -30,6 +33,8 @@ const WHEEL_PIXELS = [1, 33, 400];
 const ZOOM_PIXELS = 550;
 /** A trackpad's pinch comes as a wheel with the control key down, in far smaller steps. */
 const PINCH_GAIN = 5;
+/** A real wheel may have that key down too, so the gain takes no step beyond one notch. */
+const NOTCH_PIXELS = 100;
 
 /** A drag that has paused for longer than this before it ends is no throw. */
 const MAX_THROW_PAUSE_MS = 60;
@@ -58,7 +63,15 @@ const ZOOM_FACTORS = { '+': 0.8, '=': 0.8, '-': 1.25 };
 /** @type {() => boolean} */
 const prefersReducedMotion = () => matchMedia('(prefers-reduced-motion: reduce)').matches;
 
+/** @type {(event: WheelEvent) => number} How far an event zooms, as pixels of scrolling. */
+function zoomPixels({ deltaY, deltaMode, ctrlKey }) {
+  const pixels = deltaY * WHEEL_PIXELS[deltaMode];
+  if (!ctrlKey || Math.abs(pixels) >= NOTCH_PIXELS) return pixels;
+  return clamp(pixels * PINCH_GAIN, -NOTCH_PIXELS, NOTCH_PIXELS);
+}
+
 export class Gestures {
+  isCooperative = false;
   /** @type {Map<number, ScreenPoint>} The pointers that are down, by their ids. */
   #pointers = new Map();
   /** @type {Vector | undefined} The ground that a pan holds on to. Without it, a drag orbits. */
@@ -71,13 +84,16 @@ export class Gestures {
    */
   #animation;
   #surface;
+  #hint;
   #camera;
 
   /**
    * @param {HTMLElement} surface
+   * @param {Hint} hint
    * @param {CameraControls} camera
    */
-  constructor(surface, camera) {
+  constructor(surface, hint, camera) {
+    this.#hint = hint;
     this.#surface = surface;
     this.#camera = camera;
     surface.addEventListener('pointerdown', (event) => this.#onPointerDown(event));
@@ -87,6 +103,7 @@ export class Gestures {
     surface.addEventListener('contextmenu', (event) => event.preventDefault());
     surface.addEventListener('dblclick', (event) => this.#onDoubleClick(event));
     surface.addEventListener('wheel', (event) => this.#onWheel(event), { passive: false });
+    surface.addEventListener('touchmove', (event) => this.#onTouchMove(event), { passive: false });
     surface.addEventListener('keydown', (event) => this.#onKeyDown(event));
   }
 
@@ -179,6 +196,27 @@ export class Gestures {
     else orbit.turn((to[0] - from[0]) * TURN_RATE, (from[1] - to[1]) * TURN_RATE);
   }
 
+  /**
+   * How many of the pointers that are down move the camera: one orbits, and more pan.
+   * @type {(event: PointerEvent) => number}
+   */
+  #pointersInUse({ pointerType }) {
+    const leftToPage = this.isCooperative && pointerType === 'touch' ? 1 : 0;
+    return this.#pointers.size - leftToPage;
+  }
+
+  /** @param {TouchEvent} event */
+  #onTouchMove(event) {
+    if (!this.isCooperative) return;
+    if (event.targetTouches.length === 1) {
+      this.#hint.showForTouch();
+    } else if (event.cancelable) {
+      // No `touch-action` tells one finger from two.
+      event.preventDefault();
+      this.#hint.hide();
+    }
+  }
+
   /** @param {PointerEvent} event */
   #onPointerDown(event) {
     this.stop();
@@ -187,7 +225,9 @@ export class Gestures {
     // An event that a script made has no real pointer to capture.
     if (event.isTrusted) this.#surface.setPointerCapture(event.pointerId);
 
-    const isPan = event.button !== 0 || event.shiftKey || this.#pointers.size > 1;
+    const inUse = this.#pointersInUse(event);
+    if (inUse === 0) return;
+    const isPan = event.button !== 0 || event.shiftKey || inUse > 1;
     this.#camera.move((orbit) => this.#beginDrag(orbit, this.#grip().centre, isPan));
   }
 
@@ -197,6 +237,7 @@ export class Gestures {
     const before = this.#grip();
     this.#pointers.set(event.pointerId, this.pointOf(event));
     const after = this.#grip();
+    if (this.#pointersInUse(event) === 0) return;
 
     this.#lastStep = {
       from: before.centre,
@@ -230,10 +271,14 @@ export class Gestures {
 
   /** @param {WheelEvent} event */
   #onWheel(event) {
+    if (this.isCooperative && !event.ctrlKey && !event.metaKey) {
+      this.#hint.showForWheel();
+      return;
+    }
     event.preventDefault();
+    this.#hint.hide();
     this.stop();
-    const pixels = event.deltaY * WHEEL_PIXELS[event.deltaMode] * (event.ctrlKey ? PINCH_GAIN : 1);
-    const factor = Math.exp(clamp(pixels / ZOOM_PIXELS, -1, 1));
+    const factor = Math.exp(clamp(zoomPixels(event) / ZOOM_PIXELS, -1, 1));
     this.#camera.move((orbit) => orbit.zoom(this.pointOf(event), factor));
   }
 

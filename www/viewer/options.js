@@ -22,9 +22,9 @@ export const COLOURINGS = ['natural', 'levels', 'blocks', 'points', 'error', 'or
  * @property {T} byDefault
  */
 
-/** @type {<T>(values: string[], byDefault: T) => Attribute<string | T>} */
+/** @type {<Value extends string, T>(values: Value[], byDefault: T) => Attribute<Value | T>} */
 function oneOf(values, byDefault) {
-  return { read: (text) => (values.includes(text) ? text : undefined), byDefault };
+  return { read: (text) => values.find((value) => value === text), byDefault };
 }
 
 /**
@@ -85,6 +85,8 @@ export const ATTRIBUTES = {
   exaggeration: number(0.01, 1000, 1),
   'sun-azimuth': number(0, 360, 284),
   'sun-elevation': number(1, 90, 19),
+  backend: oneOf(['webgpu', 'webgl2'], null),
+  gestures: oneOf(['cooperative'], null),
   eye: point,
   target: point,
   'frozen-eye': point,

@@ -67,6 +67,8 @@ export interface Stats extends Figures {
   frameMs: number;
   /** The GPU time of a recent frame, where the GPU has timestamps. */
   gpuMs: number | null;
+  /** The share of the full width and height that was drawn. Errors are in full pixels even so. */
+  resolution: number;
   /** The hyper-level that hyper-block-tin chooses by itself. */
   hyperLevel: number | null;
   /** How much of the current view has loaded, from 0 to 1. */

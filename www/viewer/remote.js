@@ -13,6 +13,13 @@
  */
 
 /**
+ * One for each script. WebKit reads a worker's URL some time after `new Worker`, so they are never
+ * revoked.
+ * @type {Record<string, string>}
+ */
+const blobUrls = {};
+
+/**
  * Starts a worker when the viewer comes from another origin than the page, such as a CDN's. A
  * worker cannot start from such a script, but it can start from a blob that imports it.
  * @param {string} name The name of a script in www/workers.
@@ -24,10 +31,8 @@ export function crossOriginWorker(name) {
   if (here.origin === location.origin) return undefined;
 
   const source = `import ${JSON.stringify(new URL(`../workers/${name}`, here))};`;
-  const script = URL.createObjectURL(new Blob([source], { type: 'text/javascript' }));
-  const worker = new Worker(script, { type: 'module' });
-  URL.revokeObjectURL(script);
-  return worker;
+  blobUrls[name] ??= URL.createObjectURL(new Blob([source], { type: 'text/javascript' }));
+  return new Worker(blobUrls[name], { type: 'module' });
 }
 
 export class Remote {

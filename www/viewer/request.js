@@ -11,6 +11,7 @@ import { FIELD_OF_VIEW } from './orbit.js';
  * @property {Pose} observer The pose that the picture is drawn from.
  * @property {Pose} camera The pose that triangles are selected for.
  * @property {Size} viewport
+ * @property {number} scale The share of the viewport's width and height that is drawn.
  * @property {string} algorithm One that takes the terrain.
  * @property {string | null} compare A second one that does, if any.
  * @property {number} morphStep The share of a level that geomorphing may cover in this frame.
@@ -22,12 +23,14 @@ import { FIELD_OF_VIEW } from './orbit.js';
  * @param {Options} options
  * @param {FrameState} state
  */
-export function requestFor(options, { observer, camera, viewport, algorithm, compare, morphStep }) {
+export function requestFor(options, state) {
+  const { observer, camera, viewport, scale, algorithm, compare, morphStep } = state;
   return {
     observer,
     camera,
     fov: FIELD_OF_VIEW,
     viewport,
+    canvasSize: viewport.map((pixels) => Math.ceil(pixels * scale)),
     exaggeration: options.exaggeration,
     algorithm,
     compare,
@@ -48,7 +51,7 @@ export function requestFor(options, { observer, camera, viewport, algorithm, com
       colouring: COLOURINGS.indexOf(options.colouring),
       seeThrough: options['see-through'],
       sun: [options['sun-azimuth'], options['sun-elevation']],
-      pixelError: options['pixel-error'],
+      pixelError: options['pixel-error'] * scale,
       selectedFrom: camera.eye,
     },
   };

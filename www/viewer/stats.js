@@ -19,6 +19,7 @@ const BEFORE_FIRST_FRAME = {
   selectMs: 0,
   frameMs: 0,
   gpuMs: null,
+  resolution: 1,
   frames: 0,
   bytesFetched: 0,
   bytesUploaded: 0,
@@ -38,11 +39,11 @@ export class StatsRecorder {
 
   /**
    * @param {Report} report
-   * @param {number} frameMs The CPU time of the frame.
+   * @param {Pick<Stats, 'frameMs' | 'resolution'>} drawing
    * @param {Display} display
    * @param {TileLoader} loader
    */
-  record(report, frameMs, display, loader) {
+  record(report, drawing, display, loader) {
     const [left, right] = report.sides;
     this.last = {
       ...BEFORE_FIRST_FRAME,
@@ -50,7 +51,7 @@ export class StatsRecorder {
       backend: display.backend,
       compare: right ?? null,
       hyperLevel: report.hyperLevel,
-      frameMs,
+      ...drawing,
       gpuMs: display.screen?.gpuMs ?? null,
       frames: this.last.frames + 1,
       bytesUploaded: report.bytesUploaded,

@@ -1,7 +1,7 @@
 // Where a packed terrain's files are, and the two of them that are fetched before the core has
 // loaded: the manifest and the root tile. Every other path comes from the core.
 
-import { fetchBytes } from './fetch.js';
+import { fetchBytes, urlBeside } from './fetch.js';
 
 /** @import { Manifest, TerrainFiles } from './types.js' */
 
@@ -20,8 +20,9 @@ export function filesAt(src) {
   }
   return {
     url: url.href,
-    // The manifest is fetched as `src` gave it, which may be by another name or with a query.
-    get: (path, options) => fetchBytes(path === MANIFEST_NAME ? url : new URL(path, url), options),
+    // The manifest is fetched as `src` gave it, which may be by another name.
+    get: (path, options) =>
+      fetchBytes(path === MANIFEST_NAME ? url : urlBeside(path, url), options),
   };
 }
 

@@ -6,7 +6,6 @@
 // The core holds heights in the terrain's own metres. The camera works in metres as drawn, where
 // heights are multiplied by the exaggeration, and this class converts between the two.
 
-import { loadCore } from './core.js';
 import { LightMapMaker } from './light-map.js';
 import { TileLoader } from './loader.js';
 import { NetworkBuilder } from './network-builder.js';
@@ -53,17 +52,18 @@ export class Terrain {
   /**
    * Fetches the manifest, the root tile, the core and the decoder's worker, all side by side.
    * @param {TerrainFiles} files
+   * @param {Promise<Core>} loadingCore
    * @param {number} exaggeration
    * @param {AbortSignal} signal
    * @returns {Promise<Terrain>}
    */
-  static async open(files, exaggeration, signal) {
+  static async open(files, loadingCore, exaggeration, signal) {
     const decoder = new Remote(
       crossOriginWorker('decode.js') ??
         new Worker(new URL('../workers/decode.js', import.meta.url), { type: 'module' }),
     );
     try {
-      const [started, core] = await Promise.all([startFetching(files, signal), loadCore()]);
+      const [started, core] = await Promise.all([startFetching(files, signal), loadingCore]);
       signal.throwIfAborted();
       return new Terrain(core, started.files, started.manifestBytes, decoder, exaggeration);
     } catch (error) {
@@ -129,11 +129,11 @@ export class Terrain {
   }
 
   /**
-   * The height as drawn, or undefined before any tile has arrived.
+   * The height as drawn, or undefined before any tile has arrived and after `close`.
    * @type {(x: number, y: number) => number | undefined}
    */
   drawnHeightAt(x, y) {
-    const height = this.#streamed.heightAt(x, y);
+    const height = this.#isClosed ? undefined : this.#streamed.heightAt(x, y);
     return height === undefined ? undefined : height * this.#exaggeration;
   }
 
@@ -187,8 +187,8 @@ export class Terrain {
     return eye && target && distance(eye, target) > 0 ? { eye, target } : this.orbit.pose;
   }
 
-  /** @type {(options: Options, viewport: Size) => Request} */
-  request(options, viewport) {
+  /** @type {(options: Options, viewport: Size, scale?: number) => Request} */
+  request(options, viewport, scale = 1) {
     const { algorithm, compare } = options;
     const elapsedMs =
       this.#lastMorphTime === undefined ? FIRST_FRAME_MS : performance.now() - this.#lastMorphTime;
@@ -196,6 +196,7 @@ export class Terrain {
       observer: this.orbit.pose,
       camera: this.selectionPose(options),
       viewport,
+      scale,
       algorithm: this.#refusal(algorithm) ? this.#api.fallbackAlgorithm() : algorithm,
       compare: this.#refusal(compare) ? null : compare,
       morphStep: elapsedMs / MORPH_MS,
@@ -218,10 +219,10 @@ export class Terrain {
 
   /**
    * Draws the current view, and fetches or builds what it lacked.
-   * @type {(options: Options, viewport: Size, screen: Screen) => Report}
+   * @type {(options: Options, viewport: Size, scale: number, screen: Screen) => Report}
    */
-  draw(options, viewport, screen) {
-    const request = this.request(options, viewport);
+  draw(options, viewport, scale, screen) {
+    const request = this.request(options, viewport, scale);
     this.lightMap.noteRequest(request);
     /** @type {Report} */
     const report = this.#streamed.draw(request, screen);
@@ -264,7 +265,11 @@ export class Terrain {
     this.loader.want([]);
     this.#decoder.close();
     this.wholeTerrain.close();
-    this.#streamed.free();
+    try {
+      this.#streamed.free();
+    } catch {
+      // A frame that threw has left it borrowed, and it can never be freed.
+    }
   }
 
   /** @type {(drawn: Vector) => Float64Array} */
@@ -294,7 +299,8 @@ export class Terrain {
 
     const picture = this.manifest.textured ? await this.#decodePicture(file) : undefined;
     this.#drawnRequest = undefined;
-    if (!this.#isClosed) this.#streamed.receive(tileBytes, picture);
+    if (this.#isClosed) picture?.close();
+    else this.#streamed.receive(tileBytes, picture);
   }
 
   /** @type {(file: Uint8Array) => Promise<ImageBitmap>} */

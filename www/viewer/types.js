@@ -6,6 +6,8 @@
 /** @typedef {import('./public.js').Stats} Stats */
 /** @typedef {import('./public.js').Vector} Vector */
 
+/** @typedef {'webgpu' | 'webgl2'} Backend */
+
 /** @typedef {[width: number, height: number]} Size In device pixels. */
 
 /** @typedef {[low: Vector, high: Vector]} Box Its lowest and its highest corner. */

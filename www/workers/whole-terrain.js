@@ -2,7 +2,7 @@
 // `read` or `fetch`, and the others pass on to `WholeTerrain` in src/web/whole_terrain.rs.
 
 import init, { FileTree, WholeTerrain } from '../pkg/whole_terrain.js';
-import { fetchBytes } from '../viewer/fetch.js';
+import { fetchBytes, urlBeside } from '../viewer/fetch.js';
 import { serve } from './serve.js';
 
 /** @import { Progress } from '../viewer/types.js' */
@@ -36,7 +36,7 @@ async function fetchAll(tree, manifestUrl, progress) {
 
   /** @type {(path: string) => Promise<void>} */
   async function fetchSubtree(path) {
-    const file = await fetchWithOneRetry(new URL(path, manifestUrl));
+    const file = await fetchWithOneRetry(urlBeside(path, manifestUrl));
     files.set(path, file);
     progress(Math.min(files.size / estimatedCount, 1));
 
