@@ -42,7 +42,7 @@ case ${1:-} in
         ;;
     test)
         need_rust
-        ({ [[ -z ${TERRABIT_CORPUS:-} ]] || need_gdal; } && need_python && need_browser && need_other_browsers) &
+        (need_gdal && need_python && need_browser && need_other_browsers) &
         installing=$!
         # This builds the command too.
         build test --no-run

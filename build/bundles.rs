@@ -13,7 +13,7 @@ use crate::toolchain::{TARGET, Toolchain};
 use crate::{bindings, files};
 
 /// The bundles that the page loads.
-pub const PAGE_BUNDLES: [&str; 3] = ["viewer", "webgl", "whole_terrain"];
+pub const PAGE_BUNDLES: [&str; 4] = ["viewer", "webgl", "whole_terrain", "coordinates"];
 
 /// The first picture waits for neither of these. The others are optimised for size.
 const OPTIMISED_FOR_SPEED: [&str; 2] = ["whole_terrain", "mesher"];

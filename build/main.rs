@@ -1,13 +1,16 @@
-//! The build script. It writes to `OUT_DIR` what the crate embeds: the shaders and, for the
-//! command, the page with its wasm bundles. That makes `cargo install` all that a user needs.
+//! The build script. It writes to `OUT_DIR` what the crate embeds: the shaders, EPSG's table and,
+//! for the command, the page with its wasm bundles. That makes `cargo install` all that a user
+//! needs.
 //!
-//! Building a bundle runs this script again, without the `cli` feature and so without any
-//! dependency. What runs then can use only the standard library.
+//! Building a bundle runs this script again, without the `cli` feature and so without the
+//! dependencies that come with it.
 
 #[cfg(feature = "cli")]
 mod bindings;
 #[cfg(feature = "cli")]
 mod bundles;
+#[cfg(feature = "crs")]
+mod epsg;
 #[cfg(feature = "cli")]
 mod files;
 mod shaders;
@@ -26,6 +29,13 @@ fn main() {
 
     if let Err(cause) = shaders::write_stripped(&out_dir) {
         fail(&format!("cannot prepare the shaders: {cause}"));
+    }
+
+    #[cfg(feature = "crs")]
+    if let Err(cause) = epsg::write_table(&out_dir) {
+        fail(&format!(
+            "cannot write the table of coordinate systems: {cause}"
+        ));
     }
 
     #[cfg(feature = "cli")]

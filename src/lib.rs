@@ -30,6 +30,8 @@
 mod api;
 #[cfg(feature = "cli")]
 mod cli;
+#[cfg(feature = "crs")]
+mod crs;
 mod export;
 mod headless;
 mod hierarchy;
@@ -63,6 +65,7 @@ pub mod internals {
         ($($module:ident),*) => { $(pub mod $module { pub use crate::$module::*; })* };
     }
     open!(
-        export, headless, hierarchy, import, lod, measure, mesh, mesher, quadtin, stream, terrain
+        crs, export, headless, hierarchy, import, lod, measure, mesh, mesher, quadtin, stream,
+        terrain
     );
 }

@@ -3,6 +3,8 @@
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use glam::{DVec2, DVec3, UVec2};
 
+use crate::crs::Declaration;
+
 use crate::lod::Algorithm;
 
 /// A mistake in the flags that only shows once they are taken together, or with the input.
@@ -120,4 +122,8 @@ pub fn algorithms() -> impl TypedValueParser<Value = Algorithm> {
         .map(|&algorithm| (algorithm.name, algorithm))
         .collect();
     named(&choices)
+}
+
+pub fn coordinate_system(text: &str) -> Result<Declaration, String> {
+    Declaration::parse(text).ok_or_else(|| Declaration::EXPECTED.into())
 }

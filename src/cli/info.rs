@@ -1,17 +1,19 @@
-//! `terrabit info`: prints a terrain's size, spacing and heights.
+//! `terrabit info`: prints a terrain's size, spacing, heights and place.
 
 use std::path::PathBuf;
 
 use anyhow::Result;
 use serde::Serialize;
 
-use super::input::ReadingFlags;
+use super::input::{self, ReadingFlags};
 use super::output;
+use crate::crs::Ground;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// An elevation file or a packed folder
-    input: PathBuf,
+    /// Elevation files that make one terrain, or a packed folder
+    #[arg(required = true)]
+    input: Vec<PathBuf>,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -33,10 +35,18 @@ struct Info<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     points: Option<usize>,
     credit: &'a str,
+    /// The name of the coordinate system, with its code if it has one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    crs: Option<String>,
+    /// West, south, east and north, in degrees.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    bounds: Option<[f64; 4]>,
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
-    let terrain = arguments.reading.terrain(&arguments.input)?;
+    let terrain = arguments.reading.joined(&arguments.input)?.terrain;
+    let georeference = terrain.georeference.as_ref();
+    let ground = georeference.map(|georeference| Ground::new(georeference, terrain.size()));
     let [min, max] = terrain.range();
     let info = Info {
         width: terrain.size().x,
@@ -47,7 +57,14 @@ pub fn run(arguments: Arguments) -> Result<()> {
         nodata_count: terrain.nodata_count(),
         points: terrain.points().map(|points| points.len()),
         credit: &terrain.credit,
+        crs: ground.as_ref().and_then(|ground| ground.system.name()),
+        bounds: ground.as_ref().and_then(Ground::bounds),
     };
+    if ground.is_some_and(|ground| ground.system.lacks_datum_shift()) {
+        let note = "no shift from its datum to WGS 84 is known, so the bounds may be off by \
+                    some hundreds of metres";
+        input::warn(&arguments.input, &[note.into()]);
+    }
     if arguments.json {
         output::print(serde_json::to_string(&info)?)
     } else {
@@ -64,9 +81,16 @@ fn print_text(info: &Info) -> Result<()> {
     output::print(format!("spacing  {spacing_x:.3} x {spacing_y:.3} m"))?;
     output::print(format!("heights  {} to {} m", info.min, info.max))?;
     output::print(format!("nodata   {} samples", info.nodata_count))?;
+    if let Some(name) = &info.crs {
+        output::print(format!("system   {}", output::without_controls(name)))?;
+    }
+    if let Some([west, south, east, north]) = info.bounds {
+        output::print(format!(
+            "bounds   {west:.5} to {east:.5} east, {south:.5} to {north:.5} north"
+        ))?;
+    }
     if !info.credit.is_empty() {
-        // The credit comes from the file, which must not be able to send codes to the terminal.
-        let credit = info.credit.replace(char::is_control, " ");
+        let credit = output::without_controls(info.credit);
         output::print(format!("credit   {credit}"))?;
     }
     Ok(())

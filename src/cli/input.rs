@@ -8,7 +8,10 @@ use anyhow::{Context, Result, bail};
 use glam::{DVec2, UVec2};
 
 use super::arguments::{self, BadUsage, CropWindow};
-use crate::import::{self, Encoding, File, Imported, Options, TiffRows};
+use super::output;
+use super::source_files::SourceFiles;
+use crate::crs::Declaration;
+use crate::import::{self, Encoding, Imported, Options, TiffRows};
 use crate::stream::{self, MANIFEST_NAME, Manifest};
 use crate::terrain::{Terrain, Texture};
 
@@ -34,9 +37,13 @@ pub struct ReadingFlags {
     /// Metres added to every height, after scaling
     #[arg(long, value_name = "M", value_parser = arguments::finite, allow_hyphen_values = true)]
     z_offset: Option<f64>,
-    /// A stored value that marks missing data
+    /// A stored value that marks missing data. It may be given several times
     #[arg(long, value_name = "VALUE", allow_hyphen_values = true)]
-    nodata: Option<f64>,
+    nodata: Vec<f64>,
+    /// The coordinate system, instead of the file's own: a code such as EPSG:32632, WKT or a PROJ
+    /// string
+    #[arg(long, value_name = "SYSTEM", value_parser = arguments::coordinate_system)]
+    crs: Option<Declaration>,
     /// The size of a grid that does not state its own
     #[arg(long, value_name = "WxH", value_parser = arguments::size)]
     size: Option<UVec2>,
@@ -58,7 +65,8 @@ impl ReadingFlags {
             spacing: self.spacing,
             z_scale: self.z_scale,
             z_offset: self.z_offset,
-            nodata: self.nodata,
+            nodata: self.nodata.clone(),
+            crs: self.crs.clone(),
             size: self.size,
             encoding: self.encoding,
             columns: self.columns,
@@ -70,7 +78,7 @@ impl ReadingFlags {
         Ok(self.joined(&[path.into()])?.terrain)
     }
 
-    /// Reads one packed folder or any number of adjoining files, and prints what had to be assumed.
+    /// Reads one packed folder or any number of files, and prints what had to be assumed.
     pub fn joined(&self, paths: &[PathBuf]) -> Result<Imported> {
         let mut imported = match Packed::open(&paths[0])? {
             Some(packed) => self.unpack(&packed, paths)?,
@@ -99,23 +107,8 @@ impl ReadingFlags {
     }
 
     fn import(&self, paths: &[PathBuf]) -> Result<Imported> {
-        let mut all_paths = paths.to_vec();
-        for path in paths {
-            all_paths.extend(sidecars(path));
-        }
-
-        let mut loaded = Vec::new();
-        for path in all_paths {
-            let name = path.display().to_string();
-            let bytes = fs::read(&path).with_context(|| name.clone())?;
-            loaded.push((name, bytes));
-        }
-
-        let files: Vec<File> = loaded
-            .iter()
-            .map(|(name, bytes)| File { name, bytes })
-            .collect();
-        Ok(import::read(&files, &self.options())?)
+        let files = SourceFiles::with_companions(paths)?;
+        Ok(import::read(&files.as_files(), &self.options())?)
     }
 
     /// Opens the input if it is one large TIFF that is wanted whole. Any error is left for
@@ -125,7 +118,10 @@ impl ReadingFlags {
             return None;
         }
         let file = fs::File::open(&paths[0]).ok()?;
-        let tiff = TiffRows::new(BufReader::new(file), &self.options()).ok()?;
+        let name = paths[0].display().to_string();
+        let sidecars = SourceFiles::sidecars_of(&paths[0]).ok()?;
+        let sidecars = sidecars.as_files();
+        let tiff = TiffRows::new(BufReader::new(file), &name, &sidecars, &self.options()).ok()?;
         let is_large = tiff.size().element_product() > MAX_SAMPLES_IN_MEMORY;
         is_large.then_some(tiff)
     }
@@ -145,33 +141,12 @@ fn crop(terrain: &Terrain, window: CropWindow) -> Result<Terrain> {
 /// Prints an importer's notes as warnings, after the file's name if there is only one file.
 pub fn warn(paths: &[PathBuf], notes: &[String]) {
     for note in notes {
+        let note = output::without_controls(note);
         match paths {
             [path] => eprintln!("warning: {}: {note}", path.display()),
             _ => eprintln!("warning: {note}"),
         }
     }
-}
-
-/// The header and projection files beside `path`. For `a.bil` or `a.bil.gz`, the header is the
-/// first that exists of `a.hdr`, `a.HDR` and `a.bil.hdr`.
-fn sidecars(path: &Path) -> Vec<PathBuf> {
-    let mut uncompressed = path.to_path_buf();
-    if path.extension().is_some_and(|extension| extension == "gz") {
-        uncompressed.set_extension("");
-    }
-
-    let mut found = Vec::new();
-    for extension in import::SIDECARS {
-        let candidates = [
-            uncompressed.with_extension(extension),
-            uncompressed.with_extension(extension.to_uppercase()),
-            uncompressed.with_added_extension(extension),
-        ];
-        if let Some(sidecar) = candidates.into_iter().find(|path| path.is_file()) {
-            found.push(sidecar);
-        }
-    }
-    found
 }
 
 /// Reads the picture that `--texture` names, if it was given.

@@ -17,6 +17,7 @@ mod output;
 mod pack;
 mod serve;
 mod site;
+mod source_files;
 mod spill;
 mod unpack;
 

@@ -60,3 +60,8 @@ pub fn print(line: impl Display) -> Result<()> {
         outcome => outcome.context("cannot print the result"),
     }
 }
+
+/// Text from a file, which must not be able to send codes to the terminal.
+pub fn without_controls(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}

@@ -22,7 +22,7 @@ const ORDERS: [(&str, Order); 2] = [("level", Order::Level), ("error", Order::Er
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Elevation files that adjoin, or a packed folder
+    /// Elevation files that make one terrain, or a packed folder
     #[arg(required = true)]
     input: Vec<PathBuf>,
     /// The folder to write

@@ -32,7 +32,7 @@ static MOUNTAINS: LazyLock<Option<Packer>> = LazyLock::new(|| {
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Elevation files that adjoin, or a packed folder [default: the samples]
+    /// Elevation files that make one terrain, or a packed folder [default: the samples]
     input: Vec<PathBuf>,
     /// A PNG, JPEG or WebP to drape over the terrain
     #[arg(long, value_name = "IMG", requires = "input")]

@@ -3,13 +3,16 @@
 //! The heights are 16-bit integers where that is exact, and 32-bit floats otherwise. The source's
 //! coordinate system is written back as it was read, and nodata is named in GDAL's tag.
 
+use std::borrow::Cow;
 use std::io::{self, Seek, Write};
 
+use glam::{DAffine2, DVec2};
+use tiff::TiffResult;
 use tiff::encoder::colortype::{ColorType, Gray32Float, GrayI16};
 use tiff::encoder::{
     Compression, DeflateLevel, DirectoryEncoder, TiffEncoder, TiffKindStandard, TiffValue,
 };
-use tiff::{TiffResult, tags::Tag};
+use tiff::tags::{Tag, Type};
 
 use crate::terrain::{GeoKeys, Georeference, Terrain};
 
@@ -71,26 +74,33 @@ fn write_georeference(
     tags: &mut DirectoryEncoder<impl Write + Seek, TiffKindStandard>,
     terrain: &Terrain,
 ) -> TiffResult<()> {
-    let local = Georeference {
-        origin: [0.0; 2],
-        cell: terrain.spacing().into(),
-        keys: GeoKeys::default(),
-    };
+    let plain_metres = DAffine2::from_scale(terrain.spacing());
+    let local = Georeference::new(plain_metres, GeoKeys::local_metres());
     let georeference = terrain.georeference.as_ref().unwrap_or(&local);
-    let [origin_x, origin_y] = georeference.origin;
-    let [cell_x, cell_y] = georeference.cell;
     let keys = &georeference.keys;
 
-    // The tie point gives the coordinates of column 0 and row 0. That is the north-west sample
-    // itself if pixels are points, and otherwise the outer corner of its pixel.
+    // The tags give the coordinates of column 0 and row 0. That is the north-west sample itself if
+    // pixels are points, and otherwise the outer corner of its pixel.
     let margin = if keys.pixel_is_point() { 0.0 } else { 0.5 };
     let last_row = f64::from(terrain.size().y - 1);
-    let west = origin_x - margin * cell_x;
-    let north = origin_y + (last_row + margin) * cell_y;
-    let pixel_scale = [cell_x, cell_y, 0.0];
-    let tie_point = [0.0, 0.0, 0.0, west, north, 0.0];
-    tags.write_tag(Tag::ModelPixelScaleTag, pixel_scale.as_slice())?;
-    tags.write_tag(Tag::ModelTiepointTag, tie_point.as_slice())?;
+    let transform = georeference.transform();
+    let start = transform.transform_point2(DVec2::new(-margin, last_row + margin));
+    if georeference.axes.is_none() {
+        let [cell_x, cell_y] = georeference.cell;
+        let tie_point = [0.0, 0.0, 0.0, start.x, start.y, 0.0];
+        tags.write_tag(Tag::ModelPixelScaleTag, [cell_x, cell_y, 0.0].as_slice())?;
+        tags.write_tag(Tag::ModelTiepointTag, tie_point.as_slice())?;
+    } else {
+        let by_column = transform.matrix2.x_axis;
+        let by_row = -transform.matrix2.y_axis;
+        let matrix = [
+            [by_column.x, by_row.x, 0.0, start.x],
+            [by_column.y, by_row.y, 0.0, start.y],
+            [0.0; 4],
+            [0.0, 0.0, 0.0, 1.0],
+        ];
+        tags.write_tag(Tag::ModelTransformationTag, matrix.as_flattened())?;
+    }
 
     if !keys.directory.is_empty() {
         tags.write_tag(Tag::GeoKeyDirectoryTag, keys.directory.as_slice())?;
@@ -110,12 +120,21 @@ fn write_text(
     if text.is_empty() {
         return Ok(());
     }
-    // TIFF text is ASCII without zeros. Other bytes are replaced one for one, because the keys of a
-    // coordinate system hold offsets into its text.
-    let to_ascii = |byte: u8| match byte {
-        1..=127 => char::from(byte),
-        _ => '?',
-    };
-    let ascii: String = text.bytes().map(to_ascii).collect();
-    tags.write_tag(tag, ascii.as_str())
+    tags.write_tag(tag, Utf8Text(text.replace('\0', " ") + "\0"))
+}
+
+/// TIFF's text should be ASCII, and the library allows no other. But GDAL reads and writes UTF-8.
+struct Utf8Text(String);
+
+impl TiffValue for Utf8Text {
+    const BYTE_LEN: u8 = 1;
+    const FIELD_TYPE: Type = Type::ASCII;
+
+    fn count(&self) -> usize {
+        self.0.len()
+    }
+
+    fn data(&self) -> Cow<'_, [u8]> {
+        self.0.as_bytes().into()
+    }
 }

@@ -1,22 +1,25 @@
 //! Scattered points as a file stores them, and the one place where they become metres.
 
-use glam::{DVec2, DVec3, UVec2};
+use glam::{DAffine2, DVec2, DVec3, UVec2};
 
-use super::guess::LowestValues;
-use super::{ImportError, Imported, Options, refuse};
-use crate::terrain::{GeoKeys, Georeference, Terrain};
+use super::sentinels::Extremes;
+use super::units::{self, Extent, StatedHeights};
+use super::{ImportError, Imported, Options, grid, refuse};
+use crate::crs::{Declaration, Ground, System};
+use crate::terrain::{Georeference, Terrain};
 
 /// The most points that one terrain is made from.
 pub const MAX_POINTS: usize = 8_000_000;
 
 /// A point set, with what its file says about it.
 pub struct Cloud {
-    /// The points as stored: x and y in the units of `keys`, and z in units of `scale`.
+    /// The points as stored. After [`Self::convert_heights`], z is in metres.
     pub points: Vec<DVec3>,
-    /// The coordinate system of x and y.
-    pub keys: GeoKeys,
-    /// Metres in one stored unit of height.
-    pub scale: f64,
+    pub crs: Declaration,
+    /// Metres in the unit of z, if the file gives that apart from its coordinate system.
+    pub height_unit: Option<f64>,
+    /// Whether the file says, apart from its coordinate system, that z is a depth.
+    pub is_depth: bool,
     /// Messages for the user: what had to be assumed, and which option says otherwise.
     pub notes: Vec<String>,
 }
@@ -33,43 +36,75 @@ impl Cloud {
         Ok(())
     }
 
-    /// Applies the user's options, and makes the terrain through the points.
-    pub fn into_terrain(mut self, options: &Options) -> Result<Imported, ImportError> {
-        Self::check_count(self.points.len())?;
-        self.drop_nodata(options);
-        let is_height_unit_unknown = options.z_scale.is_none() && self.scale == 1.0;
-        if is_height_unit_unknown && let Some(note) = self.keys.feet_warning() {
-            self.notes.push(note.into());
+    /// Drops the points that are nodata, turns the rest's z into metres, and settles the system.
+    pub fn convert_heights(&mut self, options: &Options) {
+        let stated = StatedHeights {
+            scale: 1.0,
+            offset: 0.0,
+            unit: self.height_unit,
+            is_depth: self.is_depth,
+        };
+        let to_metres = units::settle_heights(stated, &mut self.crs, options, &mut self.notes);
+
+        let mut marks: Vec<f32> = options.nodata.iter().map(|&mark| mark as f32).collect();
+        if marks.is_empty() {
+            let heights: Vec<f32> = self.points.iter().map(|point| point.z as f32).collect();
+            marks = Extremes::of(&heights).sentinels(to_metres, &mut self.notes);
+        }
+        let total = self.points.len();
+        self.points
+            .retain(|point| point.is_finite() && !marks.contains(&(point.z as f32)));
+        let dropped = total - self.points.len();
+        if dropped > 0 {
+            let note = format!("dropped {dropped} of the {total} points, which have no height");
+            self.notes.push(note);
         }
 
-        // Find the metres in a unit of x and y: the spacing of a one-unit cell at the middle.
-        let places = || self.points.iter().map(|point| point.truncate());
-        let low = places().reduce(DVec2::min).unwrap_or_default();
-        let high = places().reduce(DVec2::max).unwrap_or_default();
-        let unit_cell = Georeference {
-            origin: low.midpoint(high).into(),
-            cell: [1.0; 2],
-            keys: self.keys.with_heights_in_metres(),
+        for point in &mut self.points {
+            point.z = point.z * to_metres.scale + to_metres.offset;
+        }
+        let [low, high] = self.corners();
+        let extent = Extent {
+            low: low.truncate(),
+            high: high.truncate(),
+            cell: None,
+            relief: high.z - low.z,
         };
-        let metres_per_unit = options
-            .spacing
-            .unwrap_or_else(|| unit_cell.spacing(UVec2::ONE));
+        units::settle_system(&mut self.crs, &extent, options, &mut self.notes);
+    }
+
+    /// The lowest and the highest corner of the points' box.
+    pub fn corners(&self) -> [DVec3; 2] {
+        let all = || self.points.iter().copied();
+        [all().reduce(DVec3::min), all().reduce(DVec3::max)].map(Option::unwrap_or_default)
+    }
+
+    /// Makes the terrain through the points, whose heights must be metres already.
+    pub fn into_terrain(mut self, options: &Options) -> Result<Imported, ImportError> {
+        Self::check_count(self.points.len())?;
+        self.gather_across_antimeridian();
+
+        // Find the metres in a unit of x and y: the spacing of a one-unit cell at the middle.
+        let [low, high] = self.corners().map(DVec3::truncate);
+        let at_middle = DAffine2::from_translation(low.midpoint(high));
+        let unit_cell = Georeference::new(at_middle, self.crs.keys);
+        let ground = Ground::new(&unit_cell, UVec2::ONE);
+        let metres_per_unit = options.spacing.unwrap_or_else(|| ground.spacing());
 
         // Convert the points to metres from the south-west corner of their box.
-        let scale = options.z_scale.unwrap_or(self.scale);
-        let offset = options.z_offset.unwrap_or(0.0);
         for point in &mut self.points {
-            let place = (point.truncate() - low) * metres_per_unit;
-            *point = place.extend(point.z * scale + offset);
+            *point = ((point.truncate() - low) * metres_per_unit).extend(point.z);
         }
 
         // A unit that the user has given would contradict the file's coordinates.
         let mut terrain = Terrain::from_points(&self.points)?;
         if options.spacing.is_none() {
+            self.notes.extend(grid::off_globe_note(&ground));
+            let cell: DVec2 = terrain.spacing() / metres_per_unit;
             terrain.georeference = Some(Georeference {
                 origin: low.into(),
-                cell: (terrain.spacing() / metres_per_unit).into(),
-                keys: unit_cell.keys,
+                cell: cell.into(),
+                ..unit_cell
             });
         }
         Ok(Imported {
@@ -78,17 +113,20 @@ impl Cloud {
         })
     }
 
-    /// Drops the points that are not finite, and those whose height is the user's nodata value or,
-    /// if there is none, a sentinel.
-    fn drop_nodata(&mut self, options: &Options) {
-        let nodata = match options.nodata {
-            Some(value) => Some(value as f32),
-            None => {
-                let heights: Vec<f32> = self.points.iter().map(|point| point.z as f32).collect();
-                LowestValues::of(&heights).sentinel(&mut self.notes)
-            }
+    /// Lets longitudes run on past 180°, if the points then fit in less than half the globe.
+    fn gather_across_antimeridian(&mut self) {
+        let Some(turn) = System::new(&self.crs.keys).full_turn() else {
+            return;
         };
-        self.points
-            .retain(|point| point.is_finite() && Some(point.z as f32) != nodata);
+        let [low, high] = self.corners();
+        let middle = low.x.midpoint(high.x);
+        let gathered = |x: f64| if x < middle { x + turn } else { x };
+        let all = || self.points.iter().map(|point| gathered(point.x));
+        let width = all().fold(f64::MIN, f64::max) - all().fold(f64::MAX, f64::min);
+        if high.x - low.x > turn / 2.0 && width < turn / 2.0 {
+            for point in &mut self.points {
+                point.x = gathered(point.x);
+            }
+        }
     }
 }

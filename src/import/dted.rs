@@ -15,11 +15,14 @@ use std::ops::Range;
 
 use glam::DVec2;
 
+use super::layers::Standing;
 use super::{Content, Format, ImportError, Input, Raster, refuse};
-use crate::terrain::{GeoKeys, checked_size};
+use crate::crs::Declaration;
+use crate::terrain::checked_size;
 
 pub const FORMAT: Format = Format {
     name: "DTED",
+    standing: Standing::Preferred,
     recognises: |input| skip_tape_labels(input.file.bytes).is_some(),
     read,
 };
@@ -84,7 +87,8 @@ fn read(input: Input) -> Result<Content, ImportError> {
     }
 
     let mut raster = Raster::new(size, values, true);
-    raster.place_in(header.origin, header.cell, GeoKeys::wgs84(), input.options);
+    raster.place(header.origin, header.cell);
+    raster.crs = Declaration::wgs84();
     Ok(Content::Grid(raster))
 }
 

@@ -1,4 +1,4 @@
-//! The `key value` lines at the top of an Esri ASCII grid, or in a `.hdr` sidecar.
+//! The `key value` lines at the top of an Esri or GRASS ASCII grid, or in a `.hdr` sidecar.
 
 use glam::{DVec2, UVec2};
 
@@ -87,10 +87,23 @@ impl EsriHeader {
         let (Some(cell_x), Some(cell_y)) = (cell_x, cell_y) else {
             return Ok(None);
         };
-        Ok(Some(Placement {
-            origin: DVec2::new(self.origin("x", cell_x)?, self.origin("y", cell_y)?),
-            cell: DVec2::new(cell_x, cell_y),
-        }))
+        self.placement_with(DVec2::new(cell_x, cell_y)).map(Some)
+    }
+
+    /// As [`Self::placement`], for a size of cell that is known otherwise.
+    pub fn placement_with(&self, cell: DVec2) -> Result<Placement, ImportError> {
+        Ok(Placement {
+            origin: DVec2::new(self.origin("x", cell.x)?, self.origin("y", cell.y)?),
+            cell,
+        })
+    }
+
+    /// The value that marks missing data. GDAL may write `null` for a word that does.
+    pub fn nodata(&self) -> Result<Option<f64>, ImportError> {
+        if self.value("nodata_value") == Some("null") {
+            return Ok(None);
+        }
+        Ok(self.number("nodata_value")?.or(self.number("nodata")?))
     }
 
     /// One coordinate of the south-west sample's centre. The header gives either that, or the

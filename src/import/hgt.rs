@@ -2,15 +2,19 @@
 //!
 //! There is no header. The file's length gives its size, and its name gives the south-west sample:
 //! `N36W113.hgt` runs from 36° to 37° north and from 113° to 112° west. The outer samples lie on
-//! those lines, so neighbouring tiles share them.
+//! those lines, so neighbouring tiles share them. NASADEM's `.hgts` is the same with 32-bit floats.
 
 use glam::UVec2;
 
+use super::layers::Standing;
+use super::sample::{SampleKind, SampleType};
 use super::{Content, Format, ImportError, Input, Raster, refuse};
-use crate::terrain::{GeoKeys, Georeference, checked_size};
+use crate::crs::Declaration;
+use crate::terrain::checked_size;
 
 pub const FORMAT: Format = Format {
     name: "SRTM .hgt",
+    standing: Standing::Preferred,
     recognises,
     read,
 };
@@ -26,37 +30,40 @@ fn recognises(Input { file, .. }: Input) -> bool {
     let has_usual_length = USUAL_SIDES
         .iter()
         .any(|side| file.bytes.len() == 2 * side * side);
-    file.name.to_lowercase().ends_with(".hgt")
+    ["hgt", "hgts"].contains(&file.extension().as_str())
         || (has_usual_length && corner_in(file.base_name()).is_some())
 }
 
 fn read(Input { file, options, .. }: Input) -> Result<Content, ImportError> {
     let length = file.bytes.len() as u64;
-    let size = options.size.unwrap_or(size_of_tile(length / 2));
+    let (kind, bytes) = match file.extension().as_str() {
+        "hgts" => (SampleKind::Float, 4),
+        _ => (SampleKind::Signed, 2),
+    };
+    let sample = SampleType {
+        kind,
+        bytes,
+        is_big_endian: true,
+    };
+    let size = options.size.unwrap_or(size_of_tile(length / bytes as u64));
     let width = u64::from(size.x);
     let height = u64::from(size.y);
     checked_size(width, height)?;
-    if length != 2 * width * height {
+    if length != bytes as u64 * width * height {
         refuse!(
-            "{length} bytes are not a {width} by {height} grid of 16-bit heights; \
-             it may be cut short, or need --size"
+            "{length} bytes are not a {width} by {height} grid of {}-bit heights; \
+             it may be cut short, or need --size",
+            8 * bytes
         );
     }
 
-    let (samples, _) = file.bytes.as_chunks();
-    let values = samples
-        .iter()
-        .map(|&sample| i16::from_be_bytes(sample).into())
-        .collect();
-    let mut raster = Raster::new(size, values, true);
-    raster.nodata = Some(VOID.into());
+    let values = sample.read(file.bytes).collect();
+    let mut raster = Raster::new(size, values, kind != SampleKind::Float);
+    raster.nodata.push(VOID.into());
 
     if let Some(origin) = corner_in(file.base_name()) {
-        raster.georeference = Some(Georeference {
-            origin,
-            cell: (size - 1).as_dvec2().recip().into(),
-            keys: GeoKeys::wgs84(),
-        });
+        raster.place(origin.into(), (size - 1).as_dvec2().recip());
+        raster.crs = Declaration::wgs84();
     } else if options.spacing.is_none() {
         refuse!(
             "the name does not say where this tile lies; \

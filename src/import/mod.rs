@@ -3,19 +3,21 @@
 //! # From bytes to a terrain
 //!
 //! ```text
-//! File --> Input --> Format::read --> Content::Grid(Raster) ---+--> mosaic::join --> Terrain
-//!                                 `-> Content::Points(Cloud) --'
+//!           Format::read, sidecars        convert             layers         join
+//! File --> Input --+--> Raster (stored) --> Grid (metres) --+--> those with --> Terrain
+//!                  `--> Cloud  (stored) --> Cloud (metres) -'    the heights
 //! ```
 //!
-//! 1. [`read`] is given all the user's files at once, in memory. A zip or a gzip stands for the
-//!    files in it.
+//! 1. [`read`] is given all the user's files at once, in memory. An archive stands for the files
+//!    in it.
 //! 2. A *sidecar*, such as `dem.prj` beside `dem.asc`, only describes another file. Every file that
-//!    is not a sidecar becomes an [`Input`], through which its reader can find its sidecars.
+//!    is not a sidecar becomes an [`Input`], through which its sidecars are found.
 //! 3. The first of [`FORMATS`] that recognises the input reads it. The reader returns the numbers
 //!    as the file stores them, with what the file says about them: a [`Raster`] for a grid, or a
-//!    [`Cloud`] for scattered points.
-//! 4. The rest is the same for every format. [`mosaic::join`] applies the user's [`Options`], turns
-//!    nodata into NaN and values into metres, joins files that adjoin, and makes the [`Terrain`].
+//!    [`Cloud`] for scattered points. The sidecars then add what they say.
+//! 4. The rest is the same for every format. The user's [`Options`] are applied, nodata becomes NaN
+//!    and values become metres. Other layers than the elevation are passed over, and what is left
+//!    is joined into the [`Terrain`].
 //!
 //! # Adding a format
 //!
@@ -31,51 +33,81 @@
 //!   from the north;
 //! - sets whatever else the file states: `raster.scale = 0.1` for decimetres, and
 //!   [`Raster::nodata`] as the value that is stored;
-//! - calls [`Raster::place_in`] if the file has coordinates, with `GeoKeys::wgs84()` for longitude
-//!   and latitude, or [`Raster::place`] if its system is in a `.prj`. Both take the *centre* of the
-//!   south-west sample, which is half a cell in from an outer corner. They drop coordinates that
-//!   are not finite without a word, so a reader should refuse those itself;
+//! - calls [`Raster::place`] if the file has coordinates. It takes the *centre* of the south-west
+//!   sample, which is half a cell in from an outer corner;
+//! - sets [`Raster::crs`] if the file names its system. A `.prj` needs nothing of the reader;
 //! - answers a damaged file with `refuse!` and a message that the user can act on, never a panic.
 
 // The formats.
 mod bil;
 mod dted;
+mod envi;
 mod esri_ascii;
+mod exr;
 mod geotiff;
+mod grass;
 mod hgt;
 mod las;
+mod netcdf;
 mod pgm;
 mod picture;
 mod raw;
+mod surfer;
+mod unread;
 mod usgs_dem;
+mod vrt;
 mod xyz;
 
-// What comes before and after a reader.
+// What comes before a reader, and what it returns.
 mod archive;
 mod cloud;
-mod mosaic;
+mod file;
 mod raster;
+mod sidecars;
+
+// What comes after it.
+mod convert;
+mod grid;
+mod join;
+mod lattice;
+mod layers;
+mod mosaic;
+mod resample;
+mod sentinels;
+mod set;
+mod units;
 
 // What several readers share.
+mod bands;
+mod encoding;
 mod esri_header;
-mod guess;
+mod gdal_xml;
 mod sample;
+mod smoothness;
 mod text;
-mod wkt;
+mod text_grid;
+mod xml;
 
+pub use encoding::Encoding;
+pub use file::{File, sidecar_names};
 pub use geotiff::TiffRows;
-pub use picture::{Encoding, read_texture};
+pub use picture::read_texture;
+pub use set::read;
+pub use vrt::listed_names;
 
 use glam::{DVec2, UVec2};
 
+use crate::crs::Declaration;
 use crate::terrain::{Terrain, TerrainError};
 use cloud::Cloud;
+use layers::Standing;
 use raster::Raster;
 
 /// A file format: how to tell it from the others, and how to read it.
 struct Format {
     /// What the user sees in the list of formats that terrabit reads.
     name: &'static str,
+    standing: Standing,
     /// Whether the input is in this format. It goes by the content wherever it can, since names
     /// are often wrong. It is asked about files of any kind and length, so it must be cheap.
     recognises: fn(Input) -> bool,
@@ -90,20 +122,23 @@ const FORMATS: &[Format] = &[
     picture::FORMAT,
     las::FORMAT,
     dted::FORMAT,
+    exr::FORMAT,
+    surfer::FORMAT,
+    vrt::FORMAT,
     // A new format with a signature goes above this line. Most of those below go by a file's name,
     // its sidecar or its general look, and could claim a file that is not theirs.
+    unread::FORMAT,
+    netcdf::FORMAT,
+    envi::FORMAT,
     bil::FORMAT,
     pgm::FORMAT,
     esri_ascii::FORMAT,
+    grass::FORMAT,
     usgs_dem::FORMAT,
     hgt::FORMAT,
     xyz::FORMAT,
     raw::FORMAT,
 ];
-
-/// The extensions of files that describe another file of the same name: a `.prj` holds its
-/// coordinate system, and a `.hdr` the layout of a binary grid.
-pub const SIDECARS: [&str; 2] = ["prj", "hdr"];
 
 /// What a reader is given.
 #[derive(Clone, Copy)]
@@ -115,18 +150,43 @@ struct Input<'a> {
     /// Most options are applied after reading. A reader needs only those that say how to take the
     /// file apart, such as [`Options::size`].
     options: &'a Options,
+    /// The number of VRTs through which the file was reached.
+    depth: u32,
 }
 
-impl Input<'_> {
-    /// The text of the file's sidecar with this extension, which is one of [`SIDECARS`]. For
-    /// `dem.asc` and `"prj"`, that is `dem.prj` or `dem.asc.prj`, in upper or lower case.
-    fn sidecar(&self, extension: &str) -> Option<String> {
-        let stems = [self.file.stem(), self.file.name.to_lowercase()];
-        let sidecar = self
-            .companions
-            .iter()
-            .find(|file| file.extension() == extension && stems.contains(&file.stem()))?;
+impl<'a> Input<'a> {
+    fn new(file: File<'a>, companions: &'a [File<'a>], options: &'a Options) -> Self {
+        Self {
+            file,
+            companions,
+            options,
+            depth: 0,
+        }
+    }
+
+    /// The text of the file's sidecar with this ending. For `dem.asc` and `"prj"`, that is
+    /// `dem.prj` or `dem.asc.prj`, in upper or lower case.
+    fn sidecar(&self, ending: &str) -> Option<String> {
+        let sidecar = self.file.sidecar(ending, self.companions)?;
         Some(text::decode(sidecar.bytes).into_owned())
+    }
+
+    fn format(self) -> Option<&'static Format> {
+        FORMATS.iter().find(|format| (format.recognises)(self))
+    }
+
+    /// What the file and its sidecars hold.
+    fn read(self) -> Result<Content, ImportError> {
+        if self.file.bytes.is_empty() {
+            return Err(ImportError::Empty);
+        }
+        let format = self.format().ok_or(ImportError::UnknownFormat)?;
+        let mut content = (format.read)(self)?;
+        if let Content::Grid(raster) = &mut content {
+            sidecars::describe(raster, self)?;
+            geotiff::apply_sidecar_mask(raster, self)?;
+        }
+        Ok(content)
     }
 }
 
@@ -134,41 +194,6 @@ impl Input<'_> {
 enum Content {
     Grid(Raster),
     Points(Cloud),
-}
-
-/// A file's name and its content.
-#[derive(Clone, Copy)]
-pub struct File<'a> {
-    /// The name, which may have folders in front of it.
-    pub name: &'a str,
-    pub bytes: &'a [u8],
-}
-
-impl File<'_> {
-    /// The name up to its last dot, in lower case.
-    fn stem(&self) -> String {
-        match self.name.rsplit_once('.') {
-            Some((stem, _)) => stem.to_lowercase(),
-            None => self.name.to_lowercase(),
-        }
-    }
-
-    /// The name after its last dot, in lower case. It is empty if there is no dot.
-    fn extension(&self) -> String {
-        match self.name.rsplit_once('.') {
-            Some((_, extension)) => extension.to_lowercase(),
-            None => String::new(),
-        }
-    }
-
-    /// The name without its folders.
-    fn base_name(&self) -> &str {
-        self.name.rsplit(['/', '\\']).next().unwrap_or_default()
-    }
-
-    fn is_sidecar(&self) -> bool {
-        SIDECARS.contains(&self.extension().as_str())
-    }
 }
 
 /// What the user says about a file. Each setting but `nodata` overrides the file's own.
@@ -180,9 +205,11 @@ pub struct Options {
     pub z_scale: Option<f64>,
     /// Metres added after scaling.
     pub z_offset: Option<f64>,
-    /// A stored value that marks missing data, besides any that the file names. Without it, a lone
-    /// very low value such as -9999 is also taken as nodata, with a note.
-    pub nodata: Option<f64>,
+    /// Stored values that mark missing data, besides any that the file names. Without any, a value
+    /// such as -9999 that stands apart from the ground is also taken as nodata, with a note.
+    pub nodata: Vec<f64>,
+    /// The coordinate system.
+    pub crs: Option<Declaration>,
     /// The size of a grid that does not state its own.
     pub size: Option<UVec2>,
     /// How a colour picture holds heights.
@@ -207,6 +234,9 @@ pub enum ImportError {
     /// A reader's own account of what is wrong.
     #[error("{0}")]
     Invalid(String),
+    /// The file is a picture, and holds no heights unless the user says how.
+    #[error("{0}")]
+    Picture(String),
     /// Another error, after the name of the file that caused it.
     #[error("{0}: {1}")]
     InFile(String, Box<Self>),
@@ -227,7 +257,8 @@ impl ImportError {
 }
 
 fn format_names() -> String {
-    let names: Vec<&str> = FORMATS.iter().map(|format| format.name).collect();
+    let mut names: Vec<&str> = FORMATS.iter().map(|format| format.name).collect();
+    names.retain(|name| !name.is_empty());
     names.join(", ")
 }
 
@@ -239,76 +270,3 @@ macro_rules! refuse {
     };
 }
 use refuse;
-
-/// Reads one file, or several that adjoin, with their sidecars. Any may be a zip or a gzip.
-pub fn read(files: &[File], options: &Options) -> Result<Imported, ImportError> {
-    let mut contents = Vec::new();
-    for input in inputs(files, options) {
-        let found = read_input(input).map_err(ImportError::in_file(input.file.name))?;
-        contents.extend(found);
-    }
-
-    let names: Vec<&str> = files.iter().map(|file| file.name).collect();
-    mosaic::join(contents, options).map_err(ImportError::in_file(&names.join(", ")))
-}
-
-/// An input for each of `files` that is not a sidecar.
-fn inputs<'a>(files: &'a [File], options: &'a Options) -> impl Iterator<Item = Input<'a>> {
-    files
-        .iter()
-        .filter(|file| !file.is_sidecar())
-        .map(move |&file| Input {
-            file,
-            companions: files,
-            options,
-        })
-}
-
-fn format_of(input: Input) -> Option<&'static Format> {
-    FORMATS.iter().find(|format| (format.recognises)(input))
-}
-
-/// Reads one of the user's files. Only an archive can have more than one content.
-fn read_input(input: Input) -> Result<Vec<Content>, ImportError> {
-    if input.file.bytes.is_empty() {
-        return Err(ImportError::Empty);
-    }
-    if let Some(members) = archive::expand(input.file)? {
-        return read_archive(&members, input);
-    }
-    let format = format_of(input).ok_or(ImportError::UnknownFormat)?;
-    let content = (format.read)(input)?;
-    Ok(vec![content])
-}
-
-/// Reads the elevation files among an archive's members, and passes over the rest.
-fn read_archive(members: &[archive::Member], archive: Input) -> Result<Vec<Content>, ImportError> {
-    // A member's sidecar may be in the archive or beside it.
-    let mut files: Vec<File> = members.iter().map(archive::Member::as_file).collect();
-    files.extend(archive.companions.iter().copied().filter(File::is_sidecar));
-
-    let mut recognised = Vec::new();
-    for input in inputs(&files, archive.options) {
-        if let Some(format) = format_of(input) {
-            recognised.push((input, format));
-        }
-    }
-
-    // Downloads often come with a preview picture, or with notes that have numbers in them. So each
-    // of these formats in turn is dropped, unless it is all that is left.
-    for doubtful in [xyz::FORMAT.name, picture::FORMAT.name, raw::FORMAT.name] {
-        if recognised.iter().any(|(_, format)| format.name != doubtful) {
-            recognised.retain(|(_, format)| format.name != doubtful);
-        }
-    }
-    if recognised.is_empty() {
-        refuse!("this archive holds no elevation file that terrabit reads");
-    }
-
-    let mut contents = Vec::new();
-    for (input, format) in recognised {
-        let content = (format.read)(input).map_err(ImportError::in_file(input.file.name))?;
-        contents.push(content);
-    }
-    Ok(contents)
-}

@@ -1,165 +1,219 @@
-//! Makes one terrain of what the readers have returned, from one file or from several.
+//! Makes one grid of several.
 //!
-//! Grids are never resampled, so they can be joined only if their samples all lie on one grid. What
-//! no file covers is nodata.
+//! The finest gives the coordinate system and the lattice. A grid whose samples lie on it too is
+//! copied, and any other is resampled. Where they overlap, the first with data wins, and a copy
+//! wins over a resampling. What no file covers is nodata.
 
-use glam::{DVec2, UVec2};
+use glam::{DAffine2, DVec2, IVec2, UVec2};
 
-use super::{Cloud, Content, ImportError, Imported, Options, Raster, refuse};
+use super::grid::{Grid, GridFacts};
+use super::lattice::{Part, finest, lattice_of, placed, shares_system};
+use super::resample::{Warp, height_at};
+use super::{ImportError, refuse};
+use crate::crs::Ground;
+use crate::parallel;
 use crate::terrain::{Georeference, checked_size};
 
-/// How far a file's samples may lie from those of the joined grid, in cells.
-const MAX_MISALIGNMENT: f64 = 0.02;
+/// How far a file's samples may lie from those of the lattice, in cells.
+pub const MAX_MISALIGNMENT: f64 = 0.02;
+/// A result of more samples than this must have a share of them given.
+const ALWAYS_ALLOWED_SAMPLES: u64 = 1 << 27;
+const MAX_SAMPLES_PER_GIVEN: u64 = 1000;
 
-pub fn join(contents: Vec<Content>, options: &Options) -> Result<Imported, ImportError> {
-    // Each grid has its own units and its own nodata, so it is converted before it meets another.
-    let mut grids = Vec::new();
-    let mut clouds = Vec::new();
-    for content in contents {
-        match content {
-            Content::Grid(mut raster) => {
-                raster.convert_to_metres(options);
-                grids.push(raster);
-            }
-            Content::Points(cloud) => clouds.push(cloud),
-        }
-    }
+/// Where a part lies on the lattice.
+struct Coverage {
+    /// The first and the last of the lattice's columns and rows that it covers.
+    low: DVec2,
+    high: DVec2,
+    shares_system: bool,
+    lines_up: bool,
+}
 
-    let mut imported = if let Some(last) = clouds.pop() {
-        if !grids.is_empty() {
-            refuse!("grids and sets of points cannot be joined");
-        }
-        merge_clouds(last, clouds)?.into_terrain(options)?
-    } else {
-        merge_grids(grids)?.into_terrain(options)?
+pub fn merge(grids: Vec<Grid>) -> Result<Grid, ImportError> {
+    let parts = placed(grids)?;
+    let reference = finest(&parts);
+    let georeference = lattice_of(reference, &parts);
+    let lattice = Ground::new(&georeference, reference.grid.facts.size);
+
+    let coverages: Result<Vec<_>, _> = parts.iter().map(|part| locate(part, &lattice)).collect();
+    let coverages = coverages?;
+    let low = coverages
+        .iter()
+        .map(|place| place.low)
+        .fold(DVec2::MAX, DVec2::min);
+    let high = coverages
+        .iter()
+        .map(|place| place.high)
+        .fold(DVec2::MIN, DVec2::max);
+    let sides = (high - low + 1.0).as_u64vec2();
+    let size = checked_size(sides.x, sides.y)?;
+
+    check_fill(size, &parts)?;
+
+    let from_corner = georeference.transform() * DAffine2::from_translation(low);
+    let mut joined = Grid {
+        facts: joined_facts(&parts, &coverages, size, from_corner, georeference),
+        heights: vec![f32::NAN; size.element_product() as usize],
     };
-
-    // Files of one kind give the same notes.
-    imported.notes.sort();
-    imported.notes.dedup();
-    Ok(imported)
-}
-
-/// Adds the points of `others` to `cloud`.
-fn merge_clouds(mut cloud: Cloud, others: Vec<Cloud>) -> Result<Cloud, ImportError> {
-    for other in others {
-        if !other.keys.is_same_system(&cloud.keys) || other.scale != cloud.scale {
-            refuse!("these are in different coordinate systems or units");
-        }
-        cloud.points.extend(other.points);
-    }
-    Ok(cloud)
-}
-
-/// Makes one grid of grids that are already in metres. Where they overlap, the first that has data
-/// wins.
-fn merge_grids(mut grids: Vec<Raster>) -> Result<Raster, ImportError> {
-    if grids.is_empty() {
-        refuse!("a header or a projection alone is no terrain; add the file that it describes");
-    }
-    if grids.len() == 1 {
-        return Ok(grids.remove(0));
-    }
-    let arrangement = Arrangement::of(&grids)?;
-
-    // The joined grid has a step of height only if all the files have the same one.
-    let first = &grids[0];
-    let is_whole = first.quantisation().is_some()
-        && grids
-            .iter()
-            .all(|grid| grid.quantisation() == first.quantisation());
-    let nodata = vec![f32::NAN; arrangement.size.element_product() as usize];
-    let mut joined = Raster::new(arrangement.size, nodata, is_whole);
-    joined.scale = first.scale;
-    joined.offset = first.offset;
-    joined.credit = first.credit.clone();
-    joined.georeference = Some(arrangement.georeference);
-
-    for (grid, corner) in grids.into_iter().zip(arrangement.corners) {
-        fill_from(&mut joined, &grid, corner);
-        joined.notes.extend(grid.notes);
+    let mut in_order: Vec<_> = parts.into_iter().zip(coverages).collect();
+    in_order.sort_by_key(|(_, coverage)| !coverage.lines_up);
+    for (part, coverage) in in_order {
+        fill_from(&mut joined, low, &part, &coverage, &lattice);
     }
     Ok(joined)
 }
 
-/// The grid that covers several others, and where each of them lies in it.
-struct Arrangement {
+/// The whole grid is held in memory, so a few small files far apart could take gigabytes.
+fn check_fill(size: UVec2, parts: &[Part]) -> Result<(), ImportError> {
+    let samples = u64::from(size.element_product());
+    let given: u64 = parts
+        .iter()
+        .map(|part| part.grid.heights.len() as u64)
+        .sum();
+    if samples > ALWAYS_ALLOWED_SAMPLES && samples > given * MAX_SAMPLES_PER_GIVEN {
+        refuse!(
+            "these lie so far apart that they would make {} by {} samples, nearly all empty",
+            size.x,
+            size.y
+        );
+    }
+    Ok(())
+}
+
+fn locate(part: &Part, lattice: &Ground) -> Result<Coverage, ImportError> {
+    let warp = Warp {
+        source: &part.ground,
+        target: lattice,
+        shares_system: shares_system(&part.ground, lattice),
+    };
+    let outline = part
+        .ground
+        .outline(0.5)
+        .map(|sample| warp.to_target(sample));
+    let outline: Vec<DVec2> = outline
+        .flatten()
+        .filter(|place| place.is_finite())
+        .collect();
+    if outline.is_empty() {
+        let [ours, theirs] = [&part.ground, lattice].map(|ground| {
+            ground
+                .system
+                .name()
+                .unwrap_or_else(|| "an unnamed one".into())
+        });
+        refuse!(
+            "these are in different coordinate systems, {ours:.80} and {theirs:.80}, \
+             and one cannot be converted to the other"
+        );
+    }
+
+    let last = (part.grid.facts.size - 1).as_dvec2();
+    let corner = warp.to_target(DVec2::ZERO).unwrap_or_default().round();
+    let lies_on_lattice = |sample: DVec2| {
+        let place = warp.to_target(sample);
+        place.is_some_and(|place| place.abs_diff_eq(corner + sample, MAX_MISALIGNMENT))
+    };
+    let corners = [DVec2::ZERO, last.with_x(0.0), last.with_y(0.0)];
+    let lines_up = warp.shares_system && corners.into_iter().all(lies_on_lattice);
+    let (low, high) = if lines_up {
+        (corner, corner + last)
+    } else {
+        let low = outline.iter().copied().fold(DVec2::MAX, DVec2::min);
+        let high = outline.iter().copied().fold(DVec2::MIN, DVec2::max);
+        ((low - 1e-6).ceil(), (high + 1e-6).floor())
+    };
+    Ok(Coverage {
+        low,
+        high,
+        shares_system: warp.shares_system,
+        lines_up,
+    })
+}
+
+fn joined_facts(
+    parts: &[Part],
+    coverages: &[Coverage],
     size: UVec2,
-    georeference: Georeference,
-    /// For each of the others, the column and row of its south-west sample, from the south-west.
-    corners: Vec<UVec2>,
-}
-
-impl Arrangement {
-    /// The first grid gives the coordinate system and the size of cell, which the rest must share.
-    fn of(grids: &[Raster]) -> Result<Self, ImportError> {
-        let places = georeferences(grids)?;
-        let cell = DVec2::from(places[0].cell);
-        let origin = places
-            .iter()
-            .map(|place| DVec2::from(place.origin))
-            .fold(DVec2::INFINITY, DVec2::min);
-
-        let mut corners = Vec::new();
-        let mut extent = DVec2::ZERO;
-        for (grid, place) in grids.iter().zip(&places) {
-            // Both are in cells. The drift is what a different size of cell adds up to across the
-            // grid.
-            let corner = (DVec2::from(place.origin) - origin) / cell;
-            let drift = (DVec2::from(place.cell) / cell - 1.0) * grid.size.as_dvec2();
-            let lines_up = drift.abs_diff_eq(DVec2::ZERO, MAX_MISALIGNMENT)
-                && corner.abs_diff_eq(corner.round(), MAX_MISALIGNMENT);
-            if !lines_up {
-                refuse!(
-                    "these have different cell sizes, or their samples do not line up; \
-                     terrabit does not resample"
-                );
-            }
-            corners.push(corner.round().as_uvec2());
-            extent = extent.max(corner.round() + grid.size.as_dvec2());
-        }
-
-        Ok(Self {
-            size: checked_size(extent.x as u64, extent.y as u64)?,
-            georeference: Georeference {
-                origin: origin.into(),
-                ..places[0].clone()
-            },
-            corners,
-        })
-    }
-}
-
-/// The georeference of each grid. All must have one, in the same coordinate system.
-fn georeferences(grids: &[Raster]) -> Result<Vec<&Georeference>, ImportError> {
-    let mut places = Vec::new();
-    for grid in grids {
-        let Some(place) = &grid.georeference else {
-            refuse!("to be joined, every file must say where it lies");
+    transform: DAffine2,
+    lattice: Georeference,
+) -> GridFacts {
+    let all_facts = || parts.iter().map(|part| &part.grid.facts);
+    let mut notes: Vec<String> = all_facts().flat_map(|facts| facts.notes.clone()).collect();
+    let resampled = coverages.iter().filter(|place| !place.lines_up).count();
+    if resampled > 0 {
+        let cause = if coverages.iter().all(|place| place.shares_system) {
+            "spacing or alignment"
+        } else {
+            "coordinate system"
         };
-        places.push(place);
+        let total = parts.len();
+        notes.push(format!(
+            "the grids differ in {cause}, so {resampled} of the {total} were resampled \
+             onto the finest"
+        ));
     }
-    for place in &places {
-        if !place.keys.is_same_system(&places[0].keys) {
-            refuse!("these are in different coordinate systems");
-        }
+
+    let mut datums = parts
+        .iter()
+        .filter_map(|part| part.ground.system.vertical_code);
+    if let Some(first) = datums.next()
+        && let Some(other) = datums.find(|&code| code != first)
+    {
+        notes.push(format!(
+            "the heights count from different datums, EPSG:{first} and EPSG:{other}, \
+             and are not shifted, so there may be steps where the grids meet"
+        ));
     }
-    Ok(places)
+
+    // It has a step of height only if all the files have the same one, and keep their values.
+    let first = &parts[0].grid.facts;
+    let has_one_step = all_facts().all(|facts| facts.quantisation == first.quantisation);
+    GridFacts {
+        size,
+        quantisation: first
+            .quantisation
+            .filter(|_| has_one_step && resampled == 0),
+        georeference: Some(Georeference {
+            origin: transform.translation.into(),
+            ..lattice
+        }),
+        credit: first.credit.clone(),
+        notes,
+    }
 }
 
-/// Copies `part` into `joined` wherever that has no data yet. `corner` is the place of the part's
-/// south-west sample, counted from the south-west, although the rows of both run from the north.
-fn fill_from(joined: &mut Raster, part: &Raster, corner: UVec2) {
-    let rows_above = joined.size.y - corner.y - part.size.y;
+/// Gives `joined` the part's heights wherever it has none yet. `origin` is its place on the
+/// lattice.
+fn fill_from(joined: &mut Grid, origin: DVec2, part: &Part, place: &Coverage, lattice: &Ground) {
+    let corner = (place.low - origin).as_uvec2();
+    let sides = ((place.high - place.low).as_ivec2() + 1).max(IVec2::ZERO);
+    let width = sides.x as usize;
+    let warp = Warp {
+        source: &part.ground,
+        target: lattice,
+        shares_system: place.shares_system,
+    };
+    let resampled_row = |y: usize| -> Vec<f32> {
+        let sources =
+            (0..width).map(|x| warp.to_source(place.low + DVec2::new(x as f64, y as f64)));
+        let heights = sources.map(|source| source.map(|source| height_at(&part.grid, source)));
+        heights.map(|height| height.unwrap_or(f32::NAN)).collect()
+    };
+
+    let resampled;
+    let rows: Vec<&[f32]> = if place.lines_up {
+        part.grid.heights.chunks_exact(width).collect()
+    } else {
+        resampled = parallel::map(sides.y as usize, resampled_row);
+        resampled.iter().map(Vec::as_slice).collect()
+    };
     let joined_rows = joined
-        .values
-        .chunks_exact_mut(joined.size.x as usize)
-        .skip(rows_above as usize);
-    let part_rows = part.values.chunks_exact(part.size.x as usize);
-    for (joined_row, part_row) in joined_rows.zip(part_rows) {
-        for (target, &value) in joined_row[corner.x as usize..].iter_mut().zip(part_row) {
+        .heights
+        .chunks_exact_mut(joined.facts.size.x as usize);
+    for (joined_row, row) in joined_rows.skip(corner.y as usize).zip(rows) {
+        for (target, &height) in joined_row.iter_mut().skip(corner.x as usize).zip(row) {
             if target.is_nan() {
-                *target = value;
+                *target = height;
             }
         }
     }

@@ -11,12 +11,14 @@
 //! A binary sample is one byte if the largest value fits in one, and otherwise two, big-endian.
 //! The format has no units and no coordinates, so those are left to the user's options.
 
+use super::layers::Standing;
 use super::sample::{SampleKind, SampleType};
 use super::{Content, Format, ImportError, Input, Raster, refuse};
 use crate::terrain::checked_size;
 
 pub const FORMAT: Format = Format {
     name: "PGM",
+    standing: Standing::Fallback,
     recognises,
     read,
 };

@@ -2,36 +2,23 @@
 //!
 //! There is no header. The grid is square unless the user gives its size, and the width of a sample
 //! follows from the file's extension and length. 32-bit samples are floats. The byte order, and
-//! whether 16-bit samples are signed, are found by trying each: ground is smooth, and a wrong
-//! reading of it is not.
+//! whether 16-bit samples are signed, are found by trying each.
 
 use glam::UVec2;
 
+use super::layers::Standing;
 use super::sample::{SampleKind, SampleType};
-use super::{Content, Format, ImportError, Input, Raster, refuse};
+use super::{Content, Format, ImportError, Input, Raster, refuse, smoothness};
 use crate::terrain::checked_size;
 
 pub const FORMAT: Format = Format {
     name: "raw r16 and r32",
+    standing: Standing::Fallback,
     recognises,
     read,
 };
 
 const EXTENSIONS: [&str; 7] = ["r16", "r32", "raw", "bil", "flt", "f32", "bin"];
-
-/// Roughness is measured within this many bytes at the middle of the file.
-const MEASURED_BYTES: usize = 1 << 20;
-/// The most samples that roughness is measured over.
-const MEASURED_SAMPLES: usize = 1 << 18;
-/// The most roughness that one jump between plausible values adds.
-const MAX_JUMP_COST: f64 = 12.0;
-/// The roughness that one absurd value adds.
-const ABSURD_COST: f64 = 30.0;
-
-/// A less usual sign wins if it leaves less than this share of the roughness.
-const OTHER_SIGN_RATIO: f64 = 0.999;
-/// A less usual byte order must be far more clearly smoother.
-const OTHER_BYTE_ORDER_RATIO: f64 = 0.7;
 
 /// This format is tried last, so with a size from the user it takes any file that is left.
 fn recognises(input: Input) -> bool {
@@ -41,25 +28,18 @@ fn recognises(input: Input) -> bool {
 fn read(input: Input) -> Result<Content, ImportError> {
     let bytes = input.file.bytes;
     let RawLayout { size, sample_bytes } = RawLayout::find(input)?;
-    let sample = smoothest_type(bytes, sample_bytes);
+    let kinds: &[SampleKind] = match sample_bytes {
+        2 => &[SampleKind::Unsigned, SampleKind::Signed],
+        _ => &[SampleKind::Float],
+    };
+    let types = SampleType::all(kinds, sample_bytes, &[false, true]);
+    let sample = smoothness::smoothest(&types, bytes);
     let values = sample.read(bytes).collect();
     let mut raster = Raster::new(size, values, sample.kind != SampleKind::Float);
 
-    let order = if sample.is_big_endian {
-        "big"
-    } else {
-        "little"
-    };
-    let kind = match sample.kind {
-        SampleKind::Unsigned => "unsigned",
-        SampleKind::Signed => "signed",
-        SampleKind::Float => "float",
-    };
     raster.notes.push(format!(
-        "read as {} by {} {order}-endian {kind} {}-bit samples; --size and --z-scale say otherwise",
-        size.x,
-        size.y,
-        8 * sample_bytes
+        "read as {} by {} {sample} samples; --size and --z-scale say otherwise",
+        size.x, size.y
     ));
     Ok(Content::Grid(raster))
 }
@@ -100,68 +80,5 @@ impl RawLayout {
                  give --size, or put the .hdr beside the file"
             ),
         }
-    }
-}
-
-/// The types that samples of this width could have, from the most usual to the least.
-fn possible_types(sample_bytes: usize) -> Vec<SampleType> {
-    let kinds: &[SampleKind] = match sample_bytes {
-        2 => &[SampleKind::Unsigned, SampleKind::Signed],
-        _ => &[SampleKind::Float],
-    };
-    let mut types = Vec::new();
-    for is_big_endian in [false, true] {
-        for &kind in kinds {
-            types.push(SampleType {
-                kind,
-                bytes: sample_bytes,
-                is_big_endian,
-            });
-        }
-    }
-    types
-}
-
-/// The most usual type of sample, unless another makes the file clearly smoother.
-fn smoothest_type(bytes: &[u8], sample_bytes: usize) -> SampleType {
-    let types = possible_types(sample_bytes);
-    let mut best = types[0];
-    let mut best_roughness = roughness(best, bytes);
-    for &candidate in &types[1..] {
-        let ratio = if candidate.is_big_endian == best.is_big_endian {
-            OTHER_SIGN_RATIO
-        } else {
-            OTHER_BYTE_ORDER_RATIO
-        };
-        let candidate_roughness = roughness(candidate, bytes);
-        if candidate_roughness < best_roughness * ratio {
-            best = candidate;
-            best_roughness = candidate_roughness;
-        }
-    }
-    best
-}
-
-/// The sum of the logarithms of the jumps from each value to the next, in the middle of the file.
-fn roughness(sample: SampleType, bytes: &[u8]) -> f64 {
-    // A multiple of four is the start of a sample of either width.
-    let margin = bytes.len().saturating_sub(MEASURED_BYTES) / 2;
-    let middle = &bytes[margin / 4 * 4..];
-    let values: Vec<f32> = sample.read(middle).take(MEASURED_SAMPLES).collect();
-    values
-        .windows(2)
-        .map(|pair| jump_cost(pair[0], pair[1]))
-        .sum()
-}
-
-fn jump_cost(from: f32, to: f32) -> f64 {
-    // Floats in the wrong byte order are mostly absurdly large or small. The very lowest floats do
-    // not count as that, since they are a usual mark for nodata.
-    let is_huge = to.abs() > 1e7 && to > -1e38;
-    let is_tiny = to != 0.0 && to.abs() < 1e-12;
-    if is_huge || is_tiny {
-        ABSURD_COST
-    } else {
-        f64::from((to - from).abs()).ln_1p().min(MAX_JUMP_COST)
     }
 }

@@ -1,5 +1,7 @@
 //! Binary samples of any width, kind and byte order, read as `f32`.
 
+use std::fmt;
+
 /// How binary samples are stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct SampleType {
@@ -18,7 +20,31 @@ pub enum SampleKind {
     Float,
 }
 
+impl fmt::Display for SampleType {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let order = if self.is_big_endian { "big" } else { "little" };
+        let kind = match self.kind {
+            SampleKind::Unsigned => "unsigned",
+            SampleKind::Signed => "signed",
+            SampleKind::Float => "float",
+        };
+        write!(formatter, "{order}-endian {kind} {}-bit", 8 * self.bytes)
+    }
+}
+
 impl SampleType {
+    /// Each of the kinds in the first byte order, and then in any other. `true` is big-endian.
+    pub fn all(kinds: &[SampleKind], bytes: usize, orders: &[bool]) -> Vec<Self> {
+        let in_order = |&is_big_endian: &bool| {
+            kinds.iter().map(move |&kind| Self {
+                kind,
+                bytes,
+                is_big_endian,
+            })
+        };
+        orders.iter().flat_map(in_order).collect()
+    }
+
     /// Whether there is such a type. The other methods may be called only if there is.
     pub fn is_supported(&self) -> bool {
         match self.bytes {

@@ -15,16 +15,19 @@
 //! . . # # . .
 //! ```
 
-use std::ops::{Range, RangeInclusive};
+use std::ops::Range;
 
 use glam::DVec2;
 
+use super::layers::Standing;
 use super::{Content, Format, ImportError, Input, Raster, refuse};
-use crate::terrain::epsg_feet::FOOT;
-use crate::terrain::{GeoKeys, checked_size};
+use crate::crs::Declaration;
+use crate::crs::unit::{FOOT, US_SURVEY_FOOT};
+use crate::terrain::checked_size;
 
 pub const FORMAT: Format = Format {
     name: "USGS .dem",
+    standing: Standing::Preferred,
     recognises,
     read,
 };
@@ -42,14 +45,21 @@ const RESOLUTION_Y: Range<usize> = 828..840;
 const RESOLUTION_Z: Range<usize> = 840..852;
 const PROFILE_ROWS: Range<usize> = 852..858;
 const PROFILE_COLUMNS: Range<usize> = 858..864;
+const VERTICAL_DATUM: Range<usize> = 888..890;
 const HORIZONTAL_DATUM: Range<usize> = 890..892;
 
 // Codes in those fields. Every field is read as a float.
 const SYSTEM_UTM: f64 = 1.0;
 const UNIT_FEET: f64 = 1.0;
 const UNIT_ARC_SECONDS: f64 = 3.0;
-const DATUM_WGS84: f64 = 3.0;
-const DATUM_NAD83: f64 = 4.0;
+const SYSTEM_STATE_PLANE: f64 = 2.0;
+const UNIT_RADIANS: f64 = 0.0;
+
+/// The EPSG codes for the horizontal datums from 1 on: NAD27, WGS 72, WGS 84, NAD83, Old Hawaiian
+/// and Puerto Rico. An older file has no such field, and is on the first.
+const HORIZONTAL_DATUMS: [u16; 6] = [4267, 4322, 4326, 4269, 4135, 4139];
+/// The vertical datums NGVD29 and NAVD88, each with EPSG's code. The number 1 is a local sea level.
+const VERTICAL_DATUMS: [(f64, u16); 2] = [(2.0, 7968), (3.0, 5703)];
 
 /// Where the first profile starts, in the format's several versions.
 const PROFILE_STARTS: [usize; 4] = [1024, 864, 893, 918];
@@ -59,24 +69,6 @@ const VOID: f64 = -32767.0;
 const ROW_TOLERANCE: f64 = 1e-3;
 /// A grid with more samples than this for each byte of the file comes of a damaged header.
 const MAX_SAMPLES_PER_BYTE: usize = 8;
-
-/// The EPSG codes of the systems on one datum.
-struct DatumCodes {
-    geographic: u16,
-    /// The code of a UTM zone, less the zone's number.
-    utm_base: u16,
-}
-
-const NAD27: DatumCodes = DatumCodes {
-    geographic: 4267,
-    utm_base: 26700,
-};
-const NAD83: DatumCodes = DatumCodes {
-    geographic: 4269,
-    utm_base: 26900,
-};
-/// The UTM zones whose codes follow that rule on both datums.
-const UTM_ZONES: RangeInclusive<f64> = 1.0..=22.0;
 
 /// There is no signature, but the quadrangle always has four sides and one row of profiles.
 fn recognises(input: Input) -> bool {
@@ -99,37 +91,52 @@ fn read(input: Input) -> Result<Content, ImportError> {
     let profiles = read_profiles(bytes, columns, step)?;
     let rows = RowSpan::covering_corners(bytes, &profiles, cell_y);
     let mut raster = rasterise(&profiles, &rows, bytes.len())?;
-    raster.scale = match field(bytes, HEIGHT_UNIT) {
-        Some(UNIT_FEET) => step * FOOT,
-        _ => step,
-    };
+    raster.scale = step;
+    raster.height_unit = Some(match field(bytes, HEIGHT_UNIT) {
+        Some(UNIT_FEET) => FOOT,
+        _ => 1.0,
+    });
 
-    let mut origin = rows.first_sample + DVec2::Y * rows.south * cell_y;
-    let mut cell = DVec2::new(cell_x, cell_y);
-    if field(bytes, GROUND_UNIT) == Some(UNIT_ARC_SECONDS) {
-        origin /= 3600.0;
-        cell /= 3600.0;
+    let origin = rows.first_sample + DVec2::Y * rows.south * cell_y;
+    let cell = DVec2::new(cell_x, cell_y);
+    let (per_degree, crs) = coordinate_system(bytes);
+    raster.place(origin / per_degree, cell / per_degree);
+    raster.crs = crs;
+    let datum = field(bytes, VERTICAL_DATUM);
+    if let Some(&(_, code)) = VERTICAL_DATUMS
+        .iter()
+        .find(|(number, _)| Some(*number) == datum)
+    {
+        raster.crs = raster.crs.with_vertical_code(code);
     }
-    // The scale already turns heights into metres.
-    let keys = coordinate_system(bytes).with_vertical_unit(1.0);
-    raster.place_in(origin, cell, keys, input.options);
     Ok(Content::Grid(raster))
 }
 
-fn coordinate_system(bytes: &[u8]) -> GeoKeys {
-    // WGS 84 is taken as NAD83, which lies within about two metres of it.
-    let datum = match field(bytes, HORIZONTAL_DATUM) {
-        Some(DATUM_WGS84 | DATUM_NAD83) => NAD83,
-        _ => NAD27,
+/// The system, after the number of the file's ground units in one of the system's.
+fn coordinate_system(bytes: &[u8]) -> (f64, Declaration) {
+    let datum = field(bytes, HORIZONTAL_DATUM).unwrap_or(1.0) - 1.0;
+    let base = *HORIZONTAL_DATUMS
+        .get(datum as usize)
+        .unwrap_or(&HORIZONTAL_DATUMS[0]);
+    let unit = match field(bytes, GROUND_UNIT) {
+        Some(UNIT_ARC_SECONDS) => return (3600.0, Declaration::geographic(base)),
+        Some(UNIT_RADIANS) if field(bytes, REFERENCE_SYSTEM) == Some(0.0) => {
+            return (1f64.to_radians(), Declaration::geographic(base));
+        }
+        Some(UNIT_FEET) => US_SURVEY_FOOT,
+        _ => 1.0,
     };
-    let zone = field(bytes, ZONE).unwrap_or(0.0);
-    let is_utm = field(bytes, REFERENCE_SYSTEM) == Some(SYSTEM_UTM) && UTM_ZONES.contains(&zone);
-    match field(bytes, GROUND_UNIT) {
-        Some(UNIT_ARC_SECONDS) => GeoKeys::geographic(Some(datum.geographic)),
-        Some(UNIT_FEET) => GeoKeys::projected(None, FOOT),
-        _ if is_utm => GeoKeys::projected(Some(datum.utm_base + zone as u16), 1.0),
-        _ => GeoKeys::projected(None, 1.0),
-    }
+    let zone = field(bytes, ZONE).unwrap_or(0.0) as i16;
+    let crs = match field(bytes, REFERENCE_SYSTEM) {
+        Some(SYSTEM_UTM) if (1..=60).contains(&zone.unsigned_abs()) => {
+            Declaration::utm(zone, base, unit)
+        }
+        Some(SYSTEM_STATE_PLANE) => {
+            Declaration::unknown_projection(&format!("State Plane zone {zone}"), unit)
+        }
+        _ => Declaration::unknown_projection("", unit),
+    };
+    (1.0, crs)
 }
 
 /// One column of the grid.

@@ -12,7 +12,8 @@ use crate::terrain::{Georeference, MAX_HEIGHT, Quantisation, checked_size, check
 
 pub const MANIFEST_NAME: &str = "terrain.json";
 pub(super) const FORMAT: &str = "terrabit";
-pub(super) const VERSION: u64 = 1;
+/// The latest version. Every earlier one is read too.
+pub(super) const VERSION: u64 = 2;
 const ID_DIGITS: usize = 16;
 
 /// The contents of `terrain.json`. The fields' names and order are part of the format.
@@ -47,7 +48,12 @@ pub struct Manifest {
     /// Whether each tile's file has imagery too.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub textured: bool,
+    /// The viewer's core has no use for it, and its download is smaller without the code.
     #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(
+        all(feature = "viewer", not(feature = "crs")),
+        serde(skip_deserializing)
+    )]
     pub georeference: Option<Georeference>,
     #[serde(default)]
     pub credit: String,
@@ -79,7 +85,7 @@ impl Manifest {
                 heading.format
             )));
         }
-        if heading.version != VERSION {
+        if !(1..=VERSION).contains(&heading.version) {
             return Err(StreamError::UnknownVersion(heading.version));
         }
 

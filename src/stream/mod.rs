@@ -51,7 +51,7 @@ pub enum StreamError {
     #[error("this is not a terrabit manifest: {0}")]
     BadManifest(String),
     #[error(
-        "the terrain is in format version {0}, and this terrabit reads version {supported}",
+        "the terrain is in format version {0}, and this terrabit reads up to version {supported}",
         supported = manifest::VERSION
     )]
     UnknownVersion(u64),

@@ -45,9 +45,14 @@ impl Packing {
         let [min, max] = terrain
             .range
             .map(|height| quantisation.metres(quantisation.units(height)));
+        // A terrain that version 1 can hold is written in that, so that older viewers open it.
+        let is_rotated = terrain
+            .georeference
+            .as_ref()
+            .is_some_and(|place| place.axes.is_some());
         Ok(Manifest {
             format: FORMAT.into(),
-            version: VERSION,
+            version: if is_rotated { VERSION } else { 1 },
             id: String::new(),
             width: terrain.size.x,
             height: terrain.size.y,

@@ -66,7 +66,7 @@ impl HeightStats {
 
     /// The lowest and the highest height. It is an error if there are none, or if one is beyond
     /// [`MAX_HEIGHT`].
-    fn checked_range(&self) -> Result<[f32; 2], TerrainError> {
+    pub fn checked_range(&self) -> Result<[f32; 2], TerrainError> {
         let low = self.low.into_iter().fold(f32::INFINITY, f32::min);
         let high = self.high.into_iter().fold(f32::NEG_INFINITY, f32::max);
         if low > high {

@@ -15,7 +15,6 @@
 //!
 //! A terrain that comes from a point set has a grid too, and keeps the points beside it.
 
-pub(crate) mod epsg_feet;
 mod geokeys;
 mod georeference;
 mod info;

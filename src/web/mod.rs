@@ -5,10 +5,13 @@
 //!
 //! - `viewer` (and `webgl`, which includes it) decodes, selects and draws;
 //! - `whole_terrain` does what takes every sample, in a worker;
+//! - `coordinates` gives the longitude and latitude under the page's cursor;
 //! - `mesher` is the npm package's `mesh` function.
 
 #[cfg(feature = "viewer")]
 mod algorithms;
+#[cfg(feature = "coordinates")]
+mod coordinates;
 #[cfg(feature = "viewer")]
 mod decoder;
 #[cfg(feature = "whole_terrain")]
@@ -23,7 +26,7 @@ mod request;
 mod screen;
 #[cfg(feature = "viewer")]
 mod streamed_terrain;
-#[cfg(any(feature = "viewer", feature = "whole_terrain"))]
+#[cfg(any(feature = "viewer", feature = "whole_terrain", feature = "coordinates"))]
 mod values;
 #[cfg(feature = "whole_terrain")]
 mod whole_terrain;

@@ -10,6 +10,7 @@ use wasm_bindgen::prelude::*;
 
 use super::request::{self, CameraPose, FrameRequest};
 use super::values;
+use crate::crs::Declaration;
 use crate::export::glb;
 use crate::headless::{HeadlessViewer, Thinning};
 use crate::hierarchy::Pyramid;
@@ -42,29 +43,47 @@ struct ImportFields {
     spacing: Option<[f64; 2]>,
     z_scale: Option<f64>,
     z_offset: Option<f64>,
-    nodata: Option<f64>,
+    nodata: Option<Vec<f64>>,
+    crs: Option<String>,
     size: Option<[u32; 2]>,
     encoding: Option<String>,
     columns: Option<[usize; 3]>,
 }
 
 impl ImportFields {
-    fn into_options(self) -> Options {
-        Options {
+    fn into_options(self) -> Result<Options, JsError> {
+        let parse = |text: String| {
+            Declaration::parse(&text)
+                .ok_or_else(|| JsError::new(&format!("--crs: {}", Declaration::EXPECTED)))
+        };
+        Ok(Options {
             spacing: self.spacing.map(DVec2::from),
             z_scale: self.z_scale,
             z_offset: self.z_offset,
-            nodata: self.nodata,
+            nodata: self.nodata.unwrap_or_default(),
+            crs: self.crs.map(parse).transpose()?,
             size: self.size.map(UVec2::from),
             encoding: self.encoding.as_deref().and_then(encoding_named),
             columns: self.columns,
-        }
+        })
     }
 }
 
 fn encoding_named(wanted: &str) -> Option<Encoding> {
     let (_, encoding) = Encoding::NAMES.iter().find(|(name, _)| *name == wanted)?;
     Some(*encoding)
+}
+
+/// The names of a file's possible sidecars, for fetching them from beside it.
+#[wasm_bindgen(js_name = sidecarNames)]
+pub fn sidecar_names(name: &str) -> Vec<String> {
+    import::sidecar_names(name)
+}
+
+/// The names of the files that a VRT lists. Any other file lists none.
+#[wasm_bindgen(js_name = listedNames)]
+pub fn listed_names(name: &str, bytes: &[u8]) -> Vec<String> {
+    import::listed_names(File { name, bytes })
 }
 
 /// A terrain with all of its samples, and what has been made from it so far.
@@ -105,7 +124,7 @@ impl WholeTerrain {
             .map(|(name, bytes)| File { name, bytes })
             .collect();
 
-        let imported = import::read(&files, &fields.into_options())?;
+        let imported = import::read(&files, &fields.into_options()?)?;
         Self::new(imported.terrain, imported.notes)
     }
 

@@ -5,7 +5,9 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { PNG } from 'pngjs';
+import { ROOT, run, scratch } from '../support/command.js';
 import { assertBetween, fixture, smallRange } from '../support/fixture.js';
+import { host } from '../support/host.js';
 
 const open = fixture({ serveArguments: () => [smallRange()] });
 const SMALL = { width: 320, height: 240 };
@@ -126,4 +128,91 @@ test('a bad file is named and leaves the view alone, and a colour image is asked
   await view.page.waitForFunction(
     () => document.querySelector('terrabit-viewer').manifest?.max === 126,
   );
+});
+
+const INPUTS = join(ROOT, 'tests/fixtures/inputs');
+const range = (view) => view.viewer.evaluate(({ manifest }) => [manifest.min, manifest.max]);
+const assertHasRange = async (view, expected) =>
+  assert.deepEqual((await range(view)).map(Math.round), expected);
+
+/** Resolves to what the page says, once that is of this terrain. */
+const statusOf = (view, name) =>
+  view.page.locator('#import [role=status]', { hasText: new RegExp(`^${name}`) }).innerText();
+
+test('the page reads sidecars, archives and the formats that need a library', async (t) => {
+  const view = await open(t, 'pixel-error=4', SMALL);
+  for (const [names, expected, said] of [
+    [['aux_scale.tif', 'aux_scale.tif.aux.xml'], [500, 751], /Drop a picture/],
+    [['grid.vrt', 'dsm.tif'], [500, 751], /Drop a picture/],
+    [['zip_void_filled.zip'], [503, 751], /passed over .*t_num.tif/],
+    [['product.tar.gz'], [500, 751], /Drop a picture/],
+    [['depth_axis.tif'], [-751, -500], /Drop a picture/],
+    [['grid.exr'], [500, 751], /no spacing/],
+  ]) {
+    await view.page.setInputFiles(
+      '#files',
+      names.map((name) => join(INPUTS, name)),
+    );
+    assert.match(await statusOf(view, names[0]), said);
+    await view.settled();
+    await assertHasRange(view, expected);
+  }
+
+  const version4 = join(scratch(), 'deflated.nc');
+  const options = ['-q', '-co', 'FORMAT=NC4', '-co', 'COMPRESS=DEFLATE'];
+  await run('gdal_translate', [...options, join(INPUTS, 'navd88.tif'), version4]);
+  await view.page.setInputFiles('#files', version4);
+  await statusOf(view, 'deflated.nc');
+  await view.settled();
+  await assertHasRange(view, [1000, 1245]);
+});
+
+test('a file’s URL opens as a dropped file does, with what lies beside it', async (t) => {
+  const files = await host(INPUTS);
+  t.after(files.stop);
+  files.answer = (_, response, bytes) =>
+    response.setHeader('Access-Control-Allow-Origin', '*').end(bytes);
+
+  // The sidecars that are not there each leave a line in the console.
+  const options = { width: 900, height: 600, noisy: true };
+  const view = await open(t, `pixel-error=8&terrain=${files.url}aux_scale.tif`, options);
+  await statusOf(view, 'aux_scale.tif');
+  await seesTerrain(view);
+  await assertHasRange(view, [500, 751]);
+  await view.page.waitForURL(/file=http.*aux_scale.tif/);
+
+  const openByField = async (name) => {
+    await view.page.locator('#open-address').dispatchEvent('click');
+    await view.page.getByLabel('The file’s URL').fill(files.url + name);
+    await view.page.keyboard.press('Enter');
+  };
+  await openByField('missing.tif');
+  assert.match(await statusOf(view, 'http'), /missing.tif could not be reached.*CORS/);
+  await openByField('grid.vrt');
+  await statusOf(view, 'grid.vrt');
+
+  const both = ['tile_full.xyz', 'tile_border.xyz'].map((name) => `file=${files.url}${name}`);
+  const joined = await open(t, both.join('&'), { ...SMALL, noisy: true });
+  await statusOf(joined, 'tile_full.xyz, tile_border.xyz');
+  await joined.settled();
+  await assertHasRange(joined, [500, 858]);
+});
+
+test('the cursor shows the source’s coordinates, and the longitude and latitude', async (t) => {
+  const view = await open(t, 'pixel-error=4', { width: 800, height: 500 });
+  await view.page.setInputFiles('#files', join(INPUTS, 'rotated_30.tif'));
+  await statusOf(view, 'rotated_30.tif');
+  await view.page.getByRole('button', { name: 'Close' }).click();
+  await view.set({ eye: '295,194,3000', target: '295,195,600' });
+  await view.page.mouse.move(400, 250);
+
+  const text = await view.page.locator('#position', { hasText: '°' }).textContent();
+  const [east, north, latitude, longitude] = text.match(/[\d.]+/g).map(Number);
+  // That is the middle of the grid, which `gdalinfo` gives.
+  const report = JSON.parse(await run('gdalinfo', ['-json', join(INPUTS, 'rotated_30.tif')]));
+  const [x, y] = report.cornerCoordinates.center;
+  assertBetween(Math.hypot(east - x, north - y), 0, 5, 'the metres from the middle');
+  const corners = report.wgs84Extent.coordinates[0].slice(1);
+  const [lon, lat] = [0, 1].map((axis) => corners.reduce((sum, each) => sum + each[axis], 0) / 4);
+  assertBetween(Math.hypot(longitude - lon, latitude - lat), 0, 7e-5, 'the degrees from it');
 });

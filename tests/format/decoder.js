@@ -14,7 +14,7 @@ import { Tile } from './pyramid.js';
 export function decode(read) {
   const manifest = JSON.parse(read('terrain.json'));
   const { format, version, id, width, height } = manifest;
-  if (format !== 'terrabit' || version !== 1) {
+  if (format !== 'terrabit' || ![1, 2].includes(version)) {
     throw new Error(`cannot read version ${version} of ${format}`);
   }
 

@@ -48,3 +48,14 @@ fn points_of_version_1_open_whole() {
     heights.sort_by(f32::total_cmp);
     assert!(heights.into_iter().eq((0..40).map(|point| point as f32)));
 }
+
+#[test]
+fn a_rotated_grid_of_version_2_opens_whole_and_in_its_place() {
+    let (manifest, terrain) = open("2/rotated");
+    let expected = terrain_from(UVec2::new(140, 21), DVec2::splat(10.0), source_height);
+    assert_same_heights(&terrain, &expected);
+    let transform = terrain.georeference.unwrap().transform();
+    let north_east = transform.transform_point2(DVec2::new(139.0, 20.0));
+    assert_eq!(manifest.version, 2);
+    assert!(north_east.abs_diff_eq(DVec2::new(501_112.0, 5_200_834.0), 1e-6));
+}

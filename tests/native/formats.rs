@@ -5,8 +5,9 @@ mod samples;
 
 use fastrand::Rng;
 use glam::{DVec2, UVec2};
+use terrabit::internals::crs::Declaration;
 use terrabit::internals::import::{self, File, Options};
-use terrabit::internals::terrain::{GeoKeys, Georeference, Terrain};
+use terrabit::internals::terrain::{Georeference, Terrain};
 
 use self::samples::{SampleFile, hills, lidar, samples, terrain_rgb_png};
 use crate::support::{
@@ -69,7 +70,8 @@ fn adjoining_files_join_without_a_seam() {
         whole.georeference = Some(Georeference {
             origin: [5e5, 4e6],
             cell: whole.spacing().into(),
-            keys: GeoKeys::projected(Some(32610), 1.0),
+            axes: None,
+            keys: Declaration::utm(10, 4326, 1.0).keys,
         });
 
         // SRTM tiles share their edges; most others only touch.
@@ -87,16 +89,17 @@ fn adjoining_files_join_without_a_seam() {
                 .abs_diff_eq(DVec2::new(5e5, 4e6), 1e-6)
         );
 
-        // A file in UTM does not join one in degrees.
-        let in_utm = File {
+        // A file in degrees does not join one in metres whose system is not known.
+        whole.georeference = None;
+        let unplaced = File {
             name: "a",
-            bytes: &parts[0],
+            bytes: &tiff(&whole),
         };
         let in_degrees = File {
             name: "N00E000.hgt",
             bytes: &hgt(),
         };
-        let misfit = import::read(&[in_utm, in_degrees], &Options::default());
+        let misfit = import::read(&[unplaced, in_degrees], &Options::default());
         assert!(
             misfit
                 .err()
@@ -149,6 +152,14 @@ fn mutated_files_never_panic_hang_or_allocate_much() {
         SampleFile::named("N00E000.hgt", hgt()),
         SampleFile::unnamed("x,y,z\n0,0,1\n9,1,2\n4,8,3\n5,3,9\n"),
     ]);
+    let inputs = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/inputs");
+    #[rustfmt::skip]
+    let names = [
+        "grid.nc", "grid.exr", "surfer_text.grd", "product.tar.gz", "second_evlr.las", "nbits12.tif",
+        "latin1_citation.tif", "mercator_esri_keys.tif", "lerc_big_endian.tif", "rotated_30.tif",
+    ];
+    let load = |name| SampleFile::unnamed(std::fs::read(inputs.join(name)).unwrap());
+    originals.extend(names.map(load));
 
     let mut refused = 0;
     for (seed, mut rng) in seeds(4000) {
@@ -168,4 +179,26 @@ fn mutated_files_never_panic_hang_or_allocate_much() {
 
     // Much damage only changes a height, but enough must reach the readers' checks.
     assert!(refused > 1500, "only {refused} were refused");
+}
+
+#[test]
+fn a_laz_whose_record_of_compression_is_wrong_is_refused() {
+    let sound = lidar(true);
+    let user_id = sound
+        .windows(14)
+        .position(|bytes| bytes == b"laszip encoded")
+        .unwrap();
+    // The record's data starts 52 bytes on. These are its count of parts and its first part's
+    // length.
+    for offset in [32, 36] {
+        let mut damaged = sound.clone();
+        damaged[user_id + 52 + offset] = 0;
+        assert!(
+            read("a", &damaged)
+                .err()
+                .unwrap()
+                .to_string()
+                .contains("compression")
+        );
+    }
 }

@@ -55,7 +55,7 @@ fn png_takes_its_units_from_the_options_and_says_what_it_assumed() {
         spacing: Some(DVec2::splat(5.0)),
         z_scale: Some(0.5),
         z_offset: Some(-10.0),
-        nodata: Some(7.0),
+        nodata: vec![7.0],
         ..Options::default()
     };
     let Imported { terrain, notes } = read_with("misnamed.tif", &bytes, &options).unwrap();
@@ -101,6 +101,7 @@ fn projected_units_become_metres() {
         terrain.georeference = Some(Georeference {
             origin: [1000.0, northing],
             cell: [100.0; 2],
+            axes: None,
             keys: keys_of_projection(code),
         });
         let read_back = read("a", &tiff(&terrain)).unwrap().terrain;
@@ -172,7 +173,7 @@ fn a_tiff_of_one_plain_strip_is_read_a_few_rows_at_a_time() {
     // Only what is allocated from here on counts.
     take_largest_allocation();
     let options = Options::default();
-    TiffRows::new(file, &options)
+    TiffRows::new(file, "a", &[], &options)
         .unwrap()
         .read_metres(&options, check_row)
         .unwrap();

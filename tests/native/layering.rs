@@ -5,12 +5,13 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// Each module, with the others that it may use. None uses one that comes after it.
-const MODULES: [(&str, &str); 17] = [
+const MODULES: [(&str, &str); 18] = [
     ("parallel", ""),
     ("mesh", ""),
     ("view", ""),
     ("terrain", "parallel"),
-    ("import", "parallel terrain"),
+    ("crs", "terrain"),
+    ("import", "crs parallel terrain"),
     ("export", "mesh terrain"),
     ("measure", "mesh terrain view"),
     ("hierarchy", "parallel terrain"),
@@ -29,12 +30,12 @@ const MODULES: [(&str, &str); 17] = [
     ),
     (
         "web",
-        "export headless hierarchy import lod measure mesh mesher quadtin render stream terrain \
+        "crs export headless hierarchy import lod measure mesh mesher quadtin render stream terrain \
          view",
     ),
     (
         "cli",
-        "export headless hierarchy import lod measure mesh mesher parallel quadtin stream terrain \
+        "crs export headless hierarchy import lod measure mesh mesher parallel quadtin stream terrain \
          view",
     ),
 ];

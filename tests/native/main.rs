@@ -16,6 +16,7 @@ mod networks;
 mod oracle;
 mod ordering;
 mod points;
+mod reading;
 mod shaders;
 mod stream;
 mod support;

@@ -1,10 +1,11 @@
 //! Text as people save it gives the clean file's terrain, or a message that names the cause.
 
+use glam::{DVec2, UVec2};
 use terrabit::internals::hierarchy::points_within;
 use terrabit::internals::import::{self, File, Options};
 use terrabit::internals::terrain::Terrain;
 
-use crate::support::{assert_same_heights, read};
+use crate::support::{assert_same_heights, read, seeds, terrain_from};
 
 /// The x, y and z of five points, which span 89.5 units from west to east.
 const POINTS: [[f64; 3]; 5] = [
@@ -198,6 +199,7 @@ fn unclear_text_names_the_line_or_the_flag() {
             "--columns",
         ),
         ("1 2 3\n4 5 6\n".into(), "at least three points"),
+        ("x,y\n1,2\n4,5\n".into(), "column of heights"),
         (
             "ncols 3\nnrows 2\n1 2 3\n4 five 6\n".into(),
             "line 4: \"five\"",
@@ -234,4 +236,150 @@ fn unclear_text_names_the_line_or_the_flag() {
         .range(),
         [-3.25, 20.125]
     );
+}
+
+#[test]
+fn columns_are_found_by_their_headings_in_many_languages() {
+    // Each heading has a label, the northing, the easting, a decoy and then the height.
+    for heading in [
+        "Point;Northing;Easting;Antenna Height;Elevation (m)",
+        "Name;Local N;Local E;Ellipsoid Height;OrthoHeight",
+        "Punktnummer;Hochwert;Rechtswert;Genauigkeit Höhe;Höhe ü. N.N.",
+        "Matricule;Nord;Est;Précision Z;Altitude",
+        "Punto;Norte;Este;Altura antena;Elevación",
+        "Ponto;Norte;Leste;Sigma H;Cota",
+        "Nr;Noord;Oost;Code;Hoogte",
+        "Nr;Północ;Wschód;Kod;Wysokość",
+        "Номер;Север;Восток;Код;Высота",
+        "id;y;x;z_error;z",
+    ] {
+        let text = table(&format!("{heading}\n"), |id, [x, y, z]| {
+            format!("{id};{y};{x};1.8;{z}")
+        });
+        let terrain = read("a", text.as_bytes())
+            .unwrap_or_else(|error| panic!("{error}"))
+            .terrain;
+        assert_eq!(terrain.range(), [-3.25, 20.125], "{heading}");
+        assert_eq!(
+            terrain.georeference.unwrap().origin,
+            [1200.5, 3400.25],
+            "{heading}"
+        );
+    }
+}
+
+#[test]
+fn a_heading_may_give_depths_and_units() {
+    for (heading, range) in [
+        ("X Y Tiefe\n", [-20.125, 3.25]),
+        ("x (m) y (m) z (cm)\n", [-0.0325, 0.20125]),
+        ("x y profondeur\n[m] [m] [dm]\n", [-2.0125, 0.325]),
+    ] {
+        let text = table(heading, |_, [x, y, z]| format!("{x} {y} {z}"));
+        assert_eq!(
+            read("a", text.as_bytes()).unwrap().terrain.range(),
+            range,
+            "{heading}"
+        );
+    }
+
+    let already_negative = table("x,y,depth\n", |_, [x, y, z]| {
+        format!("{x},{y},{}", z - 30.0)
+    });
+    let terrain = read("a", already_negative.as_bytes()).unwrap().terrain;
+    assert_eq!(terrain.range(), [-33.25, -9.875]);
+}
+
+#[test]
+fn the_rows_that_are_dropped_are_counted() {
+    let rows = table("x,y,z,code\n", |id, [x, y, z]| format!("{x},{y},{z},{id}"));
+    let text = rows + "1210,3410,,6\n1211,3412,NA,7\n,3413,5,8\nend of survey\n";
+    let notes = read("a", text.as_bytes()).unwrap().notes.concat();
+    assert!(notes.contains("dropped 2 of the 9 rows"), "{notes}");
+    assert!(notes.contains("dropped 2 of the 7 points"), "{notes}");
+
+    let bad_first_row = table("x,y,z\n#VALUE!,3410,5\nabout 9,3410,5\n", |_, [x, y, z]| {
+        format!("{x},{y},{z}")
+    });
+    let notes = read("a", bad_first_row.as_bytes()).unwrap().notes.concat();
+    assert!(notes.contains("dropped 2 of the 7 rows"), "{notes}");
+}
+
+#[test]
+fn a_matrix_of_heights_is_never_taken_for_points() {
+    for (seed, mut rng) in seeds(100) {
+        let size = UVec2::new(rng.u32(4..40), rng.u32(4..40));
+        let base = rng.f32() * 2000.0;
+        let waves = [rng.f32(), rng.f32()].map(|share| 0.1 + 0.3 * share);
+        let terrain = terrain_from(size, DVec2::ONE, |UVec2 { x, y }| {
+            base + 40.0 * (x as f32 * waves[0] + 1.0).sin() + 30.0 * (y as f32 * waves[1]).cos()
+        });
+        let separator = rng.choice([" ", ",", ";", "\t"]).unwrap();
+        let line = |y| {
+            terrain
+                .row(y)
+                .iter()
+                .map(f32::to_string)
+                .collect::<Vec<_>>()
+                .join(separator)
+        };
+        let lines: Vec<String> = (0..size.y).rev().map(line).collect();
+        let imported = read("a.txt", lines.join("\n").as_bytes());
+        let imported = imported.unwrap_or_else(|error| panic!("seed {seed}: {error}"));
+        assert_eq!(imported.terrain.size(), size, "seed {seed}");
+        assert_same_heights(&terrain, &imported.terrain);
+
+        // With labels or under an unknown header, it is not clear what belongs to it.
+        let numbered = lines
+            .iter()
+            .enumerate()
+            .map(|(y, line)| format!("{y}{separator}{line}\n"));
+        for text in [
+            numbered.collect(),
+            format!("SOME GRID\n{}", lines.join("\n")),
+        ] {
+            let message = read("a.txt", text.as_bytes())
+                .err()
+                .map(|error| error.to_string());
+            assert!(
+                message.is_some_and(|text| text.contains("matrix")),
+                "seed {seed}: {text}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_small_rough_matrix_is_a_grid_too() {
+    let text = "1001.5,1009,1003,1005\n1008,1000,,1007\n1003,1009,1001,1007\n1000,1004,1009,1001\n";
+    let terrain = read("a.csv", text.as_bytes()).unwrap().terrain;
+    assert_eq!(
+        (terrain.size(), terrain.nodata_count()),
+        (UVec2::splat(4), 1)
+    );
+}
+
+#[test]
+fn points_with_many_columns_are_not_taken_for_a_matrix() {
+    for (seed, mut rng) in seeds(40) {
+        let corner = rng
+            .choice([[0.0, 0.0], [1000.0, 5000.0], [5e5, 4e6]])
+            .unwrap();
+        let extra_columns = rng.usize(1..8);
+        let mut line = |_| {
+            let [x, y] = corner.map(|start: f64| start + 100.0 * rng.f64());
+            let colours: Vec<String> = (0..extra_columns).map(|_| rng.u8(..).to_string()).collect();
+            format!(
+                "{x} {y} {} {}\n",
+                40.0 + (x - corner[0]) / 10.0,
+                colours.join(" ")
+            )
+        };
+        let text: String = (0..60).map(&mut line).collect();
+        let imported = read("a.txt", text.as_bytes());
+        let count = imported
+            .ok()
+            .and_then(|found| Some(found.terrain.points()?.len()));
+        assert_eq!(count, Some(60), "seed {seed}");
+    }
 }

@@ -16,7 +16,7 @@ test('a bad manifest names its fault, and unknown fields are ignored', () => {
   }
 
   for (const [change, cause] of [
-    [{ version: 2, width: 'wide' }, /format version 2/],
+    [{ version: 3, width: 'wide' }, /format version 3/],
     [{ width: undefined }, /missing field `width`/],
     [{ width: 'wide' }, /string "wide"/],
     [{ width: 2.5 }, /2\.5/],

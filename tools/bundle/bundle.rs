@@ -59,7 +59,7 @@ fn build(names: &[&str]) -> Result<()> {
 fn lint() -> Result<()> {
     // The command never runs on wasm32. It is included so that what neither it nor the browser uses
     // shows as dead code.
-    let features = "cli,viewer,whole_terrain,mesher";
+    let features = "cli,viewer,whole_terrain,coordinates,mesher";
     // With a folder of its own, the lint need not wait for a bundle that is being built.
     let target_folder = Path::new("target/wasm-lint");
 

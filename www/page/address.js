@@ -27,11 +27,15 @@ function saveAddress() {
 /**
  * Changes the address, but not the viewer.
  * @param {string} name
- * @param {string | null} value Null removes it.
+ * @param {string | string[] | null} value Null removes it.
  */
 export function remember(name, value) {
-  if (value === null) query.delete(name);
-  else query.set(name, value);
+  if (typeof value === 'string') {
+    query.set(name, value);
+  } else {
+    query.delete(name);
+    for (const each of value ?? []) query.append(name, each);
+  }
   clearTimeout(saveTimer);
   saveTimer = setTimeout(saveAddress, SAVE_DELAY_MS);
 }

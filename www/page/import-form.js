@@ -6,6 +6,8 @@ const FLAG_LABELS = {
   spacing: 'Spacing',
   'z-scale': 'Height unit',
   nodata: 'Nodata',
+  crs: 'Coordinate system',
+  'z-offset': 'Height offset',
   size: 'Size',
   columns: 'Columns',
   encoding: 'Encoding',
@@ -30,6 +32,7 @@ const isCount = (value) => Number.isInteger(value) && value > 0 && value < 2 ** 
 /** @satisfies {Record<string, Syntax>} */
 const SYNTAX = {
   decimal: { lengths: [1], separator: BETWEEN_DECIMALS, isValid: Number.isFinite },
+  decimals: { lengths: [1, 2, 3, 4], separator: BETWEEN_DECIMALS, isValid: Number.isFinite },
   spacing: { lengths: [1, 2], separator: BETWEEN_DECIMALS, isValid: (metres) => metres > 0 },
   size: { lengths: [2], separator: BETWEEN_COUNTS, isValid: isCount },
   columns: { lengths: [3], separator: BETWEEN_COUNTS, isValid: isCount },
@@ -73,7 +76,8 @@ export function readImportFields(form) {
     columns: readNumbers(fields, 'columns', SYNTAX.columns),
     zScale: readNumbers(fields, 'z-scale', SYNTAX.decimal)?.[0],
     zOffset: readNumbers(fields, 'z-offset', SYNTAX.decimal)?.[0],
-    nodata: readNumbers(fields, 'nodata', SYNTAX.decimal)?.[0],
+    nodata: readNumbers(fields, 'nodata', SYNTAX.decimals),
+    crs: String(fields.get('crs')).trim() || undefined,
     encoding: fields.get('encoding') || undefined,
   };
 }

@@ -13,6 +13,7 @@ import { isOwnChosen, showOwn } from './terrains.js';
  * @typedef {object} Job The files of one terrain. They are kept, to be read again in another way.
  * @property {File[]} files Those with the heights.
  * @property {File} [image] A picture to drape over them.
+ * @property {string[]} [urls] Where the files are from, if they were not dropped.
  * @property {boolean} wasShown Whether they have been read with success before.
  */
 
@@ -24,9 +25,14 @@ const HEIGHTS_READ = 0.6;
 const PNG_COLOUR_TYPE_OFFSET = 25;
 const PNG_COLOUR_BIT = 2;
 
+/** The files that may come with a picture to say where it lies. */
+const PICTURE_SIDECAR = /\.(pgw|pngw|wpw|webpw|wld|prj|aux\.xml)$/i;
+
 const sheet = find('#import');
 /** @type {HTMLFormElement} */
-const form = find('form', sheet);
+const form = find('#reading');
+/** @type {HTMLFormElement} */
+const addressForm = find('#address');
 /** @type {HTMLProgressElement} */
 const progressBar = find('progress', sheet);
 
@@ -48,7 +54,8 @@ function showBusy(isBusy) {
 
 /** @type {(job: Job) => string} */
 function nameOf(job) {
-  return job.files.map((file) => file.name).join(', ');
+  const names = job.urls?.map((url) => url.split('?')[0].split('/').at(-1));
+  return (names ?? job.files.map((file) => file.name)).join(', ');
 }
 
 /**
@@ -74,6 +81,7 @@ async function readInto(worker, job, fields, progress) {
 async function readAndShow(worker, job, keepsCamera) {
   const fields = readImportFields(form);
   progressBar.value = STARTED;
+  if (job.urls && job.files.length === 0) job.files = await worker.call('download', [job.urls]);
   const notes = await readInto(worker, job, fields, (share) => (progressBar.value = share));
   const files = await worker.pack('level');
   const suggestedAlgorithm = await worker.call('suggestedAlgorithm', []);
@@ -83,7 +91,7 @@ async function readAndShow(worker, job, keepsCamera) {
     await readInto(other, job, fields);
     return other;
   }
-  showOwn(nameOf(job), { files, copy }, keepsCamera);
+  showOwn(nameOf(job), { files, copy, urls: job.urls }, keepsCamera);
 
   // When the same files are read again, the visitor's choice of algorithm stands.
   if (suggestedAlgorithm && !job.wasShown) changeSetting('algorithm', suggestedAlgorithm);
@@ -137,7 +145,7 @@ async function isColourPicture(file) {
 }
 
 /**
- * A colour picture is imagery if it comes with other files, or alone while the visitor's terrain is
+ * A colour picture is imagery if it comes with other heights, or alone while the visitor's terrain is
  * shown. Otherwise it is taken for heights.
  * @param {File[]} files
  */
@@ -153,10 +161,30 @@ export async function openFiles(files) {
     return;
   }
 
-  if (others.length > 0) currentJob = { files: others, image: pictures[0], wasShown: false };
+  const hasOtherHeights = others.some((file) => !PICTURE_SIDECAR.test(file.name));
+  if (hasOtherHeights) currentJob = { files: others, image: pictures[0], wasShown: false };
   else currentJob = { files, wasShown: false };
   form.reset();
   await convert({ keepsCamera: false });
+}
+
+/**
+ * Opens files by their URLs, as if they had been dropped.
+ * @param {string[]} addresses
+ * @param {{ keepsCamera: boolean }} options
+ */
+export async function openAddresses(addresses, options) {
+  const urls = addresses.map((address) => new URL(address, location.href).href);
+  currentJob = { files: [], urls, wasShown: false };
+  form.reset();
+  await convert(options);
+}
+
+/** Shows the field for a URL. */
+export function askForAddress() {
+  addressForm.hidden = false;
+  showSheet(sheet);
+  find('input', addressForm).focus();
 }
 
 function readAgain() {
@@ -173,5 +201,9 @@ form.addEventListener('submit', (event) => {
   event.preventDefault();
   if (busyWorker) busyWorker.close();
   else readAgain();
+});
+addressForm.addEventListener('submit', (event) => {
+  event.preventDefault();
+  openAddresses([String(new FormData(addressForm).get('url'))], { keepsCamera: false });
 });
 makeClosable(sheet, () => busyWorker?.close());

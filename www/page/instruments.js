@@ -4,41 +4,11 @@ import { CENTRE, TAN_HALF_FOV, anglesOf } from '../viewer/orbit.js';
 import { distance } from '../viewer/vector.js';
 import { INNER } from '../viewer.js';
 import { find, viewer } from './dom.js';
-import { formatWhole } from './format.js';
 
 /** @import { Orbit } from '../viewer/orbit.js' */
-/** @import { Manifest, Pose, Vector } from '../viewer/types.js' */
+/** @import { Pose } from '../viewer/types.js' */
 
 const MAX_SCALE_PIXELS = 110;
-/** No projection's unit is this many metres long, and a degree of latitude is far longer. */
-const MAX_METRES_PER_UNIT = 2000;
-
-/** @type {(degrees: number, positive: string, negative: string) => string} */
-function degreesText(degrees, positive, negative) {
-  return `${Math.abs(degrees).toFixed(5)}° ${degrees < 0 ? negative : positive}`;
-}
-
-/**
- * Where a point is on the map, in the source's own coordinates if it had any.
- * @type {(point: Vector, manifest: Manifest) => string}
- */
-function placeText([x, y], { georeference, spacing }) {
-  if (!georeference) return `${formatWhole(x)} m east, ${formatWhole(y)} m north`;
-
-  const { origin, cell } = georeference;
-  const east = origin[0] + (x / spacing[0]) * cell[0];
-  const north = origin[1] + (y / spacing[1]) * cell[1];
-  const isProjected = spacing[1] / cell[1] < MAX_METRES_PER_UNIT;
-  if (isProjected) return `${east.toFixed(1)} E, ${north.toFixed(1)} N`;
-  return `${degreesText(north, 'N', 'S')}, ${degreesText(east, 'E', 'W')}`;
-}
-
-/** @type {(event: PointerEvent) => string | undefined} It gives undefined over the sky. */
-function positionText({ clientX, clientY }) {
-  const point = viewer.pick(clientX, clientY);
-  if (!point || !viewer.manifest) return undefined;
-  return `${placeText(point, viewer.manifest)} · ${point[2].toFixed(1)} m high`;
-}
 
 /**
  * The longest length within a limit that is 1, 2 or 5 times a power of ten.
@@ -76,12 +46,11 @@ function faceNorth(orbit) {
 }
 
 export function startInstruments() {
-  // Over the sky, the position's place shows the hint that index.html put there.
-  const position = find('#position');
-  const hint = position.textContent;
   viewer.addEventListener('frame', showCompassAndScale);
-  viewer.addEventListener('pointermove', (event) => {
-    if (!event.buttons) position.textContent = positionText(event) ?? hint;
+  viewer.addEventListener('pointermove', async (event) => {
+    // A visitor can do without the position, so a failure to load its code is not reported.
+    const position = await import('./position.js').catch(() => undefined);
+    if (!event.buttons) position?.showPosition(event);
   });
   find('#reset').addEventListener('click', () => viewer.resetCamera());
   find('#compass').addEventListener('click', () => viewer[INNER].move(faceNorth));

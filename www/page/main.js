@@ -68,6 +68,7 @@ function runOnClick(button, description, task) {
 function startTools() {
   runOnClick('#open-benchmark', 'Opening', async () => (await import('./benchmark.js')).show());
   runOnClick('#open-replay', 'Opening', async () => (await import('./replay.js')).show());
+  runOnClick('#open-address', 'Opening', async () => (await import('./import.js')).askForAddress());
   runOnClick('#save-picture', 'Saving the picture', savePicture);
   runOnClick('#save-mesh', 'Saving the mesh', saveMesh);
 }

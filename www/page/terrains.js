@@ -4,7 +4,7 @@
 import { MANIFEST_NAME, filesAt } from '../viewer/terrain-files.js';
 import { INNER } from '../viewer.js';
 import { changeSetting, query, remember } from './address.js';
-import { find, notify, viewer } from './dom.js';
+import { find, notify, runTask, viewer } from './dom.js';
 
 /** @import { Pose, TerrainFiles } from '../viewer/types.js' */
 /** @import { WholeTerrainWorker } from '../viewer/whole-terrain.js' */
@@ -20,6 +20,7 @@ import { find, notify, viewer } from './dom.js';
 /**
  * @typedef {object} ChosenTerrain
  * @property {TerrainFiles} [files] Without them, it is at the viewer's `src`.
+ * @property {string[]} [urls] Those of the elevation files that it was made of, if they have any.
  * @property {() => Promise<WholeTerrainWorker>} copy Starts a new worker that holds all of it.
  */
 
@@ -85,6 +86,7 @@ export function showOwn(name, terrain, keepsCamera) {
   picker.append(ownOption);
   picker.value = '';
   remember('terrain', null);
+  remember('file', terrain.urls ?? null);
   notify('reading', '');
 
   viewer[INNER].open(terrain.files, camera);
@@ -99,7 +101,22 @@ function onPick() {
   forgetCamera();
   terrains.dispatchEvent(new Event('change'));
   remember('terrain', picker.value);
+  remember('file', null);
   showListed(picker.value);
+}
+
+/**
+ * A URL with an extension is an elevation file's, unless it is a packed folder with such a name.
+ * @type {(url: string) => Promise<boolean>}
+ */
+async function isElevationFile(url) {
+  if (!/^[^?#]*[^/]\.(?!json)[a-z]\w*([?#]|$)/i.test(url)) return false;
+  try {
+    JSON.parse(new TextDecoder().decode(await filesAt(url).get(MANIFEST_NAME)));
+    return false;
+  } catch {
+    return true;
+  }
 }
 
 export async function startTerrains() {
@@ -108,8 +125,18 @@ export async function startTerrains() {
   });
   picker.addEventListener('change', onPick);
 
+  const fileUrls = query.getAll('file');
+  let askedUrl = query.get('terrain');
+  if (askedUrl && (await isElevationFile(askedUrl))) {
+    fileUrls.push(askedUrl);
+    askedUrl = null;
+  }
+  if (fileUrls.length > 0) {
+    const options = { keepsCamera: true };
+    runTask('Opening', async () => (await import('./import.js')).openAddresses(fileUrls, options));
+  }
+
   // An address that has both a terrain and a camera need not wait for the list.
-  const askedUrl = query.get('terrain');
   if (askedUrl && query.has('eye')) viewer.setAttribute('src', askedUrl);
 
   listings = await fetch('terrains.json')
@@ -122,5 +149,7 @@ export async function startTerrains() {
   );
 
   // The visitor may have dropped files meanwhile.
-  if (!ownTerrain) showListed(url);
+  if (ownTerrain) picker.value = '';
+  else if (fileUrls.length === 0) showListed(url);
+  else picker.selectedIndex = -1;
 }

@@ -36,14 +36,15 @@ const nameOf = (url) => url.href.split('?')[0];
 
 /**
  * @param {URL} url
- * @param {RequestInit} [options]
- * @returns {Promise<Uint8Array>}
+ * @param {RequestInit & { isPatient?: boolean }} [options] If patient, it waits as for a manifest.
+ * @returns {Promise<Uint8Array<ArrayBuffer>>}
  */
 export async function fetchBytes(url, options = {}) {
   // The request is aborted by the caller's signal, or by a timer that each chunk starts again.
   const request = new AbortController();
   const abort = () => request.abort();
-  let stallTimer = setTimeout(abort, url.pathname.endsWith('.json') ? MANIFEST_WAIT_MS : STALL_MS);
+  const isPatient = options.isPatient ?? url.pathname.endsWith('.json');
+  let stallTimer = setTimeout(abort, isPatient ? MANIFEST_WAIT_MS : STALL_MS);
   options.signal?.addEventListener('abort', abort);
 
   /** @returns {never} */
@@ -81,7 +82,7 @@ function statusError(url, status) {
   return isTransient ? new TransientError(message) : new Error(message);
 }
 
-/** @type {(chunks: Uint8Array[]) => Uint8Array} */
+/** @type {(chunks: Uint8Array[]) => Uint8Array<ArrayBuffer>} */
 function concatenate(chunks) {
   const bytes = new Uint8Array(chunks.reduce((length, chunk) => length + chunk.length, 0));
   let offset = 0;

@@ -30,7 +30,12 @@ export interface Manifest {
   /** Whether the tiles have imagery. */
   textured?: boolean;
   /** The south-west sample and the size of a cell, in the source's own coordinates. */
-  georeference?: { origin: [number, number]; cell: [number, number] };
+  georeference?: {
+    origin: [number, number];
+    cell: [number, number];
+    /** For a rotated grid, the unit vectors along its rows and along its columns. */
+    axes?: [[number, number], [number, number]];
+  };
   credit?: string;
 }
 

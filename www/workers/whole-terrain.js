@@ -1,8 +1,10 @@
-// The worker that holds a whole terrain. www/viewer/whole-terrain.js starts it. Its first call is
-// `read` or `fetch`, and the others pass on to `WholeTerrain` in src/web/whole_terrain.rs.
+// The worker that holds a whole terrain. www/viewer/whole-terrain.js starts it. Its terrain comes
+// from `read` or `fetch`, and most other calls pass on to `WholeTerrain` in
+// src/web/whole_terrain.rs.
 
 import init, { FileTree, WholeTerrain } from '../pkg/whole_terrain.js';
 import { fetchBytes, urlBeside } from '../viewer/fetch.js';
+import { download } from './download.js';
 import { serve } from './serve.js';
 
 /** @import { Progress } from '../viewer/types.js' */
@@ -54,6 +56,12 @@ async function fetchAll(tree, manifestUrl, progress) {
 }
 
 serve({
+  /** @type {(progress: Progress, urls: string[]) => Promise<File[]>} */
+  async download(_progress, urls) {
+    await init();
+    return download(urls);
+  },
+
   /**
    * Imports a visitor's files, and returns what had to be assumed.
    * @type {(progress: Progress, files: File[], fields: object) => Promise<string[]>}

@@ -23,7 +23,6 @@ use tiff::tags::Tag;
 
 use super::codec::ChunkCodec;
 use super::tags;
-use crate::import::sample::SampleKind;
 use crate::import::{ImportError, refuse};
 use crate::parallel;
 use crate::terrain::checked_size;
@@ -44,7 +43,7 @@ struct ChunkLocation {
 pub struct Chunks {
     /// The image's size in samples.
     pub size: UVec2,
-    codec: ChunkCodec,
+    pub codec: ChunkCodec,
     locations: Vec<ChunkLocation>,
 }
 
@@ -76,7 +75,7 @@ impl Chunks {
             locations,
         };
         chunks.check(file_length)?;
-        if tile_width.is_none() && chunks.codec.is_uncompressed() {
+        if tile_width.is_none() && chunks.codec.is_uncompressed() && chunks.codec.planes() == 1 {
             chunks.split_strips_into_rows();
         }
         Ok(chunks)
@@ -90,7 +89,7 @@ impl Chunks {
         let is_absurd = chunk_samples == 0
             || chunk_samples > (4 * image_samples).max(ALWAYS_ALLOWED_CHUNK_SAMPLES)
             || image_samples > file_length * MAX_SAMPLES_PER_BYTE;
-        if is_absurd || self.locations.len() < self.counts().element_product() as usize {
+        if is_absurd || self.locations.len() / self.codec.planes() < self.count() {
             refuse!(
                 "this TIFF's strips or tiles do not make up its {} by {} samples",
                 self.size.x,
@@ -131,8 +130,19 @@ impl Chunks {
         self.codec.size.y = 1;
     }
 
-    pub fn sample_kind(&self) -> SampleKind {
-        self.codec.sample.kind
+    /// The alpha band as an image by itself, if it has chunks of its own.
+    pub fn alpha_plane(&self) -> Option<Self> {
+        let band = self.codec.alpha_band.filter(|_| self.codec.planes() > 1)?;
+        Some(Self {
+            size: self.size,
+            codec: self.codec.clone(),
+            locations: self.locations[band * self.count()..].to_vec(),
+        })
+    }
+
+    /// The number of chunks in one plane.
+    fn count(&self) -> usize {
+        self.counts().element_product() as usize
     }
 
     /// The rows of the image that one chunk row holds.

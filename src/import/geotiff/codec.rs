@@ -16,6 +16,7 @@ use tiff::tags::{ByteOrder, Tag};
 
 use super::compression::{self, Compression};
 use super::tags;
+use crate::import::encoding::colour_number;
 use crate::import::sample::{SampleKind, SampleType};
 use crate::import::{ImportError, refuse};
 
@@ -36,16 +37,20 @@ const MAX_BANDS: usize = 64;
 const LERC_HEADER_ALLOWANCE: usize = 4096;
 
 /// How all the chunks of one image are encoded.
+#[derive(Clone)]
 pub struct ChunkCodec {
     /// The size of a chunk in pixels, with any part that overhangs the image.
     pub size: UVec2,
     pub sample: SampleType,
-    /// Whether a sample is one bit, as in a mask.
-    is_bitmap: bool,
-    /// The number of samples that are stored together for each pixel.
+    /// The bits that a sample takes in the file, if they are packed without regard to bytes.
+    packed_bits: Option<usize>,
+    pub bands: usize,
+    /// The number of samples that are stored together for each pixel: all the bands, or one.
     interleaved: usize,
-    /// Whether a pixel is a height and an alpha, which is zero for nodata.
-    has_alpha: bool,
+    /// The band that is zero for nodata.
+    pub alpha_band: Option<usize>,
+    /// Whether the first three bands are 8-bit colours. A pixel's value is then their number.
+    pub is_colour: bool,
     /// For LERC, this is the compression that is applied to the LERC blob.
     compression: Compression,
     is_lerc: bool,
@@ -59,26 +64,47 @@ impl ChunkCodec {
         let bits = tags::integer(tiff, Tag::BitsPerSample).unwrap_or(1);
         let sample = sample_type(tiff, bands, bits)?;
 
+        // Most colour pictures are JPEG inside, and that they are pictures is the more useful news.
+        let is_colour = bands >= 3 && bits == 8;
         let method = tags::integer(tiff, Tag::Compression).unwrap_or(compression::UNCOMPRESSED);
-        let compression = Compression::of_method(method, tiff)?;
+        let compression = match Compression::of_method(method, tiff) {
+            Err(_) if is_colour => return Err(colour_picture()),
+            other => other?,
+        };
 
         let interleaved = match tags::integer(tiff, Tag::PlanarConfiguration) {
             None | Some(INTERLEAVED_BANDS) => bands,
             Some(_) => 1,
         };
         // An extra sample of kind 0 has no stated meaning. The other kinds are alpha.
-        let extra_sample = tags::integer(tiff, Tag::ExtraSamples).unwrap_or(0);
+        let extra_samples = tags::integers(tiff, Tag::ExtraSamples);
+        let bands_after_alpha = extra_samples.iter().rev().position(|&kind| kind != 0);
+        let alpha_band = bands_after_alpha.and_then(|after| bands.checked_sub(after + 1));
+        if is_colour && interleaved == 1 {
+            return Err(ImportError::Picture(
+                "this TIFF is in colour, with its bands apart; if it holds heights, convert it \
+                 first: gdal_translate -co INTERLEAVE=PIXEL"
+                    .into(),
+            ));
+        }
         let predictor = tags::integer(tiff, Tag::Predictor);
         Ok(Self {
             size,
             sample,
-            is_bitmap: bits == 1,
+            packed_bits: (bits as usize != 8 * sample.bytes).then_some(bits as usize),
+            bands,
             interleaved,
-            has_alpha: interleaved == 2 && extra_sample != 0,
+            alpha_band: alpha_band.filter(|&band| band > 0),
+            is_colour,
             compression,
             is_lerc: method == compression::LERC,
             predictor: predictor.map_or(NO_PREDICTOR, |predictor| predictor as u16),
         })
+    }
+
+    /// The number of sets of chunks: one for each band, or one for all.
+    pub fn planes(&self) -> usize {
+        self.bands / self.interleaved
     }
 
     pub fn is_uncompressed(&self) -> bool {
@@ -87,12 +113,9 @@ impl ChunkCodec {
 
     /// The length of one row of a chunk, once it is expanded.
     pub fn row_bytes(&self) -> usize {
-        let width = self.size.x as usize;
-        if self.is_bitmap {
-            width.div_ceil(8)
-        } else {
-            width * self.interleaved * self.sample.bytes
-        }
+        let bits = self.packed_bits.unwrap_or(8 * self.sample.bytes) as u64;
+        let row_bits = u64::from(self.size.x) * self.interleaved as u64 * bits;
+        row_bits.div_ceil(8) as usize
     }
 
     /// Decodes at least the first `rows` rows of a chunk, each at the chunk's full width.
@@ -114,8 +137,8 @@ impl ChunkCodec {
         let mut samples = Vec::new();
         for row in expanded.chunks_exact_mut(row_bytes) {
             samples.clear();
-            if self.is_bitmap {
-                self.unpack_bitmap(row, &mut samples);
+            if let Some(bits) = self.packed_bits {
+                self.unpack_bits(row, bits, &mut samples);
             } else if self.predictor == FLOAT_PREDICTOR {
                 self.unpack_byte_planes(row, &mut samples);
             } else {
@@ -127,11 +150,13 @@ impl ChunkCodec {
         Ok(values)
     }
 
-    /// Unpacks a row of one-bit samples. The first is a byte's most significant bit.
-    #[inline]
-    fn unpack_bitmap(&self, row: &[u8], samples: &mut Vec<u64>) {
-        let bit = |x: usize| (row[x / 8] >> (7 - x % 8)) & 1;
-        samples.extend((0..self.size.x as usize).map(|x| u64::from(bit(x))));
+    /// Unpacks a row of samples that are not whole bytes. Their most significant bits come first.
+    fn unpack_bits(&self, row: &[u8], bits: usize, samples: &mut Vec<u64>) {
+        let bit = |index: usize| u64::from((row[index / 8] >> (7 - index % 8)) & 1);
+        let sample =
+            |first: usize| (first..first + bits).fold(0, |sum, index| sum << 1 | bit(index));
+        let count = self.size.x as usize * self.interleaved;
+        samples.extend((0..count).map(|index| sample(index * bits)));
     }
 
     /// Unpacks a row of whole samples, and undoes the horizontal predictor if there is one.
@@ -173,13 +198,16 @@ impl ChunkCodec {
         }));
     }
 
-    /// The value of a pixel's first sample, or NaN if the pixel is transparent.
+    /// The value of a pixel's first sample or of its colour, or NaN if the pixel is transparent.
     #[inline]
     fn pixel_value(&self, pixel: &[u64]) -> f32 {
-        if self.has_alpha && self.sample.value(pixel[1]) == 0.0 {
-            f32::NAN
-        } else {
-            self.sample.value(pixel[0])
+        let alpha = self.alpha_band.and_then(|band| pixel.get(band));
+        match *pixel {
+            _ if alpha.is_some_and(|&alpha| self.sample.value(alpha) == 0.0) => f32::NAN,
+            [red, green, blue, ..] if self.is_colour => {
+                colour_number([red, green, blue].map(|channel| u16::from(channel as u8)))
+            }
+            _ => self.sample.value(pixel[0]),
         }
     }
 
@@ -189,19 +217,52 @@ impl ChunkCodec {
         let info = lerc_reader::inspect_first(blob).map_err(io::Error::other)?;
         let matches_tags = info.width == self.size.x
             && (rows as u32..=self.size.y).contains(&info.height)
-            && info.depth as usize <= self.interleaved;
+            && (1..=self.interleaved).contains(&(info.depth as usize));
         if !matches_tags {
             return Err(io::Error::other("it is not the size that the tags say"));
         }
 
         let decoded = lerc_reader::decode_first_to_f64(blob).map_err(io::Error::other)?;
-        let first_band = decoded.pixels.iter().step_by(info.depth.max(1) as usize);
-        let masked = |(index, &value): (usize, &f64)| match &decoded.mask {
-            Some(mask) if mask[index] == 0 => f32::NAN,
-            _ => value as f32,
-        };
-        Ok(first_band.enumerate().map(masked).collect())
+        let depth = info.depth as usize;
+        if decoded.pixels.len() != depth * info.width as usize * info.height as usize {
+            return Err(io::Error::other("it has too few pixels"));
+        }
+        let mut values = Vec::new();
+        let mut pixel = Vec::new();
+        for (index, numbers) in decoded.pixels.chunks_exact(depth).enumerate() {
+            pixel.clear();
+            pixel.extend(numbers.iter().map(|&number| self.bits_of_lerc(number)));
+            let is_masked = decoded
+                .mask
+                .as_ref()
+                .is_some_and(|mask| mask.get(index) == Some(&0));
+            values.push(if is_masked {
+                f32::NAN
+            } else {
+                self.pixel_value(&pixel)
+            });
+        }
+        Ok(values)
     }
+
+    /// The bits of a sample that LERC has decoded. A big-endian file's samples have their bytes
+    /// swapped before LERC sees them, and so must be swapped back.
+    fn bits_of_lerc(&self, number: f64) -> u64 {
+        let bits = match (self.sample.kind, self.sample.bytes) {
+            (SampleKind::Float, 8) => number.to_bits(),
+            (SampleKind::Float, _) => (number as f32).to_bits().into(),
+            _ => number as i64 as u64,
+        };
+        self.sample.bits(&bits.to_le_bytes()[..self.sample.bytes])
+    }
+}
+
+pub fn colour_picture() -> ImportError {
+    ImportError::Picture(
+        "this TIFF is a colour picture, not a grid of heights; if its colours stand for heights, \
+         say how with --encoding terrain-rgb or terrarium"
+            .into(),
+    )
 }
 
 /// The type of the current image's samples, if they can be heights or a mask.
@@ -210,25 +271,27 @@ fn sample_type(
     bands: usize,
     bits: u32,
 ) -> Result<SampleType, ImportError> {
-    if bands >= 3 && bits == 8 {
-        refuse!("this TIFF is a colour picture, not a grid of heights");
-    }
     let sample = SampleType {
         kind: match tags::integer(tiff, Tag::SampleFormat) {
             Some(SIGNED_FORMAT) => SampleKind::Signed,
             Some(FLOAT_FORMAT) => SampleKind::Float,
+            Some(5 | 6) => refuse!("this TIFF's samples are complex numbers, not heights"),
             _ => SampleKind::Unsigned,
         },
-        bytes: bits.div_ceil(8) as usize,
+        bytes: (bits.div_ceil(8) as usize).next_power_of_two(),
         is_big_endian: tiff.byte_order() == ByteOrder::BigEndian,
     };
 
-    let is_one_bitmap = bits == 1 && bands == 1;
-    let can_be_read = sample.is_supported()
-        && (bits.is_multiple_of(8) || is_one_bitmap)
-        && (1..=MAX_BANDS).contains(&bands);
+    // Programs disagree on the order of the three bytes of 24 bits.
+    let is_whole_bytes = bits as usize == 8 * sample.bytes;
+    let is_packed = sample.kind == SampleKind::Unsigned && (1..32).contains(&bits) && bits != 24;
+    let can_be_read =
+        sample.is_supported() && (is_whole_bytes || is_packed) && (1..=MAX_BANDS).contains(&bands);
     if !can_be_read {
-        refuse!("this TIFF's {bands} bands of {bits}-bit samples cannot be read");
+        refuse!(
+            "this TIFF's {bands} bands of {bits}-bit samples cannot be read; \
+             convert it first: gdal_translate -ot Float32"
+        );
     }
     Ok(sample)
 }

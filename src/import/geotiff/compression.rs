@@ -52,7 +52,7 @@ impl Compression {
             },
             _ => refuse!(
                 "this TIFF's compression, number {method}, cannot be read; \
-                 LZW, deflate, zstd, LERC and PackBits can"
+                 LZW, deflate, zstd, LERC and PackBits can, and gdal_translate converts it"
             ),
         })
     }

@@ -4,7 +4,7 @@
 //! Those are cut into strips or tiles, here both called *chunks*, which are compressed one by one.
 //!
 //! ```text
-//! header --> heights --> mask, if any --> overviews, which are not read
+//! header --> heights --> any mask, and overviews, which are not read   mask.rs
 //!              |-- tags for the coordinates, units and nodata      metadata.rs
 //!              |-- tags for where each chunk is                    chunks.rs
 //!              `-- tags for how a chunk is encoded                 codec.rs, compression.rs
@@ -16,6 +16,7 @@
 mod chunks;
 mod codec;
 mod compression;
+mod mask;
 mod metadata;
 mod rows;
 mod tags;
@@ -25,15 +26,20 @@ use std::io::{Cursor, Read, Seek, SeekFrom};
 use glam::UVec2;
 use tiff::decoder::Decoder;
 
-use super::guess::LowestValues;
+use super::convert::Conversion;
+use super::layers::Standing;
 use super::sample::SampleKind;
-use super::{Content, Format, ImportError, Input, Options, Raster};
+use super::sentinels::Extremes;
+use super::{Content, File, Format, ImportError, Input, Options, Raster, sidecars};
 use crate::terrain::{HeightStats, TerrainInfo};
 use chunks::Chunks;
+use mask::SidecarMask;
+pub use mask::apply_sidecar_mask;
 use rows::StoredRows;
 
 pub const FORMAT: Format = Format {
     name: "GeoTIFF",
+    standing: Standing::Preferred,
     recognises,
     read,
 };
@@ -48,54 +54,79 @@ fn recognises(input: Input) -> bool {
 }
 
 fn read(input: Input) -> Result<Content, ImportError> {
-    let file = Cursor::new(input.file.bytes);
-    let TiffRows {
-        mut rows,
-        mut raster,
-    } = TiffRows::new(file, input.options)?;
+    let (mut rows, mut raster) = open(Cursor::new(input.file.bytes), input.options)?;
     rows.for_each_row(|_, row| raster.values.extend_from_slice(row))?;
-    if rows.order.is_south_first {
-        raster.reverse_rows();
-    }
     Ok(Content::Grid(raster))
+}
+
+/// Reads and checks the tags, but no samples yet. The raster has all that they say, and no values.
+fn open<R: Read + Seek>(
+    mut file: R,
+    options: &Options,
+) -> Result<(StoredRows<R>, Raster), ImportError> {
+    let file_length = file
+        .seek(SeekFrom::End(0))
+        .map_err(ImportError::damaged("TIFF"))?;
+    file.rewind().map_err(ImportError::damaged("TIFF"))?;
+    let mut tiff = Decoder::new(file).map_err(ImportError::damaged("TIFF"))?;
+    let image = Chunks::new(&mut tiff, file_length)?;
+
+    let codec = &image.codec;
+    let mut raster = Raster::new(
+        image.size,
+        Vec::new(),
+        codec.sample.kind != SampleKind::Float,
+    );
+    metadata::describe(&mut tiff, &mut raster)?;
+    if codec.is_colour {
+        options
+            .encoding
+            .ok_or_else(codec::colour_picture)?
+            .describe(&mut raster);
+        // A mark is one channel's value, and a pixel is nodata if all three have it.
+        for mark in &mut raster.nodata {
+            *mark *= f64::from(0x01_01_01);
+        }
+    } else if codec.bands > 1 + usize::from(codec.alpha_band.is_some()) {
+        let bands = codec.bands;
+        raster.notes.push(format!(
+            "the first of the {bands} bands is taken as the heights"
+        ));
+    }
+
+    let nodata = raster.nodata.first().copied();
+    Ok((StoredRows::new(tiff, file_length, image, nodata)?, raster))
 }
 
 /// A TIFF that is read a few rows at a time, so that it need not fit in memory.
 pub struct TiffRows<R: Read + Seek> {
     rows: StoredRows<R>,
-    /// All that the tags say. Its values are empty.
-    raster: Raster,
-}
-
-/// What one pass over all the rows has found.
-struct PassSummary {
-    /// The lowest of the stored values that are not named as nodata.
-    lowest: LowestValues,
-    /// The statistics of the heights in metres.
-    stats: HeightStats,
+    size: UVec2,
+    conversion: Conversion,
 }
 
 impl<R: Read + Seek> TiffRows<R> {
-    /// Reads and checks the tags, but no samples yet.
-    pub fn new(mut file: R, options: &Options) -> Result<Self, ImportError> {
-        let file_length = file
-            .seek(SeekFrom::End(0))
-            .map_err(ImportError::damaged("TIFF"))?;
-        file.rewind().map_err(ImportError::damaged("TIFF"))?;
-        let mut tiff = Decoder::new(file).map_err(ImportError::damaged("TIFF"))?;
-        let image = Chunks::new(&mut tiff, file_length)?;
-
-        let is_whole = image.sample_kind() != SampleKind::Float;
-        let mut raster = Raster::new(image.size, Vec::new(), is_whole);
-        let order = metadata::describe(&mut tiff, &mut raster, options);
-
-        let rows = StoredRows::new(tiff, file_length, image, order, raster.nodata)?;
-        Ok(Self { rows, raster })
+    /// Reads and checks all but the samples. `name` is the file's, by which its sidecars are found.
+    pub fn new(
+        file: R,
+        name: &str,
+        sidecars: &[File],
+        options: &Options,
+    ) -> Result<Self, ImportError> {
+        let (mut rows, mut raster) = open(file, options)?;
+        let input = Input::new(File { name, bytes: &[] }, sidecars, options);
+        sidecars::describe(&mut raster, input)?;
+        rows.sidecar_mask = SidecarMask::find(input, raster.size)?;
+        Ok(Self {
+            rows,
+            size: raster.size,
+            conversion: Conversion::new(raster, options)?,
+        })
     }
 
     /// The number of columns and rows.
     pub fn size(&self) -> UVec2 {
-        self.raster.size
+        self.size
     }
 
     /// Gives `visit` every row in metres, with its number from the south, in the file's order.
@@ -108,39 +139,46 @@ impl<R: Read + Seek> TiffRows<R> {
         options: &Options,
         mut visit: impl FnMut(u32, &[f32]),
     ) -> Result<(TerrainInfo, Vec<String>), ImportError> {
-        self.raster.override_units(options);
-        let mut summary = self.pass(options, None, &mut visit)?;
-        if options.nodata.is_none()
-            && let Some(sentinel) = summary.lowest.sentinel(&mut self.raster.notes)
-        {
-            summary = self.pass(options, Some(sentinel), &mut visit)?;
+        let (extremes, mut stats) = self.pass(&mut visit)?;
+        if self.conversion.find_sentinels(&extremes, options) {
+            (_, stats) = self.pass(&mut visit)?;
         }
 
-        let mut raster = self.raster;
-        let spacing = raster.resolve_spacing(options);
-        let mut info = TerrainInfo::new(raster.size, spacing, &summary.stats)?;
-        info.quantisation = raster.quantisation().or(info.quantisation);
-        info.georeference = raster.georeference;
-        info.credit = raster.credit;
-        Ok((info, raster.notes))
+        let mut facts = self.conversion.finish(stats.checked_range()?, options);
+        let spacing = facts.resolve_spacing(options);
+        let mut info = TerrainInfo::new(facts.size, spacing, &stats)?;
+        info.quantisation = facts.quantisation.or(info.quantisation);
+        info.georeference = facts.georeference;
+        info.credit = facts.credit;
+        Ok((info, facts.notes))
     }
 
-    /// Takes each row through the steps of [`Raster::convert_to_metres`], and gives it to `visit`.
+    /// Takes each row through the steps of the conversion, and gives it to `visit`. Returns the
+    /// extremes of the stored values, and the statistics of the heights.
     fn pass(
         &mut self,
-        options: &Options,
-        sentinel: Option<f32>,
         visit: &mut impl FnMut(u32, &[f32]),
-    ) -> Result<PassSummary, ImportError> {
-        let mut lowest = LowestValues::NONE;
+    ) -> Result<(Extremes, HeightStats), ImportError> {
+        let mut extremes = Extremes::of(&[]);
         let mut stats = HeightStats::default();
+        let order = self.conversion.order;
         self.rows.for_each_row(|y, row| {
-            self.raster.mark_nodata(row, options);
-            lowest = lowest.with(row);
-            self.raster.scale_to_metres(row, sentinel);
+            self.conversion.mark_nodata(row);
+            extremes.add(row);
+            self.conversion.scale_to_metres(row);
             stats.add(row);
-            visit(y, row);
+            if order.is_east_first {
+                row.reverse();
+            }
+            visit(
+                if order.is_south_first {
+                    y
+                } else {
+                    self.size.y - 1 - y
+                },
+                row,
+            );
         })?;
-        Ok(PassSummary { lowest, stats })
+        Ok((extremes, stats))
     }
 }

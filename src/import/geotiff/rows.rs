@@ -3,14 +3,11 @@
 use std::io::{Read, Seek};
 
 use tiff::decoder::Decoder;
-use tiff::tags::Tag;
 
 use super::chunks::Chunks;
-use super::metadata::StorageOrder;
+use super::mask::{self, SidecarMask};
 use crate::import::ImportError;
 
-/// The `NewSubfileType` of an image that is a transparency mask, and not an overview of one.
-const FULL_SIZE_MASK: u32 = 4;
 /// The least number of rows that are decoded at once, so that thin strips keep all the cores busy.
 const ROWS_PER_BATCH: u32 = 128;
 
@@ -18,9 +15,9 @@ const ROWS_PER_BATCH: u32 = 128;
 pub struct StoredRows<R: Read + Seek> {
     tiff: Decoder<R>,
     image: Chunks,
-    /// An image of the same size that is zero where there is no data.
-    mask: Option<Chunks>,
-    pub order: StorageOrder,
+    /// Images or bands in the same file that are zero where there is no data.
+    masks: Vec<Chunks>,
+    pub sidecar_mask: Option<SidecarMask>,
     /// The value of the samples in a chunk that a sparse file leaves out.
     absent: f32,
 }
@@ -31,58 +28,43 @@ impl<R: Read + Seek> StoredRows<R> {
         mut tiff: Decoder<R>,
         file_length: u64,
         image: Chunks,
-        order: StorageOrder,
         nodata: Option<f64>,
     ) -> Result<Self, ImportError> {
-        // A mask is looked for only in the next image, before any overviews.
-        let is_mask_next = tiff.more_images()
-            && tiff.next_image().is_ok()
-            && tiff.get_tag_u32(Tag::NewSubfileType).ok() == Some(FULL_SIZE_MASK);
-        let mut mask = None;
-        if is_mask_next {
-            let next = Chunks::new(&mut tiff, file_length)?;
-            if next.size == image.size {
-                mask = Some(next);
-            }
-        }
+        let mut masks = Vec::from_iter(image.alpha_plane());
+        masks.extend(mask::find_internal(&mut tiff, file_length, image.size)?);
         Ok(Self {
             tiff,
             image,
-            mask,
-            order,
+            masks,
+            sidecar_mask: None,
             absent: nodata.unwrap_or(0.0) as f32,
         })
     }
 
-    /// Gives `visit` every row, in the file's order, with its number from the south. A row runs
-    /// from west to east, and has NaN where it is masked.
+    /// Gives `visit` every row as it is stored, with its number, and with NaN where it is masked.
     pub fn for_each_row(
         &mut self,
         mut visit: impl FnMut(u32, &mut [f32]),
     ) -> Result<(), ImportError> {
-        let height = self.image.size.y;
         let file = self.tiff.inner();
         let mut image = RowBatch::new(&self.image, self.absent);
-        let mut mask = self.mask.as_ref().map(|mask| RowBatch::new(mask, 0.0));
+        let mut masks: Vec<_> = self
+            .masks
+            .iter()
+            .map(|mask| RowBatch::new(mask, 0.0))
+            .collect();
+        let sidecar = self.sidecar_mask.as_mut();
+        let mut sidecar = sidecar.map(|mask| (RowBatch::new(&mask.chunks, 0.0), &mut mask.file));
 
-        for y in 0..height {
+        for y in 0..self.image.size.y {
             let row = image.row(file, y)?;
-            if let Some(mask) = &mut mask {
-                for (value, opacity) in row.iter_mut().zip(mask.row(file, y)?) {
-                    if *opacity == 0.0 {
-                        *value = f32::NAN;
-                    }
-                }
+            for mask in &mut masks {
+                mask::hide(row, mask.row(file, y)?);
             }
-            if self.order.is_east_first {
-                row.reverse();
+            if let Some((mask, file)) = &mut sidecar {
+                mask::hide(row, mask.row(file, y)?);
             }
-            let from_south = if self.order.is_south_first {
-                y
-            } else {
-                height - 1 - y
-            };
-            visit(from_south, row);
+            visit(y, row);
         }
         Ok(())
     }

@@ -2,35 +2,61 @@
 //! Columns are counted from zero.
 
 use super::fields::{is_number, words};
+use super::vocabulary::{ANGLE_NAMES, AXIS_NAMES, DEPTH_NAMES, LABELS, QUALIFIERS, SECOND_CHOICES};
 use crate::import::{ImportError, refuse};
-
-/// What a heading may call x, y and z. Of two names that it has, the earlier is taken.
-#[rustfmt::skip]
-const AXIS_NAMES: [&[&str]; 3] = [
-    &["x", "e", "easting", "east", "eastings", "rechtswert", "lon", "long", "lng", "longitude"],
-    &["y", "n", "northing", "north", "northings", "hochwert", "lat", "latitude"],
-    &["z", "elevation", "elev", "el", "height", "h", "altitude", "alt", "level", "rl", "höhe",
-      "hoehe"],
-];
 
 /// Whether a line's fields name at least two of the axes.
 pub fn is_heading(fields: &[&str]) -> bool {
-    named_columns(fields).iter().flatten().count() >= 2
+    named_columns(fields, |_| true).iter().flatten().count() >= 2
+}
+
+/// Whether a title has one of these words.
+pub fn has_word(title: &str, names: &[&str]) -> bool {
+    words(title)
+        .iter()
+        .any(|word| names.contains(&word.as_str()))
 }
 
 /// The columns that the heading names. An axis that it does not name takes the one column of
-/// numbers that is left, if there is just one.
-pub fn by_name(heading: &[&str], first_row: &[&str]) -> Result<[usize; 3], ImportError> {
-    let named = named_columns(heading);
-    let unnamed: Vec<usize> = (0..first_row.len())
-        .filter(|&column| is_number(first_row[column]) && !named.contains(&Some(column)))
-        .collect();
-    let spare = match unnamed[..] {
-        [only] => Some(only),
-        _ => None,
+/// numbers that is left, if there is just one and it is not named as something else.
+pub fn by_name(
+    heading: &[&str],
+    rows: &[Vec<&str>],
+    notes: &mut Vec<String>,
+) -> Result<[usize; 3], ImportError> {
+    let has_numbers = |column: usize| {
+        let mut fields = rows.iter().filter_map(|row| row.get(column));
+        fields.any(|field| is_number(field))
     };
-    match named.map(|column| column.or(spare)) {
-        [Some(x), Some(y), Some(z)] if x != y && y != z && x != z => Ok([x, y, z]),
+    let named = named_columns(heading, has_numbers);
+    let title = |column: usize| heading.get(column).copied().unwrap_or("");
+    let is_spare = |&column: &usize| {
+        has_numbers(column)
+            && !named.contains(&Some(column))
+            && !has_word(title(column), LABELS)
+            && !has_word(title(column), QUALIFIERS)
+            && !holds_point_numbers(rows, column)
+    };
+    let spare: Vec<usize> = (0..rows[0].len()).filter(is_spare).collect();
+
+    match (named, &spare[..]) {
+        ([Some(x), Some(y), Some(z)], _) => Ok([x, y, z]),
+        ([Some(_), Some(_), None], []) => refuse!(
+            "the heading \"{:.80}\" has no column of heights; if one is, name it with --columns",
+            heading.join(", ")
+        ),
+        (_, &[only]) if named.iter().flatten().count() == 2 => {
+            let axis = if named[2].is_none() {
+                "the heights"
+            } else {
+                "a coordinate"
+            };
+            let title = title(only);
+            notes.push(format!(
+                "took the column \"{title:.40}\" as {axis}; --columns names others"
+            ));
+            Ok(named.map(|column| column.unwrap_or(only)))
+        }
         _ => refuse!(
             "the heading \"{:.80}\" does not say which columns are x, y and z; \
              give their numbers with --columns",
@@ -39,28 +65,47 @@ pub fn by_name(heading: &[&str], first_row: &[&str]) -> Result<[usize; 3], Impor
     }
 }
 
-/// The column that the heading names for each axis.
-fn named_columns(heading: &[&str]) -> [Option<usize>; 3] {
-    let titles: Vec<Vec<String>> = heading.iter().map(|field| words(field)).collect();
-    AXIS_NAMES.map(|names| column_with_name(&titles, names))
+/// The column that the heading names for each axis, among those that `may_be` allows.
+fn named_columns(heading: &[&str], may_be: impl Fn(usize) -> bool) -> [Option<usize>; 3] {
+    let mut titles: Vec<(usize, Vec<String>)> = (0..heading.len())
+        .filter(|&column| may_be(column) && !has_word(heading[column], QUALIFIERS))
+        .map(|column| (column, words(heading[column])))
+        .collect();
+    let mut take = |names: &[&str]| {
+        let column = column_with_name(&titles, names)?;
+        titles.retain(|(other, _)| *other != column);
+        Some(column)
+    };
+
+    // A height's title may name its datum, as in `Höhe ü. N.N.`, so it is taken out first.
+    let z = take(AXIS_NAMES[2]).or_else(|| take(DEPTH_NAMES));
+    let lengths = [take(AXIS_NAMES[0]), take(AXIS_NAMES[1])];
+    let angles = ANGLE_NAMES.map(take);
+    let [x, y] = match (lengths, angles) {
+        ([Some(_), Some(_)], _) => lengths,
+        (_, [Some(_), Some(_)]) => angles,
+        _ => [lengths[0].or(angles[0]), lengths[1].or(angles[1])],
+    };
+    [x, y, z]
 }
 
-/// The column whose title is one of `names`, or else starts with one, or else has one as any word.
-/// `titles` holds the words of each column's title.
-fn column_with_name(titles: &[Vec<String>], names: &[&str]) -> Option<usize> {
-    let tests: [fn(&[String], &str) -> bool; 3] = [
-        |title, name| title == [name],
-        |title, name| title.first().is_some_and(|word| word == name),
-        |title, name| title.iter().any(|word| word == name),
-    ];
-    for matches in tests {
-        for name in names {
-            if let Some(column) = titles.iter().position(|title| matches(title, name)) {
-                return Some(column);
-            }
-        }
-    }
-    None
+/// The column whose title fits best: one that is just a name, or else one that has a name among its
+/// words. Of two names, the earlier is the better.
+fn column_with_name(titles: &[(usize, Vec<String>)], names: &[&str]) -> Option<usize> {
+    let fit = |(column, title): &(usize, Vec<String>)| {
+        let place = names
+            .iter()
+            .position(|name| title.iter().any(|word| word == name))?;
+        let is_second_choice = title
+            .iter()
+            .any(|word| SECOND_CHOICES.contains(&word.as_str()));
+        Some((is_second_choice, title.len() > 1, place, *column))
+    };
+    titles
+        .iter()
+        .filter_map(fit)
+        .min()
+        .map(|(.., column)| column)
 }
 
 /// The columns of a table without a heading. Its first three numbers are x, y and z, unless they

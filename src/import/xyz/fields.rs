@@ -3,6 +3,16 @@
 use crate::import::text::{self, Decimal};
 
 const COMMENT_MARKS: [&str; 3] = ["#", "//", "%"];
+const SPREADSHEET_ERRORS: [&str; 5] = ["#N/A", "#VALUE!", "#REF!", "#DIV/0!", "#NUM!"];
+const BLANKS: [&str; 8] = ["", "-", "na", "n/a", "#n/a", "null", "none", "nodata"];
+
+/// The accented forms of each letter that headings have. `œ` and `æ` are what a Polish `ś` and `ć`
+/// become when their code page is taken for the western one.
+#[rustfmt::skip]
+const ACCENTED: [(char, &str); 13] = [
+    ('a', "áàâãäåą"), ('c', "çćčæ"), ('e', "éèêëęě"), ('i', "íìîï"), ('l', "ł³"), ('n', "ñń"),
+    ('o', "óòôõöøő"), ('s', "śšœ"), ('u', "úùûüű"), ('y', "ý"), ('z', "źżž"), ('ο', "ό"), ('υ', "ύ"),
+];
 
 /// A line's fields, without their quotes. A separator within double quotes is part of its field. A
 /// space as `separator` stands for any run of white space.
@@ -27,7 +37,11 @@ pub fn split(line: &str, separator: char) -> Vec<&str> {
 
 pub fn is_comment(line: &str) -> bool {
     let line = line.trim_start();
-    COMMENT_MARKS.iter().any(|mark| line.starts_with(mark))
+    // A spreadsheet's errors start like comments, but stand in rows.
+    let is_error = SPREADSHEET_ERRORS
+        .iter()
+        .any(|error| line.starts_with(error));
+    !is_error && COMMENT_MARKS.iter().any(|mark| line.starts_with(mark))
 }
 
 /// Whether a field is a number with either decimal mark.
@@ -44,12 +58,30 @@ pub fn is_data(line: &str, separator: char) -> bool {
     fields.iter().filter(|field| is_number(field)).count() >= 3
 }
 
-/// The words in a field of a heading, in lower case.
+/// Whether a field is what spreadsheets and scripts write for no value.
+pub fn is_blank(field: &str) -> bool {
+    BLANKS.iter().any(|blank| blank.eq_ignore_ascii_case(field))
+}
+
+/// The words in a field of a heading, in lower case and without accents. `OrthoHeight` is two.
 pub fn words(field: &str) -> Vec<String> {
-    field
-        .to_lowercase()
+    let mut plain = String::new();
+    let mut is_after_lower = false;
+    for letter in field.replace("ftUS", "ftus").chars() {
+        if is_after_lower && letter.is_uppercase() {
+            plain.push(' ');
+        }
+        is_after_lower = letter.is_lowercase();
+        plain.extend(letter.to_lowercase().map(without_accent));
+    }
+    plain
         .split(|character: char| !character.is_alphanumeric())
         .filter(|word| !word.is_empty())
         .map(String::from)
         .collect()
+}
+
+fn without_accent(letter: char) -> char {
+    let plain = ACCENTED.iter().find(|(_, forms)| forms.contains(letter));
+    plain.map_or(letter, |(plain, _)| *plain)
 }

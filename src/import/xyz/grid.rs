@@ -1,12 +1,15 @@
 //! Finds the grid in a table whose points lie in even rows and columns, in any order.
 
 use glam::{DVec2, DVec3, UVec2};
+use rustc_hash::FxHashSet;
 
 use crate::import::Raster;
 use crate::terrain::checked_size;
 
 /// Fewer points than this may line up by chance.
 const MIN_POINTS: usize = 9;
+/// A grid that is emptier than this is not worth its memory.
+const MAX_SAMPLES_PER_POINT: usize = 1000;
 /// How far a coordinate may lie from its row or column, in cells.
 const MAX_MISALIGNMENT: f64 = 0.05;
 
@@ -20,19 +23,38 @@ pub struct PointGrid {
 }
 
 impl PointGrid {
-    /// The grid that the points lie on, if there is one and they are enough to fill half of it.
+    /// The grid that the points lie on, if there is one and they fill half of it or a solid part.
     pub fn find(points: &[DVec3]) -> Option<Self> {
         let columns = EvenSpacing::find(points.iter().map(|point| point.x).collect())?;
         let rows = EvenSpacing::find(points.iter().map(|point| point.y).collect())?;
         let size = checked_size(columns.count, rows.count).ok()?;
-        if points.len() < MIN_POINTS || 2 * points.len() < size.element_product() as usize {
+        let samples = size.element_product() as usize;
+        if points.len() < MIN_POINTS || samples / MAX_SAMPLES_PER_POINT > points.len() {
             return None;
         }
-        Some(Self {
+        let grid = Self {
             size,
             origin: DVec2::new(columns.first, rows.first),
             cell: DVec2::new(columns.interval, rows.interval),
-        })
+        };
+        (2 * points.len() >= samples || grid.is_solid(points)).then_some(grid)
+    }
+
+    /// Whether most points have neighbours to the east and to the north. Those of a tile at a coast
+    /// or a border do. Scattered points with rounded coordinates lie on a grid too, but do not.
+    fn is_solid(&self, points: &[DVec3]) -> bool {
+        let taken: FxHashSet<UVec2> = points.iter().map(|point| self.sample_at(point)).collect();
+        let has_neighbours = |sample: &&UVec2| {
+            UVec2::AXES
+                .iter()
+                .all(|step| taken.contains(&(*sample + step)))
+        };
+        2 * taken.iter().filter(has_neighbours).count() >= taken.len()
+    }
+
+    fn sample_at(&self, point: &DVec3) -> UVec2 {
+        let in_cells = (point.truncate() - self.origin) / self.cell;
+        in_cells.round().as_uvec2().min(self.size - 1)
     }
 
     /// Puts each point's height at its sample. A sample without a point is nodata.
@@ -41,8 +63,7 @@ impl PointGrid {
         let mut values = vec![f32::NAN; size.element_product() as usize];
         // Going backwards lets the first of several points at one sample win.
         for point in points.iter().rev() {
-            let in_cells = (point.truncate() - self.origin) / self.cell;
-            let sample = in_cells.round().as_uvec2().min(size - 1);
+            let sample = self.sample_at(point);
             let row_from_north = size.y - 1 - sample.y;
             values[(row_from_north * size.x + sample.x) as usize] = point.z as f32;
         }

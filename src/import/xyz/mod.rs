@@ -7,90 +7,85 @@
 //! ```
 //!
 //! There is no standard, so `table.rs` works out from the first lines how the file is written.
-//! Points that lie in even rows and columns become a grid, and any others a point set.
+//! Points that lie in even rows and columns become a grid, and any others a point set. A bare
+//! matrix of heights is a grid too.
 
 mod columns;
 mod fields;
 mod grid;
+mod matrix;
 mod table;
+mod vocabulary;
 
 use glam::DVec3;
 
-use super::guess::{DEGREES_NOTE, looks_like_degrees};
+use super::layers::Standing;
 use super::text::{self, Decimal};
-use super::{Cloud, Content, Format, ImportError, Input, wkt};
-use crate::terrain::GeoKeys;
+use super::{Cloud, Content, Format, ImportError, Input, sidecars, units};
+use crate::crs::Declaration;
 use grid::PointGrid;
 use table::TableLayout;
 
 pub const FORMAT: Format = Format {
     name: "XYZ and CSV",
+    standing: Standing::Fallback,
     recognises,
     read,
 };
 
-/// What spreadsheets and scripts write for no value.
-const BLANKS: [&str; 8] = ["", "-", "na", "n/a", "#n/a", "null", "none", "nodata"];
-/// Once there are this many notes, further lines are passed over without one.
-const MAX_NOTES: usize = 5;
-/// Points that are this many times as high as they are wide are steeper than any cliff, so their x
-/// and y cannot be in metres.
-const MAX_STEEPNESS: f64 = 10.0;
-
 fn recognises(input: Input) -> bool {
-    text::opening(input.file.bytes).is_some_and(|text| table::find_separator(&text).is_some())
+    let is_table =
+        |text: &str| table::find_separator(text).is_some() || table::opens_with_heading(text);
+    text::opening(input.file.bytes).is_some_and(|text| is_table(&text))
 }
 
 fn read(input: Input) -> Result<Content, ImportError> {
     let text = text::decode(input.file.bytes);
     let mut notes = Vec::new();
     let table = TableLayout::find(&text, input.options.columns, &mut notes)?;
+    if table.is_matrix {
+        return matrix::read(&text, table.separator, table.decimal).map(Content::Grid);
+    }
     let points = read_points(&text, &table, &mut notes)?;
 
+    let below_zero = points.iter().filter(|point| point.z < 0.0).count();
+    let is_depth = table.names_depth && 2 * below_zero < points.len();
+    if table.names_depth && input.options.z_scale.is_none() {
+        notes.push(units::depth_note(is_depth).into());
+    }
+
     // For x and y, a sidecar outranks the heading. For heights, the heading outranks the sidecar.
-    let mut keys = wkt::sidecar_keys(input).unwrap_or_else(|| heading_keys(&table));
-    let scale = table.height_unit.or(keys.vertical_unit()).unwrap_or(1.0);
-    if table.height_unit.is_some() {
-        keys = keys.with_vertical_unit(scale);
+    let mut crs = Declaration::default();
+    sidecars::complete_system(&mut crs, input, &mut notes);
+    if crs == Declaration::default() {
+        crs = heading_system(&table);
     }
 
     if let Some(grid) = PointGrid::find(&points) {
         let mut raster = grid.rasterise(&points);
-        raster.scale = scale;
+        raster.place(grid.origin, grid.cell);
+        raster.crs = crs;
+        raster.height_unit = table.height_unit;
+        raster.is_depth = is_depth;
         raster.notes = notes;
-        raster.place_in(grid.origin, grid.cell, keys, input.options);
         return Ok(Content::Grid(raster));
-    }
-
-    if !keys.is_known() && input.options.spacing.is_none() && must_be_degrees(&points) {
-        notes.push(DEGREES_NOTE.into());
-        keys = GeoKeys::wgs84();
     }
     Ok(Content::Points(Cloud {
         points,
-        keys,
-        scale,
+        crs,
+        height_unit: table.height_unit,
+        is_depth,
         notes,
     }))
 }
 
 /// As much of a coordinate system as the heading gives.
-fn heading_keys(table: &TableLayout) -> GeoKeys {
+fn heading_system(table: &TableLayout) -> Declaration {
     match table.horizontal_unit {
-        Some(unit) => GeoKeys::projected(None, unit),
-        None if table.is_in_degrees => GeoKeys::wgs84(),
-        None => GeoKeys::default(),
+        Some(unit) => Declaration::local(unit),
+        None if table.is_in_degrees => Declaration::wgs84(),
+        None => Declaration::default(),
     }
-}
-
-/// Whether scattered points make sense only as longitude and latitude.
-fn must_be_degrees(points: &[DVec3]) -> bool {
-    let all = || points.iter().copied();
-    let low = all().reduce(DVec3::min).unwrap_or_default();
-    let high = all().reduce(DVec3::max).unwrap_or_default();
-    let extent = high - low;
-    let is_too_steep = extent.z > MAX_STEEPNESS * extent.truncate().max_element();
-    is_too_steep && looks_like_degrees(low.truncate(), high.truncate(), 0.0)
 }
 
 /// The table's points. One without an x or a y is dropped, and a missing height is NaN.
@@ -100,28 +95,28 @@ fn read_points(
     notes: &mut Vec<String>,
 ) -> Result<Vec<DVec3>, ImportError> {
     let mut points = Vec::new();
-    for line in text::lines(text) {
-        if line.number < table.first_line || fields::is_comment(line.text) {
-            continue;
-        }
+    let mut dropped_lines = Vec::new();
+    for line in text::lines(text).filter(|line| !fields::is_comment(line.text)) {
         let row = fields::split(line.text, table.separator);
+        let is_above_table = line.number < table.first_line;
         match read_point(&row, table) {
-            Ok(point) => {
-                if point.truncate().is_finite() {
-                    points.push(point);
-                }
+            Ok(point) if point.truncate().is_finite() => points.push(point),
+            // Above the table, only a line with several numbers is a row, and not a title.
+            _ if is_above_table && count_numbers(&row, table.decimal) < 2 => {}
+            Err(column) if !is_above_table && count_numbers(&row, table.decimal) > 0 => {
+                return Err(unreadable_column(line.number, &row, column));
             }
-            Err(column) => {
-                if has_a_number(&row, table.decimal) {
-                    return Err(unreadable_column(line.number, &row, column));
-                }
-                // A line without numbers is a footer, or the heading again.
-                if notes.len() < MAX_NOTES {
-                    let number = line.number;
-                    notes.push(format!("passed over line {number}, which has no numbers"));
-                }
-            }
+            // A line without numbers is a footer, or the heading again.
+            _ => dropped_lines.push(line.number),
         }
+    }
+    if let Some(first) = dropped_lines.first() {
+        let count = dropped_lines.len();
+        let total = count + points.len();
+        notes.push(format!(
+            "dropped {count} of the {total} rows, which lack a coordinate; \
+             the first is line {first}"
+        ));
     }
     Ok(points)
 }
@@ -133,20 +128,17 @@ fn read_point(row: &[&str], table: &TableLayout) -> Result<DVec3, usize> {
         let field = row.get(column).ok_or(column)?;
         *coordinate = match text::number(field, table.decimal) {
             Some(number) => number,
-            None if is_blank(field) => f64::NAN,
+            None if fields::is_blank(field) => f64::NAN,
             None => return Err(column),
         };
     }
     Ok(point.into())
 }
 
-fn is_blank(field: &str) -> bool {
-    BLANKS.iter().any(|blank| blank.eq_ignore_ascii_case(field))
-}
-
-fn has_a_number(row: &[&str], decimal: Decimal) -> bool {
+fn count_numbers(row: &[&str], decimal: Decimal) -> usize {
     row.iter()
-        .any(|field| text::number(field, decimal).is_some())
+        .filter_map(|field| text::number(field, decimal))
+        .count()
 }
 
 fn unreadable_column(line: usize, row: &[&str], column: usize) -> ImportError {

@@ -1,10 +1,11 @@
 //! Works out how a table is written, from its first lines: its separator, its heading, its columns,
 //! its decimal mark and its units.
 
-use super::{columns, fields};
+use super::vocabulary::{ANGLE_NAMES, DEPTH_NAMES};
+use super::{columns, fields, matrix};
+use crate::crs::unit;
 use crate::import::text::{self, Decimal, TextLine};
 use crate::import::{ImportError, refuse};
-use crate::terrain::epsg_feet::{FOOT, US_SURVEY_FOOT};
 
 /// Enough lines to get past any title, and to see how the numbers are written.
 const LINES_TO_INSPECT: usize = 200;
@@ -12,6 +13,9 @@ const LINES_TO_INSPECT: usize = 200;
 /// Of separators that do equally well, the later wins: a comma may also be a decimal mark, and a
 /// space may stand beside any other.
 const SEPARATORS: [char; 5] = [' ', ',', '|', '\t', ';'];
+
+const MAX_HEADING_WORDS: usize = 8;
+const DEGREES: [&str; 4] = ["deg", "degree", "degrees", "grad"];
 
 pub struct TableLayout {
     /// A space stands for any run of white space.
@@ -27,6 +31,10 @@ pub struct TableLayout {
     pub height_unit: Option<f64>,
     /// Whether the heading calls x a longitude.
     pub is_in_degrees: bool,
+    /// Whether it calls z a depth.
+    pub names_depth: bool,
+    /// Whether the lines are rows of a grid, and not points. Only the first two fields then count.
+    pub is_matrix: bool,
 }
 
 impl TableLayout {
@@ -37,7 +45,9 @@ impl TableLayout {
         notes: &mut Vec<String>,
     ) -> Result<Self, ImportError> {
         let Some(separator) = find_separator(text) else {
-            refuse!("there is no table with three numbers to a line");
+            refuse!(
+                "the table has no rows with three numbers; it needs x, y and a column of heights"
+            );
         };
 
         // There is at least one line of data, or no separator would have been found.
@@ -51,23 +61,52 @@ impl TableLayout {
             .collect();
         let heading = find_heading(text, first_line, separator);
 
+        let is_matrix = chosen_columns.is_none() && heading.is_none() && matrix::is_matrix(&rows);
         let columns = match (chosen_columns, &heading) {
             (Some(chosen), _) => chosen.map(|column| column.saturating_sub(1)),
-            (None, Some(heading)) => columns::by_name(heading, &rows[0])?,
+            (None, Some(heading)) => columns::by_name(&heading.titles, &rows, notes)?,
+            (None, None) if is_matrix => [1, 2, 3],
             (None, None) => columns::by_position(&rows, notes)?,
         };
 
-        let titles = heading.unwrap_or_default();
-        let [x_title, _, z_title] = columns.map(|column| titles.get(column).copied().unwrap_or(""));
+        let heading = heading.unwrap_or_default();
+        let [x, _, z] = columns;
         Ok(Self {
             separator,
             decimal: decimal_mark(&rows, columns, separator),
             first_line,
             columns,
-            horizontal_unit: unit_in(x_title),
-            height_unit: unit_in(z_title),
-            is_in_degrees: names_longitude(x_title),
+            horizontal_unit: heading.unit(x),
+            height_unit: heading.unit(z),
+            is_in_degrees: heading.has_word(x, ANGLE_NAMES[0]) || heading.has_word(x, &DEGREES),
+            names_depth: heading.has_word(z, DEPTH_NAMES),
+            is_matrix,
         })
+    }
+}
+
+/// The line that names the columns, and any line under it that gives their units.
+#[derive(Default)]
+struct TableHeading<'a> {
+    titles: Vec<&'a str>,
+    units: Vec<&'a str>,
+}
+
+impl TableHeading<'_> {
+    /// What the two lines say of a column.
+    fn texts(&self, column: usize) -> impl Iterator<Item = &str> {
+        [&self.units, &self.titles]
+            .into_iter()
+            .filter_map(move |line| line.get(column).copied())
+    }
+
+    fn has_word(&self, column: usize, names: &[&str]) -> bool {
+        self.texts(column)
+            .any(|text| columns::has_word(text, names))
+    }
+
+    fn unit(&self, column: usize) -> Option<f64> {
+        self.texts(column).find_map(unit_in)
     }
 }
 
@@ -95,17 +134,59 @@ pub fn find_separator(text: &str) -> Option<char> {
     (2 * count_data(best) >= table_lines).then_some(best)
 }
 
-/// The fields of the last line above the data that names axes. It may be written as a comment.
-fn find_heading(text: &str, first_line: usize, separator: char) -> Option<Vec<&str>> {
-    let mut heading = None;
+/// Whether the first line names axes, and is too short to be prose.
+pub fn opens_with_heading(text: &str) -> bool {
+    text::lines(text).next().is_some_and(|line| {
+        let mut splits = SEPARATORS
+            .iter()
+            .map(|&separator| fields::split(line.text, separator));
+        line.text.split_whitespace().count() <= MAX_HEADING_WORDS
+            && splits.any(|titles| columns::is_heading(&titles))
+    })
+}
+
+/// The last line above the data that names axes. It may be written as a comment.
+fn find_heading(text: &str, first_line: usize, separator: char) -> Option<TableHeading<'_>> {
+    let mut heading: Option<TableHeading> = None;
     for line in first_lines(text).take_while(|line| line.number < first_line) {
         let uncommented = line.text.trim_start_matches(['#', '/', '%', ' ']);
-        let titles = fields::split(uncommented, separator);
-        if columns::is_heading(&titles) {
-            heading = Some(titles);
+        let mut fields = fields::split(uncommented, separator);
+        if separator == ' ' {
+            fields = with_units_attached(uncommented, fields);
+        }
+
+        let names_unit = |field: &&str| unit_in(field).is_some() && fields::words(field).len() <= 3;
+        match &mut heading {
+            Some(above) if fields.iter().any(names_unit) && !columns::is_heading(&fields) => {
+                above.units = fields;
+            }
+            _ if columns::is_heading(&fields) => {
+                heading = Some(TableHeading {
+                    titles: fields,
+                    units: Vec::new(),
+                });
+            }
+            _ => {}
         }
     }
     heading
+}
+
+/// Between spaces, `Height (ft)` is two fields for one column. This makes it one again, unless the
+/// line has nothing but units. The fields are parts of `line`.
+fn with_units_attached<'a>(line: &'a str, fields: Vec<&'a str>) -> Vec<&'a str> {
+    let start_of = |field: &str| field.as_ptr().addr() - line.as_ptr().addr();
+    let is_bracketed = |field: &str| field.starts_with(['(', '[']);
+    let mut titles: Vec<&str> = Vec::new();
+    for field in fields {
+        match titles.last_mut() {
+            Some(title) if is_bracketed(field) && !is_bracketed(title) => {
+                *title = &line[start_of(title)..start_of(field) + field.len()];
+            }
+            _ => titles.push(field),
+        }
+    }
+    titles
 }
 
 /// The decimal mark with which all the numbers in `columns` can be read.
@@ -136,22 +217,13 @@ fn decimal_mark(rows: &[Vec<&str>], columns: [usize; 3], separator: char) -> Dec
     }
 }
 
-/// Metres in the last unit that a column's title names, as in `Height (ft)`. Metres themselves are
-/// not looked for.
+/// Metres in the last unit that a column's title names, as in `Height (ft)`.
 fn unit_in(title: &str) -> Option<f64> {
     let words = fields::words(title);
-    words.iter().rev().find_map(|word| match word.as_str() {
-        "ft" | "feet" | "foot" => Some(FOOT),
-        "usft" | "ftus" => Some(US_SURVEY_FOOT),
-        "mm" => Some(0.001),
-        "cm" => Some(0.01),
-        "km" => Some(1000.0),
-        _ => None,
-    })
-}
-
-fn names_longitude(title: &str) -> bool {
-    fields::words(title)
+    let metres = words
         .iter()
-        .any(|word| word.starts_with("lon") || word == "lng")
+        .rev()
+        .find_map(|word| unit::length_named(word))?;
+    let is_us = metres == unit::FOOT && columns::has_word(title, &["us", "survey"]);
+    Some(if is_us { unit::US_SURVEY_FOOT } else { metres })
 }

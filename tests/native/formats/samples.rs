@@ -69,6 +69,9 @@ pub fn samples() -> Vec<SampleFile> {
         SampleFile::unnamed(binary_pgm()),
         SampleFile::unnamed(format!("P2\n{SIDE} {SIDE} 999\n{text}")),
         SampleFile::unnamed(format!("ncols {SIDE}\nnrows {SIDE}\ncellsize 1\n{text}")),
+        SampleFile::unnamed(format!(
+            "north: {SIDE}\nsouth: 0\neast: {SIDE}\nwest: 0\nrows: {SIDE}\ncols: {SIDE}\n{text}"
+        )),
         SampleFile::unnamed(dted()),
         SampleFile::unnamed(usgs_dem()),
         SampleFile::unnamed(zipped_bil()),
