@@ -119,11 +119,14 @@ impl Cloud {
             return;
         };
         let [low, high] = self.corners();
+        if high.x - low.x <= turn / 2.0 {
+            return;
+        }
         let middle = low.x.midpoint(high.x);
         let gathered = |x: f64| if x < middle { x + turn } else { x };
         let all = || self.points.iter().map(|point| gathered(point.x));
         let width = all().fold(f64::MIN, f64::max) - all().fold(f64::MAX, f64::min);
-        if high.x - low.x > turn / 2.0 && width < turn / 2.0 {
+        if width < turn / 2.0 {
             for point in &mut self.points {
                 point.x = gathered(point.x);
             }

@@ -5,7 +5,7 @@
 
 use glam::{DAffine2, DVec2};
 
-use super::grid::{Grid, GridFacts};
+use super::grid::{Grid, GridFacts, box_around};
 use super::sentinels::Extremes;
 use super::units::{self, Extent, StatedHeights, ToMetres};
 use super::{ImportError, Options, Raster, raster, refuse};
@@ -178,9 +178,10 @@ fn extent_of(transform: DAffine2, last: DVec2, relief: f64) -> Extent {
     let corners = [DVec2::ZERO, last.with_x(0.0), last.with_y(0.0), last]
         .map(|corner| transform.transform_point2(corner));
     let steps = transform.matrix2;
+    let [low, high] = box_around(corners);
     Extent {
-        low: corners.into_iter().fold(DVec2::INFINITY, DVec2::min),
-        high: corners.into_iter().fold(DVec2::NEG_INFINITY, DVec2::max),
+        low,
+        high,
         cell: Some(steps.x_axis.length().max(steps.y_axis.length())),
         relief,
     }

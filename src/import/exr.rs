@@ -7,6 +7,7 @@ use exr::meta::MetaData;
 use exr::prelude::{FlatSamples, ReadChannels, ReadLayers};
 
 use super::layers::Standing;
+use super::raster::hide;
 use super::{Content, Format, ImportError, Input, Raster, refuse};
 use crate::terrain::checked_size;
 
@@ -53,11 +54,7 @@ fn read(Input { file, options, .. }: Input) -> Result<Content, ImportError> {
         );
     }
     if let Some(alpha) = named("a").filter(|alpha| alpha.name != chosen.name) {
-        for (value, opacity) in values.iter_mut().zip(alpha.sample_data.values_as_f32()) {
-            if opacity == 0.0 {
-                *value = f32::NAN;
-            }
-        }
+        hide(&mut values, alpha.sample_data.values_as_f32());
     }
 
     let is_whole = matches!(chosen.sample_data, FlatSamples::U32(_));

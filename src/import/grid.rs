@@ -72,3 +72,9 @@ pub fn off_globe_note(ground: &Ground) -> Option<String> {
         )
     })
 }
+
+/// The lowest and the highest corner of the box around some places.
+pub fn box_around(places: impl IntoIterator<Item = DVec2>) -> [DVec2; 2] {
+    let widen = |[low, high]: [DVec2; 2], place| [low.min(place), high.max(place)];
+    places.into_iter().fold([DVec2::MAX, DVec2::MIN], widen)
+}

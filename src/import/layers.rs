@@ -4,7 +4,7 @@
 
 use glam::DVec2;
 
-use super::grid::Grid;
+use super::grid::{Grid, box_around};
 use super::join::Converted;
 use super::{ImportError, refuse};
 
@@ -210,11 +210,7 @@ impl<'a> RankedGrid<'a> {
     fn new(index: usize, grid: &'a Grid, merit: Merit) -> Self {
         let corners = grid.facts.ground().map(|ground| {
             let place = |sample| ground.lon_lat(sample).unwrap_or(ground.coordinates(sample));
-            let places = || ground.outline(0.0).map(place);
-            [
-                places().fold(DVec2::MAX, DVec2::min),
-                places().fold(DVec2::MIN, DVec2::max),
-            ]
+            box_around(ground.outline(0.0).map(place))
         });
         Self {
             index,

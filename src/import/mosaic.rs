@@ -4,9 +4,9 @@
 //! copied, and any other is resampled. Where they overlap, the first with data wins, and a copy
 //! wins over a resampling. What no file covers is nodata.
 
-use glam::{DAffine2, DVec2, IVec2, UVec2};
+use glam::{DVec2, IVec2, UVec2};
 
-use super::grid::{Grid, GridFacts};
+use super::grid::{Grid, GridFacts, box_around};
 use super::lattice::{Part, finest, lattice_of, placed, shares_system};
 use super::resample::{Warp, height_at};
 use super::{ImportError, refuse};
@@ -32,7 +32,7 @@ struct Coverage {
 pub fn merge(grids: Vec<Grid>) -> Result<Grid, ImportError> {
     let parts = placed(grids)?;
     let reference = finest(&parts);
-    let georeference = lattice_of(reference, &parts);
+    let mut georeference = lattice_of(reference, &parts);
     let lattice = Ground::new(&georeference, reference.grid.facts.size);
 
     let coverages: Result<Vec<_>, _> = parts.iter().map(|part| locate(part, &lattice)).collect();
@@ -50,9 +50,9 @@ pub fn merge(grids: Vec<Grid>) -> Result<Grid, ImportError> {
 
     check_fill(size, &parts)?;
 
-    let from_corner = georeference.transform() * DAffine2::from_translation(low);
+    georeference.origin = lattice.coordinates(low).into();
     let mut joined = Grid {
-        facts: joined_facts(&parts, &coverages, size, from_corner, georeference),
+        facts: joined_facts(&parts, &coverages, size, georeference),
         heights: vec![f32::NAN; size.element_product() as usize],
     };
     let mut in_order: Vec<_> = parts.into_iter().zip(coverages).collect();
@@ -118,8 +118,7 @@ fn locate(part: &Part, lattice: &Ground) -> Result<Coverage, ImportError> {
     let (low, high) = if lines_up {
         (corner, corner + last)
     } else {
-        let low = outline.iter().copied().fold(DVec2::MAX, DVec2::min);
-        let high = outline.iter().copied().fold(DVec2::MIN, DVec2::max);
+        let [low, high] = box_around(outline);
         ((low - 1e-6).ceil(), (high + 1e-6).floor())
     };
     Ok(Coverage {
@@ -134,8 +133,7 @@ fn joined_facts(
     parts: &[Part],
     coverages: &[Coverage],
     size: UVec2,
-    transform: DAffine2,
-    lattice: Georeference,
+    georeference: Georeference,
 ) -> GridFacts {
     let all_facts = || parts.iter().map(|part| &part.grid.facts);
     let mut notes: Vec<String> = all_facts().flat_map(|facts| facts.notes.clone()).collect();
@@ -173,10 +171,7 @@ fn joined_facts(
         quantisation: first
             .quantisation
             .filter(|_| has_one_step && resampled == 0),
-        georeference: Some(Georeference {
-            origin: transform.translation.into(),
-            ..lattice
-        }),
+        georeference: Some(georeference),
         credit: first.credit.clone(),
         notes,
     }

@@ -106,3 +106,12 @@ pub fn reverse_rows(values: &mut [f32], width: u32) {
         first.swap_with_slice(last);
     }
 }
+
+/// Makes nodata of each value whose opacity, in a mask or an alpha channel, is zero.
+pub fn hide(values: &mut [f32], opacities: impl IntoIterator<Item = f32>) {
+    for (value, opacity) in values.iter_mut().zip(opacities) {
+        if opacity == 0.0 {
+            *value = f32::NAN;
+        }
+    }
+}

@@ -8,6 +8,7 @@ use tiff::decoder::Decoder;
 use tiff::tags::Tag;
 
 use super::chunks::Chunks;
+use crate::import::raster::hide;
 use crate::import::{ImportError, Input, Raster, refuse};
 
 /// The `NewSubfileType` of an image that is a transparency mask, and not an overview of one.
@@ -64,15 +65,7 @@ impl SidecarMask {
 pub fn apply_sidecar_mask(raster: &mut Raster, input: Input) -> Result<(), ImportError> {
     if let Some(SidecarMask { mut file, chunks }) = SidecarMask::find(input, raster.size)? {
         let opacities = chunks.read(&mut file, 0, raster.size.y, 0.0)?;
-        hide(&mut raster.values, &opacities);
+        hide(&mut raster.values, opacities);
     }
     Ok(())
-}
-
-pub fn hide(values: &mut [f32], opacities: &[f32]) {
-    for (value, &opacity) in values.iter_mut().zip(opacities) {
-        if opacity == 0.0 {
-            *value = f32::NAN;
-        }
-    }
 }

@@ -7,6 +7,7 @@ use tiff::decoder::Decoder;
 use super::chunks::Chunks;
 use super::mask::{self, SidecarMask};
 use crate::import::ImportError;
+use crate::import::raster::hide;
 
 /// The least number of rows that are decoded at once, so that thin strips keep all the cores busy.
 const ROWS_PER_BATCH: u32 = 128;
@@ -59,10 +60,10 @@ impl<R: Read + Seek> StoredRows<R> {
         for y in 0..self.image.size.y {
             let row = image.row(file, y)?;
             for mask in &mut masks {
-                mask::hide(row, mask.row(file, y)?);
+                hide(row, mask.row(file, y)?.iter().copied());
             }
             if let Some((mask, file)) = &mut sidecar {
-                mask::hide(row, mask.row(file, y)?);
+                hide(row, mask.row(file, y)?.iter().copied());
             }
             visit(y, row);
         }
