@@ -18,13 +18,13 @@ usage: ./build.sh [COMMAND]
 END
 }
 
-# build [CARGO ARGUMENTS]: the bundles, then the command that embeds them.
+# build [CARGO ARGUMENTS]: the page's bundles, then the command that embeds them.
 build() {
     local native=(cargo "${@:-build}" --locked --release)
     need_rust
     # Optimising a bundle takes one core, which leaves the others for a first native build.
     [[ -x target/release/terrabit ]] || nice "${native[@]}" --quiet &
-    bundler
+    bundler --page
     wait $!
     "${native[@]}"
 }
@@ -46,6 +46,7 @@ case ${1:-} in
         installing=$!
         # This builds the command too.
         build test --no-run
+        bundler mesher
         wait $installing
         cargo test --locked --release -- ${TERRABIT_CORPUS:+--include-ignored}
         node --test --test-concurrency=2 --test-reporter=spec tests/{browser,format,node}/*.test.js
@@ -63,6 +64,7 @@ case ${1:-} in
         ;;
     bench)
         build
+        bundler mesher
         need_browser
         need_other_browsers
         need_gdal

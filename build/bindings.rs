@@ -6,7 +6,7 @@ use std::path::Path;
 use anyhow::Result;
 use wasm_bindgen_cli_support::{Bindgen, Output};
 
-use crate::files;
+use crate::{files, stand_ins};
 
 const HASH_DIGITS: usize = 16;
 
@@ -22,6 +22,7 @@ pub fn generate(module: &Path, name: &str, folder: &Path) -> Result<()> {
         .remove_producers_section(true)
         .generate_output()?;
 
+    stand_ins::use_for_floats(output.wasm_mut());
     let script = shorten_imports(&mut output);
     let wasm = output.wasm_mut().emit_wasm();
     let declarations = output.ts().unwrap_or_default();

@@ -16,9 +16,12 @@ mod files;
 mod shaders;
 #[cfg(feature = "cli")]
 mod site;
+#[cfg(feature = "cli")]
+mod stand_ins;
 mod strip;
 #[cfg(feature = "cli")]
 mod toolchain;
+mod wgsl;
 
 use std::env;
 use std::path::PathBuf;
@@ -27,7 +30,7 @@ fn main() {
     println!("cargo::rerun-if-changed=build");
     let out_dir = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));
 
-    if let Err(cause) = shaders::write_stripped(&out_dir) {
+    if let Err(cause) = shaders::write_joined(&out_dir) {
         fail(&format!("cannot prepare the shaders: {cause}"));
     }
 

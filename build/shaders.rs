@@ -1,23 +1,25 @@
-//! The shaders as the viewer embeds them, in `OUT_DIR/shaders`.
+//! The shaders as the viewer embeds them: one module, in `OUT_DIR/shaders.wgsl`, made small since
+//! every visitor downloads it.
 
 use std::path::Path;
 use std::{fs, io};
 
-use crate::strip;
+use crate::{strip, wgsl};
 
-/// Copies each shader without its comments, which every visitor would otherwise download.
-pub fn write_stripped(out_dir: &Path) -> io::Result<()> {
+pub fn write_joined(out_dir: &Path) -> io::Result<()> {
     println!("cargo::rerun-if-changed=shaders");
-    let folder = out_dir.join("shaders");
-    fs::create_dir_all(&folder)?;
-
+    let mut paths = Vec::new();
     for entry in fs::read_dir("shaders")? {
-        let entry = entry?;
-        if entry.path().extension() == Some("wgsl".as_ref()) {
-            let source = fs::read_to_string(entry.path())?;
-            let stripped = strip::comments_and_indentation(&source);
-            fs::write(folder.join(entry.file_name()), stripped)?;
+        paths.push(entry?.path());
+    }
+    // WGSL takes its declarations in any order, but the build should not depend on the disk's.
+    paths.sort();
+
+    let mut source = String::new();
+    for path in paths {
+        if path.extension() == Some("wgsl".as_ref()) {
+            source += &strip::comments_and_indentation(&fs::read_to_string(path)?);
         }
     }
-    Ok(())
+    fs::write(out_dir.join("shaders.wgsl"), wgsl::minified(&source))
 }

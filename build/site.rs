@@ -12,6 +12,8 @@ use crate::{bundles, files, strip};
 /// the checkout has, if any.
 const BUNDLES_AS_IS: &str = "TERRABIT_BUNDLES_AS_IS";
 
+const FILE_LIST: &str = "page-files.txt";
+
 pub fn assemble(out_dir: &Path) -> Result<()> {
     println!("cargo::rerun-if-env-changed={BUNDLES_AS_IS}");
     for path in bundles::SOURCES.into_iter().chain(["www", "samples"]) {
@@ -32,7 +34,18 @@ pub fn assemble(out_dir: &Path) -> Result<()> {
             }
         }
     }
-    Ok(())
+    write_file_list(&site)
+}
+
+/// Lists the page's files, a line each, so that the page can put a copy of itself in a zip.
+fn write_file_list(site: &Path) -> Result<()> {
+    let mut list = format!("{FILE_LIST}\n");
+    for path in files::under(site)? {
+        let relative = path.strip_prefix(site)?.to_string_lossy();
+        list += &relative.replace('\\', "/");
+        list.push('\n');
+    }
+    files::write(&site.join(FILE_LIST), list)
 }
 
 /// Copies all of `www` but the bundles and the type declarations.

@@ -20,10 +20,13 @@ const PICTURE_POINTS = 2u * TILE_CELLS + 1u;
 @group(1) @binding(1) var heights: texture_2d_array<f32>;
 // A texel is a `Relief`.
 @group(1) @binding(2) var reliefs: texture_2d_array<f32>;
+// A texel is a `Surroundings`.
 @group(1) @binding(3) var light_map: texture_2d<f32>;
 @group(1) @binding(4) var linear_sampler: sampler;
 // A tile's imagery has the same slot as its relief.
 @group(1) @binding(5) var pictures: texture_2d_array<f32>;
+// So has its light.
+@group(1) @binding(6) var lights: texture_2d_array<f32>;
 
 // A tile that the atlas holds.
 struct HeldTile {
@@ -35,8 +38,18 @@ struct HeldTile {
 struct Page {
     // The finest that has heights, even fictitious ones.
     heights: HeldTile,
-    // The finest that has arrived, and so has a relief and imagery.
+    // The finest that has arrived, and so has a relief, light and imagery.
     relief: HeldTile,
+}
+
+// A page's texel has three slots: those of `heights`, of `relief`, and of its parent's `relief`.
+// Its last number has their levels, in so many bits each.
+const LEVEL_BITS = 5u;
+const LEVEL_MASK = 31;
+
+// The north-east sample.
+fn last_position() -> vec2f {
+    return vec2f(bitcast<vec2i>(scene.last));
 }
 
 // The source cell under a position, moved onto the grid.
@@ -49,7 +62,8 @@ fn page_at(source_cell: vec2u, level: u32) -> Page {
     let tile = source_cell >> vec2u(level + TILE_CELLS_LOG2);
     let first_column = scene.page_pitch - (scene.page_pitch >> level) + level;
     let entry = textureLoad(page_table, tile + vec2u(first_column, 0u), 0);
-    return Page(HeldTile(entry.x, entry.y), HeldTile(entry.z, entry.w));
+    let levels = vec2u(entry.w, entry.w >> LEVEL_BITS) & vec2u(LEVEL_MASK);
+    return Page(HeldTile(entry.x, levels.x), HeldTile(entry.y, levels.y));
 }
 
 // An address in the textures of heights and reliefs.
@@ -134,34 +148,64 @@ fn height_at(position: vec2f) -> f32 {
         + load_height(texel, triangle.corners[2]) * triangle.weights[2];
 }
 
-// Whether a position is outside every hole, by the finest tile that has arrived.
-fn is_ground(position: vec2f) -> bool {
-    let source_cell = cell_at(position);
-    let tile = page_at(source_cell, 0u).relief;
-    let texel = cell_texel(tile.slot, source_cell >> vec2u(tile.level));
-    // The flag is the lowest bit of the bend's half float, which has 13 bits fewer than an f32.
-    let bend = textureLoad(reliefs, texel.position, texel.layer, 0).b;
-    return (bitcast<u32>(bend) & (1u << 13u)) != 0u;
+// A place between texels, at which the relief, the light and the imagery are filtered.
+struct AtlasPlace {
+    // The slot's column and row in its layer.
+    slot: vec2f,
+    // From its south-west corner, in the tile's cells.
+    in_tile: vec2f,
+    layer: i32,
 }
 
-// A place between texels, at which the relief and the imagery are filtered.
-struct AtlasPlace {
-    // The slot's south-west corner, in texels of the relief.
-    origin: vec2f,
-    // From there, in the tile's cells.
-    in_tile: vec2f,
-    layer: u32,
+// Two to the power of `-level`, exactly.
+fn cells_per_sample(level: i32) -> f32 {
+    return bitcast<f32>((127 - level) << 23u);
+}
+
+// What follows does what `page_at` and `cell_texel` do, but runs for every pixel. So it works in
+// floats and signed integers: a software rasteriser is slow at unsigned ones, and at shifts by a
+// variable.
+
+// The grid's last samples belong to the tiles that end there.
+fn in_finest_tiles(on_grid: vec2f) -> vec2f {
+    return min(on_grid, last_position() - 0.5) * (1.0 / f32(TILE_CELLS));
+}
+
+fn place_in_tile(on_grid: vec2f, slot: i32, level: i32) -> AtlasPlace {
+    let scale = cells_per_sample(level & LEVEL_MASK);
+    let column_and_row = vec2i(slot, slot >> SLOTS_PER_ROW_LOG2) & vec2i(i32(SLOTS_PER_ROW) - 1);
+    return AtlasPlace(
+        vec2f(column_and_row),
+        on_grid * scale - floor(in_finest_tiles(on_grid) * scale) * f32(TILE_CELLS),
+        slot >> (2u * SLOTS_PER_ROW_LOG2),
+    );
 }
 
 // Finds a position in the finest tile that has arrived, but in none finer than `level`, which keeps
-// distant ground from shimmering.
-fn atlas_place(position: vec2f, level: u32) -> AtlasPlace {
-    let source_cell = cell_at(position);
-    let tile = page_at(source_cell, min(level, scene.top_level)).relief;
-    let cell = source_cell >> vec2u(tile.level);
-    let in_cell = saturate(position / f32(1u << tile.level) - vec2f(cell));
-    let origin = slot_origin(tile.slot);
-    return AtlasPlace(vec2f(origin.position), vec2f(within_tile(cell)) + in_cell, origin.layer);
+// distant ground from shimmering. The second place is the same for the next coarser level.
+fn atlas_places(position: vec2f, level: i32) -> array<AtlasPlace, 2> {
+    let on_grid = clamp(position, vec2f(0.0), last_position());
+    let page_level = min(level, i32(scene.top_level));
+    let page_scale = cells_per_sample(page_level);
+    let first_column = ceil(f32(i32(scene.page_pitch)) * (1.0 - page_scale)) + f32(page_level);
+    let page = floor(in_finest_tiles(on_grid) * page_scale) + vec2f(first_column, 0.0);
+    let entry = bitcast<vec4i>(textureLoad(page_table, vec2i(page), 0));
+    return array(
+        place_in_tile(on_grid, entry.y, entry.w >> LEVEL_BITS),
+        place_in_tile(on_grid, entry.z, entry.w >> (2u * LEVEL_BITS)),
+    );
+}
+
+// It is fixed when a pipeline is compiled.
+override HAS_HOLES = false;
+
+// Whether a position is outside every hole, by the finest tile that has arrived.
+fn is_ground(position: vec2f) -> bool {
+    let place = atlas_places(min(position, last_position() - 0.5), 0)[0];
+    let texel = vec2i(place.slot * f32(TILE_POINTS) + floor(place.in_tile));
+    // The flag is the lowest bit of the bend's half float, which has 13 bits fewer than an f32.
+    let bend = textureLoad(reliefs, texel, place.layer, 0).b;
+    return (bitcast<u32>(bend) & (1u << 13u)) != 0u;
 }
 
 // The shape of the ground around a point. src/stream/relief.rs computes it.
@@ -170,19 +214,67 @@ struct Relief {
     slope: vec2f,
     // Positive in a hollow, and negative on a ridge.
     bend: f32,
-    // From -0.5 at the terrain's lowest point to 0.5 at its highest.
+    // In the terrain's metres.
     height: f32,
 }
 
+// Mirrors `HeightScale` in src/stream/relief.rs.
+fn to_metres(share: f32) -> f32 {
+    return scene.height_origin + share * max(scene.highest - scene.lowest, 1e-3);
+}
+
+fn slot_uv(place: AtlasPlace) -> vec2f {
+    const PER_TEXEL = 1.0 / f32(SLOTS_PER_ROW * TILE_POINTS);
+    return (place.slot * f32(TILE_POINTS) + place.in_tile + 0.5) * PER_TEXEL;
+}
+
 fn relief_at(place: AtlasPlace) -> Relief {
-    let uv = (place.origin + place.in_tile + 0.5) / f32(SLOTS_PER_ROW * TILE_POINTS);
-    let texel = textureSampleLevel(reliefs, linear_sampler, uv, place.layer, 0.0);
-    return Relief(texel.rg, texel.b, texel.a);
+    let texel = textureSampleLevel(reliefs, linear_sampler, slot_uv(place), place.layer, 0.0);
+    return Relief(texel.rg, texel.b, to_metres(texel.a));
+}
+
+// The parts of a tile's own light, which src/light/tile.rs computes. Each runs from -0.5 to 0.5.
+// The first is negative in a shadow, and the second in a hollow.
+const CLEARANCE = 0;
+const OPENNESS = 1;
+
+// That of a level plain.
+const PLAIN_LIGHT = vec2f(0.25, 0.0);
+
+fn light_at(place: AtlasPlace) -> vec2f {
+    if scene.has_light == 0u {
+        return PLAIN_LIGHT;
+    }
+    let texel = textureSampleLevel(lights, linear_sampler, slot_uv(place), place.layer, 0.0);
+    return texel.rg - 128.0 / 255.0;
+}
+
+// What the light map holds. src/light/map.rs computes it.
+struct Surroundings {
+    // Ground below this height is in shadow. It is in the terrain's metres.
+    shadow_height: f32,
+    // The rest are means over a few of the map's cells.
+    mean_height: f32,
+    // The share that is ground, and not hole.
+    cover: f32,
+    // The share that is sea, less the share that is land under the sea's level.
+    sea: f32,
+}
+
+fn surroundings_at(position: vec2f) -> Surroundings {
+    let uv = position * scene.light_map_scale + scene.light_map_offset;
+    let texel = textureSampleLevel(light_map, linear_sampler, uv, 0.0);
+    return Surroundings(to_metres(texel.r), to_metres(texel.g), texel.b, texel.a);
+}
+
+// It is 0 on land that the sea cannot reach, however low, and otherwise 1. A flood reaches all.
+fn sea_reaches(surroundings: Surroundings) -> f32 {
+    return max(step(-0.01, surroundings.sea), scene.landscape.is_flood);
 }
 
 // The imagery's colour, in sRGB.
 fn picture_at(place: AtlasPlace) -> vec3f {
-    let origin = place.origin / f32(TILE_POINTS) * f32(PICTURE_POINTS);
+    let origin = place.slot * f32(PICTURE_POINTS);
     let uv = (origin + 2.0 * place.in_tile + 0.5) / f32(SLOTS_PER_ROW * PICTURE_POINTS);
     return textureSampleLevel(pictures, linear_sampler, uv, place.layer, 0.0).rgb;
 }

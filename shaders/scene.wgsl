@@ -1,8 +1,44 @@
-// What every pass knows of the frame, and the helpers that the sky and the ground share.
+// What every pass knows of the frame, and the helpers that all share.
 //
-// The files of this folder are joined into one module, in the order scene, sky, atlas, ground,
-// terrain, surface. Each uses only those before it. The build empties the lines that are all
-// comment, so a comment on a line of its own adds nothing to the viewer's download.
+// The files of this folder are joined into one module. Each uses only those before it in the order
+// scene, air, atlas, palette, ground, water, terrain, backdrop, walls, maps, surface. The build
+// shortens the names and drops the comments, which must be on lines of their own.
+
+// Indices into `COLOURINGS` in www/viewer/options.js. The others keep the ground's own colour.
+const LEVELS = 1u;
+const BLOCKS = 2u;
+const POINTS = 3u;
+const ERROR = 4u;
+const ORDER = 5u;
+const ELEVATION = 7u;
+const SLOPE = 8u;
+const ASPECT = 9u;
+
+// What kind of place the terrain is. www/viewer/landscape.js writes it. Heights are in the
+// terrain's metres, and a flag is 0 or 1.
+struct Landscape {
+    // Those of the first and the last row, in degrees.
+    latitudes: vec2f,
+    // Added to the height at which trees end at such a latitude.
+    tree_line_lift: f32,
+    // From 0 for green country to 1 for desert.
+    dryness: f32,
+    // One over the metres from the lowest land to the highest.
+    per_land_span: f32,
+    lowest_land: f32,
+    // Ground is sand under this height.
+    sand_top: f32,
+    // The direction of north, in radians clockwise from the grid's.
+    north: f32,
+    // It is far under the base if there is no sea.
+    sea_level: f32,
+    // Ground this little above the level is wet too, since heights are rounded.
+    sea_margin: f32,
+    // A flag for no basin being out of the sea's reach, as in a flood.
+    is_flood: f32,
+    // A flag for heights that are those of the water's surface.
+    is_sea_flat: f32,
+}
 
 // Mirrors `Scene` in src/render/scene.rs. Each vec3f shares its 16 bytes with the f32 after it.
 struct Scene {
@@ -40,7 +76,7 @@ struct Scene {
     top_level: u32,
     // Places the levels in the page table: see `page_at` in atlas.wgsl.
     page_pitch: u32,
-    // One of the constants in surface.wgsl.
+    // One of the constants above.
     colouring: u32,
 
     // These take a position in samples to the light map's texture coordinates.
@@ -61,29 +97,41 @@ struct Scene {
     contour_interval: f32,
     // Log2 of the ticks in a sample.
     tick_bits: u32,
-    // One if the terrain has imagery, and otherwise zero.
-    is_textured: u32,
+    // Log2 of the narrowest detail, in samples, that a float can place anywhere on the grid.
+    finest_detail_log2: f32,
     // The most instances that a pane draws.
     instance_count: u32,
-    padding: vec2u,
+    // The height that the textures count from.
+    height_origin: f32,
+    // Zero until the root tile has its own light, and then one.
+    has_light: u32,
+
+    // This and the next three are `Daylight` in src/light/daylight.rs.
+    sunlight: vec3f,
+    // The height of the floor that the terrain stands on.
+    base: f32,
+    skylight: vec3f,
+    // How many pixels the mesh may be from the data that has arrived.
+    mesh_error: f32,
+    overhead: vec3f,
+    // One if the terrain has walls and a base, and otherwise zero.
+    is_solid: u32,
+    at_horizon: vec3f,
+
+    landscape: Landscape,
 }
 
 @group(0) @binding(0) var<uniform> scene: Scene;
 
-// The light of the air at the horizon, which is warmer towards the sun.
-fn haze_colour(direction: vec3f) -> vec3f {
-    let cool = vec3f(0.66, 0.86, 1.22);
-    let warm = vec3f(1.9, 1.45, 1.0);
-    let sunward = max(dot(direction, scene.sun), 0.0);
-    return mix(cool, warm, sunward * sunward * sunward);
+// Repeatable random bits. The top 24 are good.
+fn scramble(cell: vec2i) -> i32 {
+    let bits = (cell.x * 0x4da6b343) ^ (cell.y * 0x58163841);
+    return (bits ^ (bits >> 15u)) * 0x2c1b3c6d;
 }
 
 // A repeatable random number from 0 to 1.
 fn hash(cell: vec2i) -> f32 {
-    var bits = (bitcast<u32>(cell.x) * 0x8da6b343u) ^ (bitcast<u32>(cell.y) * 0xd8163841u);
-    bits = (bits ^ (bits >> 15u)) * 0x2c1b3c6du;
-    // A float holds the top 24 bits exactly.
-    return f32(bits >> 8u) / 16777216.0;
+    return f32(scramble(cell)) * (1.0 / 4294967296.0) + 0.5;
 }
 
 // Turns linear light into the colour on the screen. Bright light rolls off softly, a square root

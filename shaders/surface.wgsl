@@ -1,16 +1,8 @@
-// Colours strips: as the ground, as an explanation of the mesh, or as the lines of a wireframe.
+// Colours strips: as the ground, as a map, as an explanation of the mesh, or as a wireframe.
 
 // These are fixed when a pipeline is compiled, so that the usual picture pays for none of them.
 override EXPLAINS = false;
-override HAS_HOLES = false;
 override IS_PAINTED = false;
-
-// Indices into `COLOURINGS` in www/viewer/options.js. The others keep the ground's own colour.
-const LEVELS = 1u;
-const BLOCKS = 2u;
-const POINTS = 3u;
-const ERROR = 4u;
-const ORDER = 5u;
 
 const GREY = vec3f(0.3, 0.3, 0.29);
 const WHITE = vec3f(1.0);
@@ -146,58 +138,81 @@ fn contour_shade(height: f32, metres_per_pixel: f32) -> f32 {
     let is_fifth = abs(fract(nearest / 5.0 + 0.1) - 0.1) < 0.05;
     let cover = line_cover(intervals - nearest, per_pixel, select(0.25, 0.6, is_fifth));
 
-    // Lines fade where they crowd, and level ground at a line's own height gets none.
-    let uncrowded = saturate(1.4 - 3.0 * per_pixel);
+    // Lines fade where they crowd, the heavy ones last,
+    // and level ground at a line's own height gets none.
+    let uncrowded = saturate(1.4 - select(3.0, 0.8, is_fifth) * per_pixel);
     let sloping = step(1e-6, per_pixel);
     return 1.0 - 0.75 * cover * uncrowded * sloping;
 }
 
-// The light that leaves the ground under the scene's colouring and contour lines.
-fn explained_light(point: SurfacePoint, ground: Ground) -> vec3f {
+// The false colour that the scene's colouring gives the mesh, if it is one that does.
+fn explaining_colour(point: SurfacePoint, own_colour: vec3f) -> vec3f {
     // Derivatives are taken before any branch, where neighbouring pixels still run together.
     let in_block_per_pixel = fwidth(point.in_block);
-    let position_per_pixel = fwidth(point.position);
-
-    var colour = ground.colour;
+    let samples_per_pixel = fwidth(point.position.xy);
     switch scene.colouring {
-        case LEVELS: { colour = level_colour(point); }
-        case BLOCKS: { colour = block_colour(point, in_block_per_pixel); }
-        case POINTS: { colour = point_colour(point); }
-        case ERROR: { colour = error_colour(point); }
-        case ORDER: { colour = order_colour(point, position_per_pixel.xy); }
-        default: {}
+        case LEVELS: { return level_colour(point); }
+        case BLOCKS: { return block_colour(point, in_block_per_pixel); }
+        case POINTS: { return point_colour(point); }
+        case ERROR: { return error_colour(point); }
+        case ORDER: { return order_colour(point, samples_per_pixel); }
+        default: { return own_colour; }
     }
-    if scene.contour_interval > 0.0 {
-        colour *= contour_shade(point.position.z, position_per_pixel.z);
-    }
+}
+
+// What reaches the eye of the light from the ground, and from any water over it.
+fn reaching_eye(light: vec3f, water: Water, from_eye: vec3f) -> vec3f {
+    let through_air = from_eye * (1.0 - water.share_of_ray);
+    return through_haze(mix(light, water.light, water.cover), through_air);
+}
+
+// The colour on the screen under the scene's colouring and contour lines.
+fn explained_colour(point: SurfacePoint, ground: Ground, water: Water) -> vec3f {
+    var lines = contour_shade(ground.height, fwidth(ground.height));
+    lines = select(1.0, lines, scene.contour_interval > 0.0);
 
     // False colours get flatter light, so that they can be read in the shadows too.
     var light = ground.light;
     if scene.colouring >= LEVELS && scene.colouring <= ORDER {
         light = 0.75 + 0.45 * ground.light;
     }
-    return colour * light;
+    light *= explaining_colour(point, ground.colour);
+
+    var colour = tone_map(reaching_eye(light, water, point.from_eye), point.clip.xy);
+    if scene.colouring >= ELEVATION {
+        colour = mix(map_colour(ground), colour, water.cover);
+    }
+    return colour * sqrt(mix(lines, 1.0, 0.6 * water.cover));
 }
 
-fn surface_colour(point: SurfacePoint) -> vec4f {
+// `is_beneath` is for the mesh seen from below, which is the inside of a solid terrain.
+fn surface_colour(point: SurfacePoint, is_beneath: bool) -> vec4f {
     let ground = ground_at(point.position.xy, point.position.z, point.from_eye);
-    var light = ground.colour * ground.light;
-    if EXPLAINS {
-        light = explained_light(point, ground);
+    var water: Water;
+    if HAS_SEA {
+        water = water_over(ground, point.from_eye);
     }
-    let opacity = select(1.0, scene.opacity, IS_PAINTED);
-    return vec4f(tone_map(through_haze(light, point.from_eye), point.clip.xy), opacity);
+    let is_inside = is_beneath && scene.is_solid != 0u;
+    let light = reaching_eye(ground.colour * ground.light, water, point.from_eye);
+    var colour = tone_map(select(light, inside_light(), is_inside), point.clip.xy);
+    if EXPLAINS {
+        colour = select(explained_colour(point, ground, water), colour, is_inside);
+    }
+    return vec4f(colour, select(1.0, scene.opacity, IS_PAINTED));
 }
 
 @fragment
-fn surface_solid(point: SurfacePoint) -> @location(0) vec4f {
-    return surface_colour(point);
+fn surface_solid(point: SurfacePoint, @builtin(front_facing) is_top: bool) -> @location(0) vec4f {
+    // An eye over the grid sees no wall, and so no inside. A far slope that wins a sample on a
+    // ridge should then not darken it.
+    let is_eye_off_grid = any(abs(scene.eye_fraction - 0.5) > vec2f(0.5));
+    return surface_colour(point, !is_top && is_eye_off_grid);
 }
 
 // A shader that can discard loses the early depth test, so only a terrain with holes uses this one.
 @fragment
-fn surface_holed(point: SurfacePoint) -> @location(0) vec4f {
-    let colour = surface_colour(point);
+fn surface_holed(point: SurfacePoint, @builtin(front_facing) is_top: bool) -> @location(0) vec4f {
+    let colour = surface_colour(point, !is_top);
     if !is_ground(point.position.xy) {
         discard;
     }
@@ -210,7 +225,7 @@ fn line_fragment(point: SurfacePoint) -> @location(0) vec4f {
         discard;
     }
     // Lines fade where they would crowd into a solid sheet.
-    let cell_metres = exp2(point.mesh_level) * min(scene.spacing.x, scene.spacing.y);
-    let cell_pixels = cell_metres * scene.focal / length(point.from_eye);
+    let mesh_cell = exp2(point.mesh_level) * min(scene.spacing.x, scene.spacing.y);
+    let cell_pixels = mesh_cell * scene.focal / length(point.from_eye);
     return vec4f(WIREFRAME_COLOUR, clamp(cell_pixels / 40.0, 0.08, 0.45));
 }

@@ -127,7 +127,7 @@ struct SurfacePoint {
 }
 
 // Projects the position `sample + fraction`. The fields that explain the mesh are left zero.
-fn project(sample: vec2u, fraction: vec2f, height: f32) -> SurfacePoint {
+fn project(sample: vec2u, fraction: vec2f, height: f32, depth_scale: f32) -> SurfacePoint {
     let samples_away = vec2f(vec2i(sample) - scene.eye_sample) + (fraction - scene.eye_fraction);
     let above_eye = (height - scene.eye_height) * scene.exaggeration;
     let from_eye = vec3f(samples_away * scene.spacing, above_eye);
@@ -138,7 +138,7 @@ fn project(sample: vec2u, fraction: vec2f, height: f32) -> SurfacePoint {
     point.clip = vec4f(
         dot(from_eye, scene.right) / scene.half_width,
         dot(from_eye, scene.up) / scene.half_height,
-        scene.near * DEPTH_SCALE,
+        scene.near * depth_scale,
         dot(from_eye, scene.forward),
     );
     point.position = vec3f(vec2f(sample) + fraction, height);
@@ -230,7 +230,7 @@ fn texture_vertex(
         let coarser_height = height_on_level(sample, morph.level, block.is_uniform);
         height += (coarser_height - height) * morph.amount;
     }
-    return describe(project(sample, vec2f(0.0), height), vertex, block, index);
+    return describe(project(sample, vec2f(0.0), height, DEPTH_SCALE), vertex, block, index);
 }
 
 @vertex
@@ -247,7 +247,7 @@ fn stream_vertex(
     let own_height = height_pair[0];
     let coarser_height = height_pair[1];
     let height = own_height + (coarser_height - own_height) * morph.amount;
-    return describe(project(sample, vec2f(0.0), height), vertex, block, index);
+    return describe(project(sample, vec2f(0.0), height, DEPTH_SCALE), vertex, block, index);
 }
 
 @vertex
@@ -259,7 +259,7 @@ fn own_vertex(vertex: Vertex) -> SurfacePoint {
     let sample = vertex.ticks >> vec2u(scene.tick_bits);
     let fraction = vec2f(vertex.ticks & vec2u(ticks_per_sample - 1u)) / f32(ticks_per_sample);
 
-    var point = project(sample, fraction, vertex.height);
+    var point = project(sample, fraction, vertex.height, DEPTH_SCALE);
     point.mesh_level = f32(half_level) / 2.0;
     point.in_block = vec2f(-1.0);
     point.fictitious = f32(kind == FICTITIOUS);

@@ -148,7 +148,11 @@ impl Terrain {
     pub fn pack(&self) -> Result<Vec<(String, Vec<u8>)>, Error> {
         use crate::stream::{Packer, Packing};
 
-        let packer = Packer::new(&self.0, Packing::default_for(&self.0.info())).map_err(error)?;
+        let packing = Packing {
+            appearance: crate::scenery::appearance_of(&self.0),
+            ..Packing::default_for(&self.0.info())
+        };
+        let packer = Packer::new(&self.0, packing).map_err(error)?;
         let mut paths = packer.paths();
         paths.push(MANIFEST_NAME.into());
         let with_content = |path: String| packer.file(&path).map(|content| (path, content));

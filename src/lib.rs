@@ -37,6 +37,7 @@ mod headless;
 mod hierarchy;
 #[cfg(feature = "files")]
 mod import;
+mod light;
 mod lod;
 mod measure;
 mod mesh;
@@ -45,6 +46,8 @@ mod parallel;
 mod quadtin;
 #[cfg(all(target_arch = "wasm32", feature = "viewer"))]
 mod render;
+#[cfg(feature = "files")]
+mod scenery;
 mod stream;
 mod terrain;
 mod view;
@@ -65,7 +68,7 @@ pub mod internals {
         ($($module:ident),*) => { $(pub mod $module { pub use crate::$module::*; })* };
     }
     open!(
-        crs, export, headless, hierarchy, import, lod, measure, mesh, mesher, quadtin, stream,
-        terrain
+        crs, export, headless, hierarchy, import, light, lod, measure, mesh, mesher, quadtin,
+        scenery, stream, terrain
     );
 }

@@ -4,22 +4,23 @@
 //
 //   Opener ---opens---> Terrain <---moves its camera--- Gestures
 //                          |
-//   FrameScheduler ---> draws on ---> Display, then Overlay and StatsRecorder
+//   FrameScheduler ---> draws on ---> Display, then Annotations and StatsRecorder
 //
 // Any of them may fail, and Faults shows the gravest failure.
 //
 // A browser finds a module only once it has the one that imports it, so each further step of
 // imports delays the first picture by a round trip. Keep every module within two steps of here.
 
+import { Annotations } from './viewer/annotations.js';
 import { watchSize } from './viewer/canvas-size.js';
 import { Display } from './viewer/display.js';
 import { Faults, messageOf } from './viewer/faults.js';
 import { FrameScheduler } from './viewer/frame-scheduler.js';
+import { Framer } from './viewer/framer.js';
 import { Gestures } from './viewer/gestures.js';
 import { Hint } from './viewer/hint.js';
 import { Opener } from './viewer/opener.js';
 import { ATTRIBUTES, optionsOf } from './viewer/options.js';
-import { Overlay } from './viewer/overlay.js';
 import { Resolution } from './viewer/resolution.js';
 import { StatsRecorder } from './viewer/stats.js';
 import { createShadowTree } from './viewer/template.js';
@@ -27,7 +28,7 @@ import { filesAt } from './viewer/terrain-files.js';
 import { Terrain } from './viewer/terrain.js';
 
 /** @import { Orbit } from './viewer/orbit.js' */
-/** @import { Manifest, Pose, Size, Stats, TerrainFiles, Vector } from './viewer/types.js' */
+/** @import { Insets, Manifest, Pose, Size, Stats, TerrainFiles, Vector } from './viewer/types.js' */
 
 /** The key to what terrabit's own page needs of the element. It is no part of the interface. */
 export const INNER = Symbol('terrabit');
@@ -40,10 +41,15 @@ export class TerrabitViewer extends Base {
 
   #parts = createShadowTree(this);
   #options = optionsOf(this);
-  #overlay = new Overlay(this.#parts.frustumPath, this.#parts.zonesPath);
+  #framer = new Framer(this);
   #recorder = new StatsRecorder();
   #opener = new Opener();
   #resolution = new Resolution(() => this.#scheduler.invalidate());
+
+  #annotations = new Annotations(this.#parts.root, (hasCome) => {
+    if (hasCome) this.#scheduler.markStale();
+    this.#scheduler.advance();
+  });
 
   #gestures = new Gestures(this.#parts.surface, new Hint(this.#parts.hint), {
     move: (change) => this.#moveCamera(change),
@@ -63,7 +69,8 @@ export class TerrabitViewer extends Base {
       this.#display?.framesInFlight === 0 &&
       this.stats.progress === 1 &&
       this.#resolution.scale === 1 &&
-      !this.#terrain?.lightMap.isBusy,
+      !this.#annotations.isLoading &&
+      !this.#terrain?.lights.isBusy,
     draw: () => this.#draw(),
     settled: () => this.#resolution.rest(),
     loaded: () => this.dispatchEvent(new Event('load')),
@@ -79,6 +86,8 @@ export class TerrabitViewer extends Base {
   #givenCamera;
   /** @type {(() => void) | undefined} */
   #stopWatchingSize;
+  /** Whether the page wants a wireframe for a moment, whatever the attribute says. */
+  #showsTriangles = false;
 
   /** @returns {string} */
   get src() {
@@ -138,10 +147,11 @@ export class TerrabitViewer extends Base {
 
   /** Goes back to where the attributes put the camera, or else to where it starts by itself. */
   resetCamera() {
-    this.#moveCamera((orbit) => {
-      const eye = this.#options.eye ?? orbit.home.eye;
-      const target = this.#options.target ?? orbit.home.target;
-      this.#gestures.glide(orbit, { eye, target });
+    const { eye, target } = this.#options;
+    this.#glide((terrain) => {
+      const { usual } = terrain.orbit;
+      if (!eye && !target) return this.#framer.firstView(terrain);
+      return { eye: eye ?? usual.eye, target: target ?? usual.target };
     });
   }
 
@@ -181,6 +191,14 @@ export class TerrabitViewer extends Base {
       move: (change) => this.#moveCamera(change),
       /** @type {(files: TerrainFiles | undefined, camera?: Pose | null) => void} */
       open: (files, camera) => this.#open(files, camera),
+      viewFromAbove: () => this.#glide((terrain) => this.#framer.topView(terrain)),
+      /** @type {(insets: () => Insets) => void} */
+      frameWithin: (insets) => (this.#framer.insets = insets),
+      /** @type {(isOn: boolean) => void} */
+      showTriangles: (isOn) => {
+        this.#showsTriangles = isOn;
+        this.#scheduler.invalidate();
+      },
       picture: () => this.#picture(),
       /** Resolves when the GPU has finished all that has been drawn. */
       gpuFinished: () => this.#display?.finished(),
@@ -280,6 +298,12 @@ export class TerrabitViewer extends Base {
     this.dispatchEvent(new Event('move'));
   }
 
+  /** @param {(terrain: Terrain) => Pose} destination */
+  #glide(destination) {
+    const terrain = this.#terrain;
+    if (terrain) this.#moveCamera((orbit) => this.#gestures.glide(orbit, destination(terrain)));
+  }
+
   /**
    * Replaces the terrain.
    * @param {TerrainFiles | undefined} files Without them, `src` is opened.
@@ -323,11 +347,13 @@ export class TerrabitViewer extends Base {
     this.#faults.forget('terrain');
 
     terrain.onChange = () => this.#plan();
+    terrain.onLight = () => this.#scheduler.invalidate();
     terrain.onIdle = () => this.#scheduler.advance();
     terrain.onBuildProgress = () => this.#sendProgress();
     terrain.onRepublish = () => this.#reopen();
     terrain.setExaggeration(this.#options.exaggeration);
     terrain.orbit.place(camera ?? this.#options);
+    this.#framer.keepFramed(terrain, this.#size());
 
     this.dispatchEvent(new Event('open'));
     this.#plan();
@@ -340,6 +366,7 @@ export class TerrabitViewer extends Base {
     this.#terrain = undefined;
     this.#scheduler.reset();
     this.#recorder.reset();
+    this.#annotations.clear(this.#options);
     this.#faults.forget('terrain', 'tiles', 'algorithm');
     this.#display?.setVisible(false);
   }
@@ -352,6 +379,7 @@ export class TerrabitViewer extends Base {
     const terrain = this.#terrain;
     if (!terrain || this.#faults.preventDrawing) return;
     try {
+      this.#framer.keepFramed(terrain, this.#size());
       work(terrain);
       const { failure } = terrain.loader;
       this.#faults.set('algorithm', terrain.algorithmFailure(this.#options));
@@ -378,7 +406,8 @@ export class TerrabitViewer extends Base {
       const { scale } = this.#resolution;
 
       const start = performance.now();
-      const report = terrain.draw(this.#options, size, scale, display.screen);
+      const wireframe = this.#options.wireframe || this.#showsTriangles;
+      const report = terrain.draw({ ...this.#options, wireframe }, size, scale, display.screen);
       const frameMs = performance.now() - start;
 
       const progressBefore = this.#recorder.last.progress;
@@ -386,8 +415,8 @@ export class TerrabitViewer extends Base {
       if (this.#recorder.last.progress !== progressBefore) this.#sendProgress();
 
       this.#scheduler.noteFrame(size, isAnimating || report.isMoving);
-      display.setVisible(true);
-      this.#overlay.draw(terrain, this.#options, size, report.zones);
+      display.setVisible(terrain.hasGround);
+      this.#annotations.draw(terrain, this.#options, size, report.zones);
       this.#present(display, scale);
 
       if (isAnimating) this.dispatchEvent(new Event('move'));

@@ -56,10 +56,13 @@ pub struct ReadingFlags {
     /// Keep only this many samples, starting X east and Y north of the south-west one
     #[arg(long, value_name = "WxH+X+Y", value_parser = arguments::crop_window)]
     crop: Option<CropWindow>,
+    /// Fill the holes that data encloses with a smooth surface
+    #[arg(long)]
+    fill_voids: bool,
 }
 
 impl ReadingFlags {
-    /// The flags that the importers take, which are all but `--crop`.
+    /// The flags that the importers take, which are all but `--crop` and `--fill-voids`.
     pub fn options(&self) -> Options {
         Options {
             spacing: self.spacing,
@@ -85,6 +88,10 @@ impl ReadingFlags {
             None => self.import(paths)?,
         };
         warn(paths, &imported.notes);
+        // A void is filled from all of its rim, even where the crop will cut that off.
+        if self.fill_voids {
+            eprintln!("{}", imported.terrain.fill_voids());
+        }
         if let Some(window) = self.crop {
             imported.terrain = crop(&imported.terrain, window)?;
         }
@@ -96,7 +103,7 @@ impl ReadingFlags {
         if paths.len() > 1 || self.options() != Options::default() {
             bail!(BadUsage(format!(
                 "{} is already packed, so it cannot be joined, \
-                 and of the reading flags only --crop applies",
+                 and of the reading flags only --crop and --fill-voids apply",
                 paths[0].display()
             )));
         }
@@ -114,7 +121,7 @@ impl ReadingFlags {
     /// Opens the input if it is one large TIFF that is wanted whole. Any error is left for
     /// [`Self::joined`] to meet and report.
     pub fn large_tiff(&self, paths: &[PathBuf]) -> Option<TiffOnDisk> {
-        if paths.len() != 1 || self.crop.is_some() {
+        if paths.len() != 1 || self.crop.is_some() || self.fill_voids {
             return None;
         }
         let file = fs::File::open(&paths[0]).ok()?;

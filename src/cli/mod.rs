@@ -5,6 +5,7 @@
 //!
 //! Clap turns the doc comments on commands, flags and their values into the help text.
 
+mod appearance;
 mod arguments;
 mod bench;
 mod frame;

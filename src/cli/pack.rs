@@ -10,13 +10,16 @@ use anyhow::{Context, Result, bail};
 use indicatif::{ProgressBar, ProgressStyle};
 use rayon::prelude::*;
 
+use super::appearance::AppearanceFlags;
 use super::arguments::{self, BadUsage};
 use super::input::{self, Packed, ReadingFlags, TiffOnDisk};
 use super::output;
-use super::site::{self, Listing, SiteFile};
+use super::site;
 use super::spill::Spill;
+use crate::export::site::{SiteFile, publish};
+use crate::scenery::{self, Overview};
 use crate::stream::{MANIFEST_NAME, Manifest, Order, Packer, Packing, StreamError};
-use crate::terrain::{TerrainInfo, Texture};
+use crate::terrain::{Appearance, TerrainInfo, Texture};
 
 const ORDERS: [(&str, Order); 2] = [("level", Order::Level), ("error", Order::Error)];
 
@@ -45,19 +48,29 @@ pub struct Arguments {
     #[arg(long)]
     site: bool,
     #[command(flatten)]
+    appearance: AppearanceFlags,
+    #[command(flatten)]
     reading: ReadingFlags,
 }
 
 impl Arguments {
-    /// How to pack `terrain`: as usual, but for what the flags say.
-    fn packing(&self, terrain: &TerrainInfo, texture: Option<Texture>) -> Packing {
+    /// How to pack `terrain`, whose appearance has been `found`: as usual, but for what the flags
+    /// say.
+    fn packing(
+        &self,
+        terrain: &TerrainInfo,
+        found: Appearance,
+        texture: Option<Texture>,
+    ) -> Result<Packing> {
+        let packed = Packed::open(&self.input[0])?.map(|packed| packed.manifest.appearance);
         let mut packing = Packing::default_for(terrain);
+        packing.appearance = self.appearance.choose(found, packed);
         packing.order = self.order;
         packing.texture = texture;
         if let Some(step) = self.step {
             packing.quantisation.step = step;
         }
-        packing
+        Ok(packing)
     }
 }
 
@@ -69,8 +82,8 @@ pub fn run(arguments: Arguments) -> Result<()> {
     } else {
         None
     };
-    let page = if arguments.site {
-        page_files(folder, &arguments.input[0])?
+    let mut page = if arguments.site {
+        page_files(folder)?
     } else {
         Vec::new()
     };
@@ -83,6 +96,9 @@ pub fn run(arguments: Arguments) -> Result<()> {
     let mut job = PackJob::new(&arguments, &progress).map_err(blame_step_flag)?;
     let manifest = job.packer.manifest().clone();
     let json = manifest.to_json();
+    if arguments.site {
+        publish(&mut page, &site::title_of(&manifest, &arguments.input[0]));
+    }
 
     // Write the new terrain, with its manifest last, and only then remove the old one.
     let tiles = job.write_tiles(folder, &progress)?;
@@ -137,7 +153,11 @@ impl PackJob {
         if let Some(credit) = &arguments.credit {
             terrain.credit = credit.clone();
         }
-        let packer = Packer::new(&terrain, arguments.packing(&terrain.info(), texture))?;
+        let found = scenery::appearance_of(&terrain);
+        let packer = Packer::new(
+            &terrain,
+            arguments.packing(&terrain.info(), found, texture)?,
+        )?;
         Ok(Self {
             packer,
             spill: None,
@@ -160,8 +180,10 @@ impl PackJob {
 
         // Copy the TIFF to the spill. The reader cannot be stopped, so the first error is kept.
         let mut spilled = Ok(());
+        let mut overview = Overview::new(tiff.size());
         let read = tiff.read_metres(&arguments.reading.options(), |y, row| {
             progress.inc(1);
+            overview.add_row(y, row);
             if spilled.is_ok() {
                 spilled = spill.write(y, row);
             }
@@ -174,7 +196,8 @@ impl PackJob {
             terrain.credit = credit.clone();
         }
 
-        let packing = arguments.packing(&terrain, texture);
+        let found = scenery::appearance(&terrain, &overview);
+        let packing = arguments.packing(&terrain, found, texture)?;
         let packer = Packer::in_bands(terrain, packing, &mut |rows| {
             progress.inc(rows.len() as u64);
             anyhow::Ok(spill.read(rows)?)
@@ -229,7 +252,7 @@ fn blame_step_flag(error: anyhow::Error) -> anyhow::Error {
 }
 
 /// The files that `--site` adds to `folder`. Fails if someone else's page is there.
-fn page_files(folder: &Path, input: &Path) -> Result<Vec<SiteFile>> {
+fn page_files(folder: &Path) -> Result<Vec<SiteFile>> {
     let index = folder.join("index.html");
     if let Ok(existing) = fs::read(&index)
         && !String::from_utf8_lossy(&existing).contains(site::PAGE_MARK)
@@ -239,7 +262,7 @@ fn page_files(folder: &Path, input: &Path) -> Result<Vec<SiteFile>> {
             index.display()
         );
     }
-    site::files(&[&Listing::new(&site::name_of(input), "./")])
+    site::page_files()
 }
 
 /// Removes an earlier version's tiles and nothing else. Any that stay behind do no harm.

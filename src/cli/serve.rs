@@ -13,11 +13,13 @@ use anyhow::{Result, anyhow};
 use glam::UVec2;
 use include_dir::{Dir, include_dir};
 
+use super::appearance::AppearanceFlags;
 use super::input::{self, Packed, ReadingFlags};
-use super::site::{self, Listing, StartingCamera};
-use super::{http, output};
-use crate::stream::{MANIFEST_NAME, Packer, Packing};
-use crate::terrain::{Terrain, Texture, synthetic};
+use super::{http, output, site};
+use crate::export::site::{Listing, StartingCamera, listings_file};
+use crate::scenery;
+use crate::stream::{MANIFEST_NAME, Manifest, Packer, Packing};
+use crate::terrain::{Appearance, Terrain, Texture, synthetic};
 
 const USUAL_PORT: u16 = 8080;
 
@@ -27,7 +29,7 @@ static NEW_MEXICO: Dir = include_dir!("$CARGO_MANIFEST_DIR/samples/new-mexico");
 static MOUNTAINS: LazyLock<Option<Packer>> = LazyLock::new(|| {
     let seed = 1;
     let terrain = synthetic::mountains(UVec2::splat(2049), seed).ok()?;
-    usual_packer(&terrain, None).ok()
+    usual_packer(&terrain, Appearance::default(), None).ok()
 });
 
 #[derive(clap::Args)]
@@ -41,6 +43,8 @@ pub struct Arguments {
     /// [default: 8080, or a free one if that is taken]
     #[arg(long)]
     port: Option<u16>,
+    #[command(flatten)]
+    appearance: AppearanceFlags,
     #[command(flatten)]
     reading: ReadingFlags,
 }
@@ -70,8 +74,9 @@ pub fn run(arguments: Arguments) -> Result<()> {
     terrains.push(mountains());
 
     let listings: Vec<&Listing> = terrains.iter().map(|terrain| &terrain.listing).collect();
-    let page: HashMap<String, Vec<u8>> = site::files(&listings)?
+    let page: HashMap<String, Vec<u8>> = site::page_files()?
         .into_iter()
+        .chain([listings_file(&listings)])
         .map(|file| (file.path, file.content))
         .collect();
     let find = |path: &str| match page.get(path) {
@@ -97,33 +102,53 @@ fn listen(port: u16) -> Result<TcpListener> {
 /// The terrain that the command line names.
 fn open_input(arguments: &Arguments) -> Result<ServedTerrain> {
     let first = &arguments.input[0];
-    let mut listing = Listing::new(&site::name_of(first), "terrain/");
+    let listing_for =
+        |manifest: &Manifest| Listing::new(&site::title_of(manifest, first), "terrain/");
+    let flags = arguments.appearance.clone();
 
-    // A packed folder is served from disk, unless a flag changes it.
+    // A packed folder is served from disk, unless a flag changes its tiles.
     let is_unchanged = arguments.input.len() == 1
         && arguments.texture.is_none()
         && arguments.reading == ReadingFlags::default();
-    if let Some(packed) = Packed::open(first)?
-        && is_unchanged
-    {
-        let source = Box::new(move |path: &str| read_packed_file(&packed.folder, path));
-        return Ok(ServedTerrain { listing, source });
-    }
+    let packed = match Packed::open(first)? {
+        Some(Packed { folder, manifest }) if is_unchanged => {
+            return Ok(ServedTerrain {
+                listing: listing_for(&as_shown(manifest, &flags)),
+                source: Box::new(move |path| read_packed_file(&folder, path, &flags)),
+            });
+        }
+        packed => packed.map(|packed| packed.manifest.appearance),
+    };
 
     let imported = arguments.reading.joined(&arguments.input)?;
     let texture = input::texture(arguments.texture.as_deref())?;
-    let packer = usual_packer(&imported.terrain, texture)?;
-    listing.notes = imported.notes;
-    let source = Box::new(move |path: &str| packer.file(path));
-    Ok(ServedTerrain { listing, source })
+    let appearance = flags.choose(scenery::appearance_of(&imported.terrain), packed);
+    let packer = usual_packer(&imported.terrain, appearance, texture)?;
+    Ok(ServedTerrain {
+        listing: Listing {
+            notes: imported.notes,
+            ..listing_for(packer.manifest())
+        },
+        source: Box::new(move |path| packer.file(path)),
+    })
+}
+
+fn as_shown(manifest: Manifest, flags: &AppearanceFlags) -> Manifest {
+    Manifest {
+        appearance: flags.apply(manifest.appearance),
+        ..manifest
+    }
 }
 
 /// Reads the manifest of a packed folder, or a file that it lists.
-fn read_packed_file(folder: &Path, path: &str) -> Option<Vec<u8>> {
-    if path != MANIFEST_NAME {
+fn read_packed_file(folder: &Path, path: &str, flags: &AppearanceFlags) -> Option<Vec<u8>> {
+    if path != MANIFEST_NAME || *flags != AppearanceFlags::default() {
         // The manifest is read afresh, since the folder may be packed again while it is served.
-        let packed = Packed::open(folder).ok().flatten()?;
-        if !packed.manifest.lists(path) {
+        let manifest = Packed::open(folder).ok().flatten()?.manifest;
+        if path == MANIFEST_NAME {
+            return Some(as_shown(manifest, flags).to_json().into());
+        }
+        if !manifest.lists(path) {
             return None;
         }
     }
@@ -131,9 +156,14 @@ fn read_packed_file(folder: &Path, path: &str) -> Option<Vec<u8>> {
 }
 
 /// A packer codes a tile only when it is asked for, so a large file opens as soon as it is read.
-fn usual_packer(terrain: &Terrain, texture: Option<Texture>) -> Result<Packer> {
+fn usual_packer(
+    terrain: &Terrain,
+    appearance: Appearance,
+    texture: Option<Texture>,
+) -> Result<Packer> {
     let packing = Packing {
         texture,
+        appearance,
         ..Packing::default_for(&terrain.info())
     };
     Ok(Packer::new(terrain, packing)?)

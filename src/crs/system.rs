@@ -11,8 +11,10 @@ use crate::terrain::GeoKeys;
 /// An ellipsoid whose radius is further than this from WGS 84's, in metres, belongs to an older
 /// datum, whose longitudes and latitudes are not WGS 84's.
 const MODERN_RADIUS_TOLERANCE: f64 = 5.0;
-/// One that is further than this belongs to another world.
+/// One that is further than this is a sphere, or belongs to another world.
 const EARTH_RADIUS_TOLERANCE: f64 = 5000.0;
+/// The spheres that stand for the Earth are within this, and Venus is not.
+const OTHER_WORLD_DIFFERENCE: f64 = 50_000.0;
 const WGS84_RADIUS: f64 = 6_378_137.0;
 
 pub struct System {
@@ -100,6 +102,13 @@ impl System {
             let difference = (projection.radii()[0] - WGS84_RADIUS).abs();
             let is_older = (MODERN_RADIUS_TOLERANCE..EARTH_RADIUS_TOLERANCE).contains(&difference);
             is_older && !projection.is_shifted
+        })
+    }
+
+    /// Whether it is on a body of another size than the Earth.
+    pub fn is_other_world(&self) -> bool {
+        self.projection.as_ref().is_some_and(|projection| {
+            (projection.radii()[0] - WGS84_RADIUS).abs() > OTHER_WORLD_DIFFERENCE
         })
     }
 

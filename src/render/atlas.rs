@@ -1,8 +1,8 @@
 //! The atlas: the tile cache's copy on the GPU. `shaders/atlas.wgsl` reads it.
 //!
-//! There are three texture arrays of numbered slots. A tile's heights have the slot that it has in
-//! the cache. Its relief and its imagery share a *lit* slot, which only a tile that has arrived
-//! gets, since placeholders can be half of the cache. The page table leads to both slots.
+//! There are four texture arrays of numbered slots. A tile's heights have the slot that it has in
+//! the cache. Its relief, its light and its imagery share a *lit* slot, which only a tile that has
+//! arrived gets, since placeholders can be half of the cache. The page table leads to both slots.
 //!
 //! ```text
 //!   page table                  layer 0                      layer 1
@@ -28,11 +28,13 @@ use wgpu::BindingResource::{Sampler, TextureView};
 use wgpu::{BindingType, TextureFormat, TextureSampleType, TextureViewDimension};
 
 use super::gpu::{Gpu, GpuError};
-use super::light_map;
 use super::page_table;
 use super::slots::SlotTexture;
 use super::texture::{GpuTexture, PICTURE_FORMAT, PICTURE_TEXEL_BYTES};
+use super::tile_lights::TileLights;
 use crate::hierarchy::{TILE_CELLS, TILE_POINTS, TileKey};
+use crate::light::map::{self, MapTexel};
+use crate::light::tile::LightTexel;
 use crate::stream::{CachedTile, Manifest, TileCache, relief};
 
 /// The pixels along a side of a tile's imagery, which has two to a cell.
@@ -52,7 +54,7 @@ pub fn bytes_per_tile(is_textured: bool) -> usize {
     let points = TILE_POINTS.pow(2) as usize;
     let picture = PICTURE_POINTS.pow(2) as usize * PICTURE_TEXEL_BYTES;
     let imagery = if is_textured { 2 * picture } else { 0 };
-    points * (size_of::<f32>() + size_of::<relief::Texel>()) + imagery
+    points * (size_of::<f32>() + size_of::<relief::Texel>() + size_of::<LightTexel>()) + imagery
 }
 
 /// What has come with the tiles for the GPU alone.
@@ -62,6 +64,7 @@ pub struct Attachments {
     pub pictures: FxHashMap<TileKey, web_sys::ImageBitmap>,
     /// The reliefs that the worker has made, until they are uploaded.
     pub reliefs: FxHashMap<TileKey, Vec<relief::Texel>>,
+    pub lights: TileLights,
     /// The light map's texels, and how many maps there have been.
     pub light_map: Vec<u8>,
     pub light_map_revision: u64,
@@ -76,6 +79,7 @@ struct LitTile {
     changed: u64,
     /// Imagery only comes with a tile's own file.
     has_picture: bool,
+    has_light: bool,
 }
 
 pub struct Atlas {
@@ -85,6 +89,7 @@ pub struct Atlas {
     light_map: GpuTexture,
     heights: SlotTexture,
     reliefs: SlotTexture,
+    lights: SlotTexture,
     pictures: SlotTexture,
     bind_group_layout: wgpu::BindGroupLayout,
     /// `None` until the first update.
@@ -114,7 +119,10 @@ pub fn bind_group_layout(gpu: &Gpu) -> wgpu::BindGroupLayout {
     let light_map = texture(TextureSampleType::Float { filterable: true }, D2);
     let sampler = BindingType::Sampler(wgpu::SamplerBindingType::Filtering);
     let pictures = texture(TextureSampleType::Float { filterable: true }, D2Array);
-    let types = [page_table, heights, reliefs, light_map, sampler, pictures];
+    let lights = texture(TextureSampleType::Float { filterable: true }, D2Array);
+    let types = [
+        page_table, heights, reliefs, light_map, sampler, pictures, lights,
+    ];
     gpu.bind_group_layout("atlas", &types)
 }
 
@@ -122,13 +130,14 @@ impl Atlas {
     pub fn new(gpu: &Gpu, bind_group_layout: &wgpu::BindGroupLayout, manifest: &Manifest) -> Self {
         let layout = manifest.layout();
         let table_size = page_table::size(layout).extend(1);
-        let map_size = light_map::size(layout).extend(1);
+        let map_size = map::size(layout).extend(1);
         Self {
             range: [manifest.min, manifest.max],
             page_table: GpuTexture::sampled(gpu, "pages", TextureFormat::Rgba16Uint, table_size),
-            light_map: GpuTexture::sampled(gpu, "light map", TextureFormat::Rg16Float, map_size),
+            light_map: GpuTexture::sampled(gpu, "light map", TextureFormat::Rgba16Float, map_size),
             heights: SlotTexture::new(gpu, "heights", TextureFormat::R32Float, TILE_POINTS),
             reliefs: SlotTexture::new(gpu, "reliefs", TextureFormat::Rgba16Float, TILE_POINTS),
+            lights: SlotTexture::new(gpu, "light", TextureFormat::Rg8Unorm, TILE_POINTS),
             pictures: SlotTexture::new(gpu, "imagery", PICTURE_FORMAT, PICTURE_POINTS),
             bind_group_layout: bind_group_layout.clone(),
             bind_group: None,
@@ -145,6 +154,10 @@ impl Atlas {
         self.bind_group.as_ref()
     }
 
+    pub fn has_light(&self, key: TileKey) -> bool {
+        self.lit.get(&key).is_some_and(|lit| lit.has_light)
+    }
+
     /// Whether the last update left some tiles for the next.
     pub fn is_behind(&self, cache: &TileCache) -> bool {
         self.revision != cache.revision()
@@ -159,15 +172,20 @@ impl Atlas {
         needs_heights: bool,
     ) -> Result<usize, GpuError> {
         let mut bytes = 0;
-        self.make_room(gpu, cache, needs_heights)?;
+        self.make_room(gpu, cache, &mut attachments.lights, needs_heights)?;
         if needs_heights {
             bytes += self.upload_heights(gpu, cache);
         }
-        if self.is_behind(cache) {
+        if self.is_behind(cache) || !attachments.lights.made.is_empty() {
             bytes += self.upload_reliefs(gpu, cache, attachments);
+            bytes += self.upload_lights(gpu, cache, &mut attachments.lights);
+            // A tile is not shown until it has all that its parent has, or the picture would
+            // flicker. The root has no parent, and the first picture does not wait for its light.
             let lit_slot = |key| {
                 let lit = self.lit.get(&key)?;
-                (lit.has_picture || !cache.is_textured()).then_some(lit.slot)
+                let has_imagery = lit.has_picture || !cache.is_textured();
+                let is_root = key == cache.layout().root();
+                (is_root || lit.has_light && has_imagery).then_some(lit.slot)
             };
             let pages = page_table::pages(cache, lit_slot);
             let size = page_table::size(cache.layout());
@@ -175,8 +193,10 @@ impl Atlas {
         }
         if self.light_map_revision != attachments.light_map_revision {
             self.light_map_revision = attachments.light_map_revision;
-            let size = light_map::size(cache.layout());
-            let (texels, _) = attachments.light_map.as_chunks::<4>();
+            let size = map::size(cache.layout());
+            let (texels, _) = attachments
+                .light_map
+                .as_chunks::<{ size_of::<MapTexel>() }>();
             bytes += self.light_map.write(gpu, UVec3::ZERO, size, texels);
         }
         Ok(bytes)
@@ -187,6 +207,7 @@ impl Atlas {
         &mut self,
         gpu: &Gpu,
         cache: &TileCache,
+        lights: &mut TileLights,
         needs_heights: bool,
     ) -> Result<(), GpuError> {
         let arrived = cache.tiles().filter(|(_, cached)| cached.arrived).count();
@@ -196,6 +217,12 @@ impl Atlas {
         let height_slots = if needs_heights { cache.slot_count() } else { 0 };
 
         if self.reliefs.make_room(gpu, relief_slots.max(arrived))? {
+            self.lights.make_room(gpu, relief_slots.max(arrived))?;
+            // The first atlas on a device has lost nothing.
+            if !self.lit.is_empty() {
+                lights.forget();
+            }
+            self.revision = 0;
             self.lit.clear();
             self.free_slots.clear();
             self.bind_group = None;
@@ -231,6 +258,7 @@ impl Atlas {
                 TextureView(&self.light_map.view()),
                 Sampler(&sampler),
                 TextureView(&self.pictures.view()),
+                TextureView(&self.lights.view()),
             ],
         )
     }
@@ -295,6 +323,21 @@ impl Atlas {
         bytes
     }
 
+    /// Uploads the light that the worker has made, for the tiles that have a slot by now.
+    fn upload_lights(&mut self, gpu: &Gpu, cache: &TileCache, lights: &mut TileLights) -> usize {
+        let mut bytes = 0;
+        lights.made.retain(|(key, texels)| {
+            let Some(lit) = self.lit.get_mut(key) else {
+                return cache.peek(*key).is_some();
+            };
+            lit.has_light = true;
+            let size = UVec2::splat(TILE_POINTS);
+            bytes += self.lights.write(gpu, lit.slot, UVec2::ZERO, size, texels);
+            false
+        });
+        bytes
+    }
+
     fn free_evicted_slots(&mut self, cache: &TileCache) {
         self.lit.retain(|&key, lit| {
             let stays = cache.peek(key).is_some();
@@ -323,6 +366,7 @@ impl Atlas {
 
         let lit = LitTile {
             slot,
+            has_light: self.has_light(tile.key),
             revision: cached.revision,
             changed: cached.changed,
             has_picture: cached.has_its_file,

@@ -1,10 +1,11 @@
 //! Draws draw lists with wgpu. It knows no algorithm.
 //!
-//! [`Renderer::draw`] first brings three things on the GPU up to date, and then records one render
+//! [`Renderer::draw`] first brings what is on the GPU up to date, and then records one render
 //! pass that reads them:
 //!
 //! ```text
-//! TileCache    --atlas.rs---->  heights, reliefs, imagery, page table, light map   bind group 1
+//! TileCache    --atlas.rs---->  heights, reliefs, light, imagery, page table       bind group 1
+//!              --walls.rs---->  the walls under the outline                        buffers
 //! View, Style  --scene.rs---->  uniforms                                           bind group 0
 //! DrawList     --buffers.rs-->  indices, vertices, second stream, instances        buffers
 //! ```
@@ -22,30 +23,32 @@
 //! | `SecondStream` | `stream_vertex`  | canonical vertices | instances | buffer 2          |
 //! | `Vertices`     | `own_vertex`     | its own vertices   | not read  | buffer 0          |
 //!
-//! The sky is one more draw call. A wireframe draws every batch a second time, as lines. To compare
-//! two algorithms, each draw list is drawn in its own [`Pane`] of the same pass.
+//! The backdrop is one more draw call, and the walls take one for each tile on the outline. A
+//! wireframe draws every batch a second time, as lines. To compare two algorithms, each draw list
+//! is drawn in its own [`Pane`] of the same pass.
 
 mod atlas;
 mod buffers;
 mod gpu;
 mod growing_buffer;
-mod light_map;
 mod page_table;
 mod pipelines;
 mod recorder;
 mod scene;
 mod slots;
 mod stages;
+mod style;
 mod target;
 mod texture;
+mod tile_lights;
 mod timer;
+mod walls;
 
 pub use atlas::{Attachments, bytes_per_tile};
 pub use buffers::DrawBuffers;
 pub use gpu::{Gpu, GpuError};
-pub use light_map::{Lighting, level as light_map_level};
 pub use recorder::Pane;
-pub use scene::Style;
+pub use style::Style;
 
 use crate::hierarchy::block;
 use crate::lod::View;
@@ -57,17 +60,19 @@ use recorder::Recorder;
 use scene::Scene;
 use target::Target;
 use timer::Timer;
+use walls::Walls;
 
 /// One terrain's data on the GPU.
 pub struct GpuTerrain {
     atlas: Atlas,
+    walls: Walls,
     has_holes: bool,
 }
 
 impl GpuTerrain {
     /// Whether the last frame left some tiles to be uploaded by the next.
     pub fn is_behind(&self, cache: &TileCache) -> bool {
-        self.atlas.is_behind(cache)
+        self.atlas.is_behind(cache) || self.walls.is_behind(cache)
     }
 }
 
@@ -115,6 +120,7 @@ impl Renderer {
     pub fn new_terrain(&self, manifest: &Manifest) -> GpuTerrain {
         GpuTerrain {
             atlas: Atlas::new(&self.gpu, &self.pipelines.atlas_layout, manifest),
+            walls: Walls::default(),
             has_holes: manifest.nodata_count > 0,
         }
     }
@@ -137,6 +143,7 @@ impl Renderer {
         let needs_heights = has_blocks || style.explains();
         let atlas = &mut terrain.atlas;
         let mut uploaded = atlas.update(gpu, cache, attachments, needs_heights)?;
+        uploaded += terrain.walls.update(gpu, cache, terrain.has_holes);
 
         // Upload the draw lists and the uniforms.
         let mut most_instances = 0;
@@ -144,8 +151,7 @@ impl Renderer {
             uploaded += pane.buffers.update(gpu, pane.draws, style.wireframe);
             most_instances = most_instances.max(pane.draws.instances.len());
         }
-        let lighting = style.lighting(view.camera.exaggeration, terrain.atlas.range);
-        let scene = Scene::new(cache, view, style, lighting, most_instances);
+        let scene = Scene::new(cache, view, style, &terrain.atlas, most_instances);
         gpu.queue
             .write_buffer(&self.scene_buffer, 0, bytemuck::bytes_of(&scene));
 
@@ -160,6 +166,7 @@ impl Renderer {
                 gpu,
                 pipelines: &mut self.pipelines,
                 canonical_vertices: &self.canonical_vertices,
+                walls: &terrain.walls,
             };
             for pane in panes.iter() {
                 recorder.draw_pane(pane, viewport.y, style, terrain.has_holes);

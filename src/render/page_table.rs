@@ -24,22 +24,20 @@ use glam::UVec2;
 use crate::hierarchy::{Layout, TileKey, points_within};
 use crate::stream::TileCache;
 
-/// A tile that the atlas holds.
-#[repr(C)]
-#[derive(Clone, Copy, Pod, Zeroable)]
-struct HeldTile {
-    slot: u16,
-    level: u16,
-}
+const LEVEL_BITS: u32 = 5;
 
-/// The finest tiles at or above one tile. Mirrored by `Page` in `shaders/atlas.wgsl`.
+/// The finest tiles at or above one tile. `Page` in `shaders/atlas.wgsl` reads it.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 pub struct Page {
-    /// The finest that has heights, even fictitious ones.
-    heights: HeldTile,
-    /// The finest that has a relief and, if the terrain has any, imagery.
-    relief: HeldTile,
+    /// That of the finest that has heights, even fictitious ones.
+    heights_slot: u16,
+    /// That of the finest that has a relief, light and, if the terrain has any, imagery.
+    lit_slot: u16,
+    /// The parent page's, since a pixel blends the two levels.
+    coarser_lit_slot: u16,
+    /// The levels of those three tiles, from the lowest bits.
+    levels: u16,
 }
 
 /// Twice the width that level 0 gets, which is what all the halved widths add up towards.
@@ -71,34 +69,40 @@ pub fn pages(cache: &TileCache, lit_slot: impl Fn(TileKey) -> Option<usize>) -> 
     for level in (0..=layout.top()).rev() {
         for position in points_within(layout.tiles(level) - 1) {
             let key = TileKey { level, position };
-            let inherited = if level == layout.top() {
+            let parent = if level == layout.top() {
                 Page::zeroed()
             } else {
                 pages[index(key.parent())]
             };
-            pages[index(key)] = page_of(key, inherited, cache, &lit_slot);
+            pages[index(key)] = page_of(key, parent, cache, &lit_slot);
         }
     }
     pages
 }
 
-/// A tile's page: `inherited` from its parent, but for what the cache has of the tile itself.
+/// A tile's page, which is its parent's but for what the cache has of the tile itself.
 #[inline]
 fn page_of(
     key: TileKey,
-    inherited: Page,
+    parent: Page,
     cache: &TileCache,
     lit_slot: impl Fn(TileKey) -> Option<usize>,
 ) -> Page {
-    let Some(slot) = cache.slot(key) else {
-        return inherited;
-    };
-    let held_in = |slot: usize| HeldTile {
-        slot: slot as u16,
-        level: key.level as u16,
+    let level_at = |index: u32| (parent.levels >> (index * LEVEL_BITS)) % (1 << LEVEL_BITS);
+    let own = |slot: usize| [slot as u16, key.level as u16];
+    let slot = cache.slot(key);
+    let heights = slot.map_or([parent.heights_slot, level_at(0)], own);
+    let parent_lit = [parent.lit_slot, level_at(1)];
+    let lit = slot.and_then(|_| lit_slot(key)).map_or(parent_lit, own);
+    let coarser = if key == cache.layout().root() {
+        lit
+    } else {
+        parent_lit
     };
     Page {
-        heights: held_in(slot),
-        relief: lit_slot(key).map_or(inherited.relief, held_in),
+        heights_slot: heights[0],
+        lit_slot: lit[0],
+        coarser_lit_slot: coarser[0],
+        levels: heights[1] | lit[1] << LEVEL_BITS | coarser[1] << (2 * LEVEL_BITS),
     }
 }

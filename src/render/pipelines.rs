@@ -1,7 +1,6 @@
 //! The shader module, the layouts of its vertex buffers, and the render pipelines.
 //!
-//! The two pipelines of the usual picture are compiled while the first tile is on its way. Any
-//! other is compiled when it is first used.
+//! A pipeline is compiled when it is first used.
 
 use wgpu::{
     PrimitiveTopology, TextureFormat, VertexBufferLayout, VertexStepMode, vertex_attr_array,
@@ -13,21 +12,8 @@ use super::stages::{PipelineKey, Stage, VertexShader};
 use super::target::{DEPTH_FORMAT, SAMPLES_PER_PIXEL};
 use crate::lod::{Instance, Vertex, VertexSource};
 
-/// A file of `shaders/`, as `build/shaders.rs` has written it without its comments.
-macro_rules! shader {
-    ($file:literal) => {
-        include_str!(concat!(env!("OUT_DIR"), "/shaders/", $file))
-    };
-}
-
-const SHADER_SOURCE: &str = concat!(
-    shader!("scene.wgsl"),
-    shader!("sky.wgsl"),
-    shader!("atlas.wgsl"),
-    shader!("ground.wgsl"),
-    shader!("terrain.wgsl"),
-    shader!("surface.wgsl"),
-);
+/// The files of `shaders/`, as `build/shaders.rs` has joined and shortened them.
+const SHADER_SOURCE: &str = include_str!(concat!(env!("OUT_DIR"), "/shaders.wgsl"));
 
 // The attributes' numbers are the `@location`s in `shaders/terrain.wgsl`.
 
@@ -70,21 +56,24 @@ impl VertexShader {
     /// The vertex buffers that it reads, by slot.
     fn buffers(self) -> &'static [Option<VertexBufferLayout<'static>>] {
         match self {
-            Self::Sky => &[],
+            Self::Backdrop => &[],
             Self::Texture => &[Some(CANONICAL_VERTICES), Some(INSTANCES)],
             Self::SecondStream => &[
                 Some(CANONICAL_VERTICES),
                 Some(INSTANCES),
                 Some(SECOND_STREAM),
             ],
-            Self::OwnVertices => &[Some(OWN_VERTICES)],
+            Self::OwnVertices | Self::Wall => &[Some(OWN_VERTICES)],
         }
     }
 }
 
 impl PipelineKey {
     fn primitive_state(self) -> wgpu::PrimitiveState {
-        let topology = if self.vertex_shader == VertexShader::Sky {
+        let topology = if matches!(
+            self.vertex_shader,
+            VertexShader::Backdrop | VertexShader::Wall
+        ) {
             PrimitiveTopology::TriangleList
         } else if self.is_lines {
             PrimitiveTopology::LineList
@@ -155,16 +144,13 @@ impl Pipelines {
             immediate_size: 0,
         });
 
-        let mut pipelines = Self {
+        Self {
             module,
             layout,
             scene_layout,
             atlas_layout,
             compiled: Vec::new(),
-        };
-        pipelines.get(gpu, PipelineKey::SKY);
-        pipelines.get(gpu, PipelineKey::USUAL);
-        pipelines
+        }
     }
 
     /// The pipeline for `key`, which is compiled now if it is new.

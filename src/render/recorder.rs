@@ -6,8 +6,9 @@ use super::buffers::{self, DrawBuffers, GeometryBuffers};
 use super::gpu::Gpu;
 use super::growing_buffer::GrowingBuffer;
 use super::pipelines::Pipelines;
-use super::scene::Style;
 use super::stages::{PipelineKey, VertexShader};
+use super::style::Style;
+use super::walls::Walls;
 use crate::lod::{DrawList, VertexSource};
 
 /// The slots of the vertex buffers, in the order of the layouts in `pipelines.rs`.
@@ -29,10 +30,12 @@ pub struct Recorder<'a, 'pass> {
     pub gpu: &'a Gpu,
     pub pipelines: &'a mut Pipelines,
     pub canonical_vertices: &'a GrowingBuffer,
+    pub walls: &'a Walls,
 }
 
 impl Recorder<'_, '_> {
-    /// Draws a pane's sky, surface and wireframe, on a canvas that is `height` pixels high.
+    /// Draws a pane's backdrop, surface, walls and wireframe, on a canvas that is `height` pixels
+    /// high.
     pub fn draw_pane(&mut self, pane: &Pane, height: u32, style: Style, terrain_has_holes: bool) {
         if pane.columns.is_empty() {
             return;
@@ -45,16 +48,37 @@ impl Recorder<'_, '_> {
             has_holes: terrain_has_holes && !pane.draws.has_own_outline,
             is_painted: pane.draws.is_painted,
             explains: style.explains(),
+            has_sea: style.has_sea,
+            palette: style.palette,
             ..PipelineKey::USUAL
         };
+        let backdrop = PipelineKey {
+            vertex_shader: VertexShader::Backdrop,
+            has_holes: terrain_has_holes,
+            ..PipelineKey::USUAL
+        };
+        // The first picture is the ground alone, so that it waits for only one shader.
+        if !self.walls.are_made() {
+            self.draw_batches(pane, surface);
+            return;
+        }
+
+        // With a depth test the backdrop goes last, so that only the pixels that the terrain leaves
+        // are shaded.
         if surface.is_painted {
-            self.draw_sky();
-            self.draw_batches(pane, surface);
-        } else {
-            // With a depth test the sky goes last, so that only the pixels that the terrain leaves
-            // are shaded.
-            self.draw_batches(pane, surface);
-            self.draw_sky();
+            self.draw_backdrop(backdrop);
+        }
+        self.draw_batches(pane, surface);
+        if style.is_solid {
+            self.set_pipeline(PipelineKey {
+                has_sea: style.has_sea,
+                vertex_shader: VertexShader::Wall,
+                ..PipelineKey::USUAL
+            });
+            self.walls.draw(self.pass);
+        }
+        if !surface.is_painted {
+            self.draw_backdrop(backdrop);
         }
 
         if style.wireframe {
@@ -69,8 +93,8 @@ impl Recorder<'_, '_> {
         }
     }
 
-    fn draw_sky(&mut self) {
-        self.set_pipeline(PipelineKey::SKY);
+    fn draw_backdrop(&mut self, key: PipelineKey) {
+        self.set_pipeline(key);
         self.pass.draw(0..3, 0..1);
     }
 
@@ -78,6 +102,10 @@ impl Recorder<'_, '_> {
     fn draw_batches(&mut self, pane: &Pane, mut key: PipelineKey) {
         let buffers = &*pane.buffers;
         let mut bound = None;
+        if pane.draws.batches.is_empty() {
+            // The default algorithm's is compiled while the first tile is on its way.
+            self.pipelines.get(self.gpu, key);
+        }
         for batch in &pane.draws.batches {
             key.vertex_shader = VertexShader::for_source(batch.source);
 

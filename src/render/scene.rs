@@ -3,91 +3,21 @@
 use bytemuck::{Pod, Zeroable};
 use glam::{DVec2, DVec3};
 
-use super::light_map::{self, Lighting};
+use super::atlas::Atlas;
 use super::page_table;
+use super::style::Style;
+use crate::light::{Daylight, map};
 use crate::lod::{Camera, View};
 use crate::stream::TileCache;
+use crate::stream::relief::HeightScale;
 use crate::terrain::ticks_per_sample;
 
-/// The colouring that shows the ground as it would look.
-const NATURAL_COLOURING: u32 = 0;
-
+/// The bits of a float that place the fine detail. The rest are for the pixels within its width.
+const DETAIL_BITS: f32 = 18.0;
 const SEE_THROUGH_OPACITY: f32 = 0.55;
-const MAX_CONTOUR_LINES: f32 = 50.0;
-
-/// How the terrain is drawn, apart from the camera.
-#[derive(Clone, Copy, serde::Deserialize)]
-#[serde(rename_all = "camelCase")]
-pub struct Style {
-    pub wireframe: bool,
-    pub contours: bool,
-    /// An index into the page's `COLOURINGS`, which `shaders/surface.wgsl` has as constants.
-    pub colouring: u32,
-    /// It only has an effect on a draw list that is painted, without a depth test.
-    pub see_through: bool,
-    /// The sun's degrees clockwise from north, and its degrees above the horizon.
-    pub sun: [f64; 2],
-    /// The tolerance in the canvas's pixels, which the heat map of errors runs up to.
-    pub pixel_error: f64,
-    /// The eye that the mesh was selected for, in metres.
-    pub selected_from: [f64; 3],
-}
-
-impl Style {
-    /// `range` is the terrain's lowest and highest heights.
-    pub fn lighting(&self, exaggeration: f64, range: [f32; 2]) -> Lighting {
-        Lighting {
-            sun: self.sun_direction(),
-            exaggeration,
-            range,
-        }
-    }
-
-    /// The unit vector towards the sun. It is never quite level or upright, where a shadow would
-    /// have no end or no direction.
-    fn sun_direction(&self) -> DVec3 {
-        let [azimuth, elevation] = self.sun;
-        let azimuth = azimuth.to_radians();
-        let elevation = elevation.clamp(1.0, 89.0).to_radians();
-        DVec3::new(
-            azimuth.sin() * elevation.cos(),
-            azimuth.cos() * elevation.cos(),
-            elevation.sin(),
-        )
-    }
-
-    /// Whether the surface shows more than the natural picture.
-    pub(super) fn explains(&self) -> bool {
-        self.colouring != NATURAL_COLOURING || self.contours
-    }
-
-    fn opacity(&self) -> f32 {
-        if self.see_through {
-            SEE_THROUGH_OPACITY
-        } else {
-            1.0
-        }
-    }
-
-    /// The metres between contour lines, or zero for no lines. It is one, two or five times a power
-    /// of ten, and gives 20 to 50 lines over a terrain whose heights span `height_span`.
-    fn contour_interval(&self, height_span: f32) -> f32 {
-        if !self.contours {
-            return 0.0;
-        }
-        // Try each power of ten from a millimetre up.
-        let mut power = 0.001;
-        for _ in 0..12 {
-            for interval in [power, 2.0 * power, 5.0 * power] {
-                if height_span / interval <= MAX_CONTOUR_LINES {
-                    return interval;
-                }
-            }
-            power *= 10.0;
-        }
-        1.0
-    }
-}
+/// How far the base lies under the lowest ground, as a share of the terrain's diagonal.
+/// `www/viewer/framing.js` leaves room for it.
+const BASE_THICKNESS: f64 = 0.02;
 
 /// Mirrored by `Scene` in `shaders/scene.wgsl`, which describes the fields.
 #[repr(C)]
@@ -128,26 +58,42 @@ pub struct Scene {
     selected_from: [f32; 2],
     contour_interval: f32,
     tick_bits: u32,
-    is_textured: u32,
+    finest_detail_log2: f32,
     instance_count: u32,
-    /// WebGL2 needs a size that is a multiple of 16 bytes.
-    padding: [u32; 2],
+    height_origin: f32,
+    has_light: u32,
+
+    sunlight: [f32; 3],
+    base: f32,
+    skylight: [f32; 3],
+    mesh_error: f32,
+    overhead: [f32; 3],
+    is_solid: u32,
+    at_horizon: [f32; 3],
+    /// What follows must start at a multiple of 16 bytes.
+    padding: u32,
+
+    landscape: [f32; 12],
 }
 
-const _: () = assert!(size_of::<Scene>() == 192);
+const _: () = assert!(size_of::<Scene>() == 304);
 
 impl Scene {
     pub fn new(
         cache: &TileCache,
         view: &View,
         style: Style,
-        lighting: Lighting,
+        atlas: &Atlas,
         instance_count: usize,
     ) -> Self {
         let layout = cache.layout();
         let spacing = cache.spacing();
         let camera = &view.camera;
-        let [lowest, highest] = lighting.range;
+        let [lowest, highest] = atlas.range;
+        let lighting = style.lighting(camera.exaggeration);
+        let sun = lighting.sun_direction().as_vec3();
+        let daylight = Daylight::new(sun.z);
+        let diagonal = (layout.last().as_dvec2() * spacing).length();
 
         // These are in samples.
         let eye = camera.eye.truncate() / spacing;
@@ -162,7 +108,7 @@ impl Scene {
             half_height: view.reach.y as f32,
             forward: view.forward.as_vec3().into(),
             near: near_depth(cache, camera, eye, eye_fraction) as f32,
-            sun: lighting.sun.as_vec3().into(),
+            sun: sun.into(),
             haze_density: haze_density(cache, camera, lowest) as f32,
             eye_sample: eye_sample.as_ivec2().into(),
             eye_fraction: eye_fraction.as_vec2().into(),
@@ -176,18 +122,32 @@ impl Scene {
             top_level: layout.top(),
             page_pitch: page_table::pitch(layout),
             colouring: style.colouring,
-            light_map_scale: light_map::uv_scale(layout).into(),
-            light_map_offset: light_map::uv_offset(layout).into(),
-            penumbra: lighting.penumbra(cache),
-            light_map_cell: light_map::cell_metres(cache) as f32,
-            opacity: style.opacity(),
+            light_map_scale: map::uv_scale(layout).into(),
+            light_map_offset: map::uv_offset(layout).into(),
+            penumbra: map::penumbra(cache, lighting),
+            light_map_cell: map::cell_metres(cache) as f32,
+            opacity: if style.see_through {
+                SEE_THROUGH_OPACITY
+            } else {
+                1.0
+            },
             pixel_error: style.pixel_error as f32,
             selected_from: selected_from.as_vec2().into(),
-            contour_interval: style.contour_interval(highest - lowest),
+            contour_interval: style.contour_interval,
             tick_bits: (ticks_per_sample(layout.last()) as u32).ilog2(),
-            is_textured: cache.is_textured().into(),
+            finest_detail_log2: layout.last().max_element().ilog2() as f32 - DETAIL_BITS,
             instance_count: instance_count as u32,
-            padding: [0; 2],
+            height_origin: HeightScale::new(atlas.range).origin,
+            has_light: atlas.has_light(layout.root()).into(),
+            sunlight: daylight.sunlight.into(),
+            base: lowest - (BASE_THICKNESS * diagonal / camera.exaggeration) as f32,
+            skylight: daylight.skylight.into(),
+            mesh_error: style.mesh_error as f32,
+            overhead: daylight.overhead.into(),
+            is_solid: style.is_solid.into(),
+            at_horizon: daylight.at_horizon.into(),
+            padding: 0,
+            landscape: style.landscape,
         }
     }
 }
@@ -210,6 +170,6 @@ fn near_depth(cache: &TileCache, camera: &Camera, eye: DVec2, eye_fraction: DVec
 fn haze_density(cache: &TileCache, camera: &Camera, lowest: f32) -> f64 {
     let extent = cache.layout().last().as_dvec2() * cache.spacing();
     let centre = (extent / 2.0).extend(f64::from(lowest) * camera.exaggeration);
-    let visibility = (1.15 * extent.length()).max(1.6 * camera.eye.distance(centre));
+    let visibility = (1.15 * extent.length()).max(2.3 * camera.eye.distance(centre));
     visibility.recip()
 }

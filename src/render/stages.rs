@@ -7,10 +7,11 @@
 /// Lines take no depth bias in WebGPU, so the vertex shader brings them forward by this factor.
 const LINE_DEPTH_SCALE: f64 = 1.004;
 
-/// The sky's vertex shader, and one for each `VertexSource`.
+/// The backdrop's vertex shader, the walls', and one for each `VertexSource`.
 #[derive(Clone, Copy, PartialEq)]
 pub enum VertexShader {
-    Sky,
+    Backdrop,
+    Wall,
     Texture,
     SecondStream,
     OwnVertices,
@@ -29,6 +30,8 @@ pub struct PipelineKey {
     /// Whether it has the code for false colours and contours, which the usual picture should not
     /// pay for.
     pub explains: bool,
+    pub has_sea: bool,
+    pub palette: u32,
 }
 
 pub struct Stage {
@@ -46,23 +49,25 @@ impl Stage {
 }
 
 impl PipelineKey {
-    /// The default algorithm's strips, solid and in natural colours.
+    /// The default algorithm's strips, in the natural colours of green country without a sea.
     pub const USUAL: Self = Self {
         vertex_shader: VertexShader::OwnVertices,
         is_lines: false,
         has_holes: false,
         is_painted: false,
         explains: false,
+        has_sea: false,
+        palette: 0,
     };
 
-    pub const SKY: Self = Self {
-        vertex_shader: VertexShader::Sky,
-        ..Self::USUAL
-    };
+    fn sea_constant(self) -> (&'static str, f64) {
+        ("HAS_SEA", f64::from(self.has_sea))
+    }
 
     pub fn vertex_stage(self) -> Stage {
         let entry_point = match self.vertex_shader {
-            VertexShader::Sky => return Stage::new("sky_vertex", &[]),
+            VertexShader::Backdrop => return Stage::new("backdrop_vertex", &[]),
+            VertexShader::Wall => return Stage::new("wall_vertex", &[self.sea_constant()]),
             VertexShader::Texture => "texture_vertex",
             VertexShader::SecondStream => "stream_vertex",
             VertexShader::OwnVertices => "own_vertex",
@@ -72,14 +77,19 @@ impl PipelineKey {
     }
 
     pub fn fragment_stage(self) -> Stage {
+        let has_holes = ("HAS_HOLES", f64::from(self.has_holes));
         let for_surface = [
+            ("PALETTE", f64::from(self.palette)),
             ("EXPLAINS", f64::from(self.explains)),
             ("IS_PAINTED", f64::from(self.is_painted)),
+            self.sea_constant(),
         ];
-        if self.vertex_shader == VertexShader::Sky {
-            Stage::new("sky_fragment", &[])
+        if self.vertex_shader == VertexShader::Backdrop {
+            Stage::new("backdrop_fragment", &[has_holes])
+        } else if self.vertex_shader == VertexShader::Wall {
+            Stage::new("wall_fragment", &[self.sea_constant()])
         } else if self.is_lines {
-            Stage::new("line_fragment", &[("HAS_HOLES", f64::from(self.has_holes))])
+            Stage::new("line_fragment", &[has_holes])
         } else if self.has_holes {
             Stage::new("surface_holed", &for_surface)
         } else {

@@ -10,6 +10,14 @@ use super::timer::Timer;
 pub const SAMPLES_PER_PIXEL: u32 = 4;
 pub const DEPTH_FORMAT: TextureFormat = TextureFormat::Depth32Float;
 
+/// It only shows around the first picture, and is as pale as the element's background.
+const CLEAR_COLOUR: wgpu::Color = wgpu::Color {
+    r: 0.77,
+    g: 0.77,
+    b: 0.77,
+    a: 1.0,
+};
+
 /// Depth is reversed, so zero is infinitely far.
 const FARTHEST_DEPTH: f32 = 0.0;
 
@@ -64,7 +72,7 @@ impl Framebuffer {
             depth_slice: None,
             resolve_target: Some(canvas),
             ops: Operations {
-                load: LoadOp::Clear(wgpu::Color::BLACK),
+                load: LoadOp::Clear(CLEAR_COLOUR),
                 store: StoreOp::Discard,
             },
         };

@@ -8,7 +8,9 @@ use serde::{Deserialize, Serialize};
 
 use super::StreamError;
 use crate::hierarchy::{Layout, TileKey};
-use crate::terrain::{Georeference, MAX_HEIGHT, Quantisation, checked_size, checked_spacing};
+use crate::terrain::{
+    Appearance, Georeference, MAX_HEIGHT, Quantisation, checked_size, checked_spacing,
+};
 
 pub const MANIFEST_NAME: &str = "terrain.json";
 pub(super) const FORMAT: &str = "terrabit";
@@ -57,6 +59,10 @@ pub struct Manifest {
     pub georeference: Option<Georeference>,
     #[serde(default)]
     pub credit: String,
+    /// The id does not depend on it. The page's scripts read it, and the viewer's core does not.
+    #[cfg_attr(all(feature = "viewer", not(feature = "crs")), serde(skip))]
+    #[cfg_attr(any(not(feature = "viewer"), feature = "crs"), serde(flatten))]
+    pub appearance: Appearance,
 }
 
 /// The fields that every version has. They are read on their own, so that a later version, which

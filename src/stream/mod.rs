@@ -18,6 +18,7 @@ pub mod half;
 mod layers;
 mod manifest;
 mod measured_tile;
+pub mod outline;
 #[cfg(feature = "files")]
 mod pack;
 #[cfg(feature = "files")]

@@ -90,7 +90,11 @@ impl Packer {
     /// Sets the id, a hash of all that the files depend on. `hash` has already taken in the
     /// heights.
     fn with_id(mut self, mut hash: Xxh3) -> Self {
+        // A new title or sea level should leave the tiles in visitors' caches good.
+        let appearance = std::mem::take(&mut self.manifest.appearance);
         hash.update(self.manifest.to_json().as_bytes());
+        self.manifest.appearance = appearance;
+
         hash.update(&self.encoded_points);
         if let Some(texture) = &self.texture {
             hash.update(texture.bytes());

@@ -2,7 +2,7 @@
 
 use super::manifest::{FORMAT, VERSION};
 use super::{Manifest, StreamError};
-use crate::terrain::{MAX_HEIGHT, Quantisation, TerrainInfo, Texture};
+use crate::terrain::{Appearance, MAX_HEIGHT, Quantisation, TerrainInfo, Texture};
 
 /// Heights in units stay within this, which leaves the predictor's sums room in 32 bits.
 const MAX_UNITS: f64 = (1 << 28) as f64;
@@ -26,6 +26,7 @@ pub struct Packing {
     pub order: Order,
     /// Imagery to cut up among the tiles.
     pub texture: Option<Texture>,
+    pub appearance: Appearance,
 }
 
 impl Packing {
@@ -35,6 +36,7 @@ impl Packing {
             quantisation: default_quantisation(terrain),
             order: Order::Level,
             texture: None,
+            appearance: Appearance::default(),
         }
     }
 
@@ -67,6 +69,7 @@ impl Packing {
             textured: self.texture.is_some(),
             georeference: terrain.georeference,
             credit: terrain.credit,
+            appearance: self.appearance.clone(),
         })
     }
 }

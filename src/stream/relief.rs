@@ -32,6 +32,7 @@ type PaddedRow = [f32; TILE_POINTS as usize + 2];
 /// and highest heights.
 pub fn of_tile(tile: &Tile, layout: Layout, spacing: DVec2, range: [f32; 2]) -> Vec<Texel> {
     let [sizes_x, sizes_y] = [0, 1].map(|axis| cell_sizes(layout, spacing, tile.key, axis));
+    let scale = HeightScale::new(range);
     let mut rows: Vec<PaddedRow> = vec![[f32::NAN; _]; tile.cells.y as usize + 3];
     for (row, indices) in rows[1..].iter_mut().zip(tile.rows()) {
         for (height, index) in row[1..].iter_mut().zip(indices) {
@@ -52,7 +53,7 @@ pub fn of_tile(tile: &Tile, layout: Layout, spacing: DVec2, range: [f32; 2]) -> 
             texels[row_start + x] = texel(
                 differentiate(west_to_east, [sizes_x[x], sizes_x[x + 1]]),
                 differentiate(south_to_north, [sizes_y[y], sizes_y[y + 1]]),
-                share_of_range(height, range),
+                scale.share(height),
                 !corner_sum.is_nan(),
             );
         }
@@ -82,6 +83,7 @@ impl Edge {
 pub fn edges(tile: &Tile, cache: &TileCache, range: [f32; 2]) -> [Edge; 4] {
     let [sizes_x, sizes_y] =
         [0, 1].map(|axis| cell_sizes(cache.layout(), cache.spacing(), tile.key, axis));
+    let scale = HeightScale::new(range);
     let texel_at = |point: UVec2| {
         let height = tile.heights[point_index(point)];
         let beside = |side| height_beside(tile, point, side, cache);
@@ -91,7 +93,7 @@ pub fn edges(tile: &Tile, cache: &TileCache, range: [f32; 2]) -> [Edge; 4] {
         texel(
             differentiate(west_to_east, [sizes_x[x], sizes_x[x + 1]]),
             differentiate(south_to_north, [sizes_y[y], sizes_y[y + 1]]),
-            share_of_range(height, range),
+            scale.share(height),
             point.cmplt(tile.cells).all() && tile.is_ground(point),
         )
     };
@@ -139,10 +141,32 @@ fn height_beside(tile: &Tile, point: UVec2, side: IVec2, cache: &TileCache) -> f
     }
 }
 
-/// It runs from -0.5 to 0.5, since half floats are most precise around zero.
-#[inline(always)]
-fn share_of_range(height: f32, [lowest, highest]: [f32; 2]) -> f32 {
-    (height - lowest) / (highest - lowest).max(f32::MIN_POSITIVE) - 0.5
+/// How the textures hold a height: as a share of the terrain's range, from an origin. Half floats
+/// are most precise around zero, so the origin is sea level if the range has that, and else its
+/// middle.
+#[derive(Clone, Copy)]
+pub struct HeightScale {
+    pub origin: f32,
+    per_metre: f32,
+}
+
+impl HeightScale {
+    pub fn new([lowest, highest]: [f32; 2]) -> Self {
+        let has_zero = lowest <= 0.0 && highest >= 0.0;
+        Self {
+            origin: if has_zero {
+                0.0
+            } else {
+                lowest.midpoint(highest)
+            },
+            per_metre: (highest - lowest).max(1e-3).recip(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn share(self, height: f32) -> f32 {
+        (height - self.origin) * self.per_metre
+    }
 }
 
 #[inline(always)]

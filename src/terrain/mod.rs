@@ -15,6 +15,7 @@
 //!
 //! A terrain that comes from a point set has a grid too, and keeps the points beside it.
 
+mod appearance;
 mod geokeys;
 mod georeference;
 mod info;
@@ -23,7 +24,9 @@ mod points;
 pub(crate) mod scatter;
 pub mod synthetic;
 mod texture;
+mod voids;
 
+pub use appearance::{Appearance, Climate, Sea, SeaKind};
 pub use geokeys::GeoKeys;
 pub use georeference::Georeference;
 pub use info::{HeightStats, TerrainInfo};
@@ -57,7 +60,7 @@ pub enum TerrainError {
     TooFewPoints,
     #[error("every sample is nodata")]
     AllNodata,
-    #[error("a height of {0:e} m is out of range; if it marks missing data, name it with --nodata")]
+    #[error("a height of {0:?} m is out of range; if it marks missing data, name it with --nodata")]
     HeightOutOfRange(f32),
 }
 

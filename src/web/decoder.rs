@@ -4,7 +4,7 @@ use wasm_bindgen::prelude::*;
 
 use super::request::FrameRequest;
 use super::values;
-use crate::render::{Lighting, light_map_level};
+use crate::light::{Lighting, map, tile};
 use crate::stream::{self, Decoder, TileCache, transfer};
 
 /// Decodes one terrain's files, in whatever order they arrive. `www/workers/decode.js` holds it.
@@ -37,7 +37,7 @@ impl TileDecoder {
         };
         let tiles = self.decoder.receive(key, file)?;
         for tile in &tiles {
-            if tile.key.level >= light_map_level(self.coarse_tiles.layout()) {
+            if tile.key.level >= map::level(self.coarse_tiles.layout()) {
                 self.coarse_tiles.insert(tile.clone());
             }
         }
@@ -49,17 +49,32 @@ impl TileDecoder {
     #[wasm_bindgen(js_name = lightMap)]
     pub fn light_map(&mut self, request: JsValue) -> Result<Option<Vec<u8>>, JsError> {
         let request: FrameRequest = values::read(request)?;
-        let manifest = self.decoder.manifest();
-        let lighting = request
-            .style
-            .lighting(request.exaggeration, [manifest.min, manifest.max]);
+        let lighting = request.style.lighting(request.exaggeration);
         let revision = self.coarse_tiles.revision();
         let lit_for = Some((lighting, revision));
         if revision == 0 || std::mem::replace(&mut self.lit_for, lit_for) == lit_for {
             return Ok(None);
         }
-        let texels = lighting.texels(&self.coarse_tiles);
+        let texels = map::texels(
+            &self.coarse_tiles,
+            self.decoder.manifest(),
+            lighting,
+            request.style.has_sea_floor,
+        );
         Ok(Some(bytemuck::cast_slice(&texels).to_vec()))
+    }
+
+    /// Lights what `StreamedTerrain.tilesToLight` gave, for `StreamedTerrain.setTileLights`.
+    #[wasm_bindgen(js_name = lightTiles)]
+    pub fn light_tiles(&self, request: JsValue, batch: &[f32]) -> Result<Vec<u8>, JsError> {
+        let request: FrameRequest = values::read(request)?;
+        let lighting = request.style.lighting(request.exaggeration);
+        let mut bytes = Vec::new();
+        for numbers in batch.chunks_exact(1 + tile::GATHERED) {
+            let spacing = self.coarse_tiles.spacing() * f64::from(1 << numbers[0] as u32);
+            bytes.extend_from_slice(tile::texels(&numbers[1..], spacing, lighting).as_flattened());
+        }
+        Ok(bytes)
     }
 
     /// Frees what was kept for decoding the children of a tile that the cache has evicted.

@@ -24,6 +24,9 @@ mod report;
 mod request;
 #[cfg(feature = "viewer")]
 mod screen;
+// For WebGL2, wgpu writes GLSL, whose floats must be formatted as Rust does.
+#[cfg(all(feature = "viewer", not(feature = "webgl")))]
+mod stand_ins;
 #[cfg(feature = "viewer")]
 mod streamed_terrain;
 #[cfg(any(feature = "viewer", feature = "whole_terrain", feature = "coordinates"))]

@@ -15,11 +15,12 @@ use super::values;
 use crate::headless::Flight;
 use crate::lod::{Algorithm, Selector, Settings, View};
 use crate::quadtin::Network;
-use crate::render::{self, Attachments, DrawBuffers, GpuTerrain, Pane};
+use crate::render::{self, Attachments, DrawBuffers, GpuTerrain, Pane, Style};
 use crate::stream::transfer::{self, ReadyTile};
 use crate::stream::{CachedTile, Manifest, TileCache};
 
-/// The memory for tiles, on the GPU too, beyond which those that the view does not need are evicted.
+/// The memory for tiles, on the GPU too, beyond which those that the view does not need are
+/// evicted.
 const MAX_TILE_BYTES: usize = 150_000_000;
 
 /// One algorithm at work, on its side of the divider.
@@ -127,6 +128,22 @@ impl StreamedTerrain {
         self.attachments.light_map_revision += 1;
     }
 
+    /// The next tiles for `TileDecoder.lightTiles`. It is empty if none needs light.
+    #[wasm_bindgen(js_name = tilesToLight)]
+    pub fn tiles_to_light(&mut self, is_sun_new: bool, are_arriving: bool) -> Vec<f32> {
+        let lights = &mut self.attachments.lights;
+        if is_sun_new {
+            lights.note_new_sun();
+        }
+        lights.next_batch(&self.cache, are_arriving)
+    }
+
+    /// Takes what `TileDecoder.lightTiles` made of the last of those.
+    #[wasm_bindgen(js_name = setTileLights)]
+    pub fn set_tile_lights(&mut self, texels: &[u8]) {
+        self.attachments.lights.receive(texels.as_chunks().0);
+    }
+
     /// Takes what `WholeTerrain.network` built.
     #[wasm_bindgen(js_name = setNetwork)]
     pub fn set_network(&mut self, bytes: &[u8]) {
@@ -139,6 +156,7 @@ impl StreamedTerrain {
     #[wasm_bindgen(js_name = leaveScreen)]
     pub fn leave_screen(&mut self) {
         self.gpu_terrain = None;
+        self.attachments.lights.forget();
         for running in &mut self.running {
             running.buffers = None;
         }
@@ -292,6 +310,7 @@ impl StreamedTerrain {
         let tile_bytes = CachedTile::BYTES + render::bytes_per_tile(self.manifest.textured);
         for key in self.cache.evict(MAX_TILE_BYTES / tile_bytes) {
             self.attachments.reliefs.remove(&key);
+            self.attachments.lights.forget_tile(key);
             close(self.attachments.pictures.remove(&key));
             paths.push(self.manifest.tile_path(key));
         }
@@ -312,6 +331,22 @@ impl StreamedTerrain {
         sides
     }
 
+    /// How far the selected frames may be from the data that has arrived, in the canvas's pixels.
+    /// While tiles are missing, the error reached is mostly theirs, and the tolerance says more.
+    fn mesh_error(&self, request: &FrameRequest) -> f64 {
+        let mut pixels = 0.0f64;
+        for running in &self.running {
+            let frame = running.selector.frame();
+            let is_telling = frame.requests.is_empty() && frame.reached_error.is_finite();
+            pixels = pixels.max(if is_telling {
+                frame.reached_error
+            } else {
+                request.pixel_error
+            });
+        }
+        pixels * f64::from(request.canvas_size[1]) / f64::from(request.viewport[1])
+    }
+
     /// Draws the selected frames side by side, and returns the number of bytes uploaded.
     fn render(&mut self, request: &FrameRequest, screen: &mut Screen) -> Result<usize, JsError> {
         let renderer = &mut screen.renderer;
@@ -322,6 +357,10 @@ impl StreamedTerrain {
             width
         };
 
+        let style = Style {
+            mesh_error: self.mesh_error(request),
+            ..request.style
+        };
         let mut panes = Vec::new();
         for (running, columns) in self.running.iter_mut().zip([0..divider, divider..width]) {
             let buffers = running
@@ -343,7 +382,7 @@ impl StreamedTerrain {
             &mut self.attachments,
             &mut panes,
             &request.view_from(request.observer, request.canvas_size)?,
-            request.style,
+            style,
         )?)
     }
 

@@ -12,6 +12,7 @@ use super::request::{self, CameraPose, FrameRequest};
 use super::values;
 use crate::crs::Declaration;
 use crate::export::glb;
+use crate::export::site::{self, SiteFile};
 use crate::headless::{HeadlessViewer, Thinning};
 use crate::hierarchy::Pyramid;
 use crate::import::{self, Encoding, File, Options};
@@ -19,8 +20,9 @@ use crate::lod::{Algorithm, Settings, View};
 use crate::measure::{Pinhole, pixel_error};
 use crate::mesh::Mesh;
 use crate::quadtin::{Network, ViewTolerance};
-use crate::stream::{self, Order, Packer, Packing};
-use crate::terrain::{Terrain, Texture};
+use crate::scenery;
+use crate::stream::{self, MANIFEST_NAME, Order, Packer, Packing};
+use crate::terrain::{Sea, Terrain, Texture};
 
 /// The side of the largest square of samples that a browser's 4 GB of wasm memory can safely
 /// convert.
@@ -48,6 +50,18 @@ struct ImportFields {
     size: Option<[u32; 2]>,
     encoding: Option<String>,
     columns: Option<[usize; 3]>,
+    #[serde(default)]
+    fill_voids: bool,
+}
+
+/// What a site is to say and show. `www/page/publish.js` writes it.
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct SiteFields {
+    title: String,
+    /// If it is empty, the source's own stands.
+    credit: String,
+    sea: Option<Sea>,
 }
 
 impl ImportFields {
@@ -91,6 +105,7 @@ pub fn listed_names(name: &str, bytes: &[u8]) -> Vec<String> {
 pub struct WholeTerrain {
     terrain: Terrain,
     notes: Vec<String>,
+    filled: Option<String>,
     texture: Option<Texture>,
     /// The result of the last `pack`.
     packer: Option<Packer>,
@@ -114,18 +129,20 @@ impl WholeTerrain {
     ) -> Result<WholeTerrain, JsError> {
         console_error_panic_hook::set_once();
         let fields: ImportFields = values::read(fields)?;
-        let contents: Vec<Vec<u8>> = contents
-            .iter()
-            .map(|content| Uint8Array::from(content).to_vec())
-            .collect();
+        let contents = bytes_of_each(&contents);
         let files: Vec<File> = names
             .iter()
             .zip(&contents)
             .map(|(name, bytes)| File { name, bytes })
             .collect();
 
-        let imported = import::read(&files, &fields.into_options()?)?;
-        Self::new(imported.terrain, imported.notes)
+        let fills_voids = fields.fill_voids;
+        let mut imported = import::read(&files, &fields.into_options()?)?;
+        let filled = fills_voids.then(|| imported.terrain.fill_voids().to_string());
+        Ok(Self {
+            filled,
+            ..Self::new(imported.terrain, imported.notes)?
+        })
     }
 
     /// Unpacks a packed terrain. `files` maps each path that `FileTree` gave to its `Uint8Array`.
@@ -141,6 +158,12 @@ impl WholeTerrain {
     #[wasm_bindgen(getter)]
     pub fn notes(&self) -> Vec<String> {
         self.notes.clone()
+    }
+
+    /// How many voids were filled, in words, if that was asked for.
+    #[wasm_bindgen(getter)]
+    pub fn filled(&self) -> Option<String> {
+        self.filled.clone()
     }
 
     /// The name of an algorithm that suits this terrain better than the default, if one does.
@@ -162,11 +185,49 @@ impl WholeTerrain {
         self.packer = None;
         let packing = Packing {
             order: if by_error { Order::Error } else { Order::Level },
-            texture: self.texture.clone(),
-            ..Packing::default_for(&self.terrain.info())
+            ..self.usual_packing()
         };
         self.packer = Some(Packer::new(&self.terrain, packing)?);
         Ok(())
+    }
+
+    /// A zip of a site that shows the terrain. `page` holds a `Uint8Array` for each of `paths`, and
+    /// `fields` is a `SiteFields`. It calls `progress` with the share that is done.
+    pub fn site(
+        &mut self,
+        paths: Vec<String>,
+        page: Array,
+        fields: JsValue,
+        progress: &Function,
+    ) -> Result<Vec<u8>, JsError> {
+        let fields: SiteFields = values::read(fields)?;
+        let mut page: Vec<SiteFile> = paths
+            .into_iter()
+            .zip(bytes_of_each(&page))
+            .map(|(path, content)| SiteFile { path, content })
+            .collect();
+        site::publish(&mut page, &fields.title);
+
+        let mut packing = self.usual_packing();
+        packing.appearance.title = Some(fields.title);
+        packing.appearance.sea = fields.sea;
+        let own_credit = self.terrain.credit.clone();
+        if !fields.credit.is_empty() {
+            self.terrain.credit = fields.credit;
+        }
+        let packer = Packer::new(&self.terrain, packing);
+        self.terrain.credit = own_credit;
+        let packer = packer?;
+
+        let mut paths = packer.paths();
+        paths.push(MANIFEST_NAME.into());
+        let count = paths.len() as f64;
+        let files = paths.into_iter().enumerate().filter_map(|(index, path)| {
+            let _ = progress.call1(&JsValue::NULL, &(index as f64 / count).into());
+            let content = packer.file(&path)?;
+            Some(SiteFile { path, content })
+        });
+        Ok(site::zipped(&page, files)?)
     }
 
     /// A file of the packed terrain, by its path relative to the manifest.
@@ -245,12 +306,21 @@ impl WholeTerrain {
         Ok(Self {
             terrain,
             notes,
+            filled: None,
             texture: None,
             packer: None,
             pyramid: None,
             thinned: None,
             network: None,
         })
+    }
+
+    fn usual_packing(&self) -> Packing {
+        Packing {
+            texture: self.texture.clone(),
+            appearance: scenery::appearance_of(&self.terrain),
+            ..Packing::default_for(&self.terrain.info())
+        }
     }
 
     /// The triangles that the viewer draws for a request once it has settled. They are selected
@@ -270,6 +340,11 @@ impl WholeTerrain {
         }
         Ok(viewer.settle(view, &settings))
     }
+}
+
+fn bytes_of_each(arrays: &Array) -> Vec<Vec<u8>> {
+    let bytes_of = |array| Uint8Array::from(array).to_vec();
+    arrays.iter().map(bytes_of).collect()
 }
 
 fn fetched_file(files: &Map, path: &str) -> Result<Vec<u8>, String> {

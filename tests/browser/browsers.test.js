@@ -18,11 +18,15 @@ const SCENES = {
   ...Object.fromEntries(ALGORITHMS.map((algorithm) => [algorithm, { algorithm }])),
   horizon: HORIZON,
   'side by side': { compare: 'geomipmap', colouring: 'levels' },
-  'a second stream': { algorithm: 'geomipmap', 'second-stream': '', contours: '' },
+  'a second stream': { algorithm: 'geomipmap', 'second-stream': '' },
+  contours: { contours: '' },
   'see-through': { ...HORIZON, algorithm: 'chunked-quadtree', 'see-through': '' },
   'a wireframe': { wireframe: '', 'pixel-error': 8 },
   'adaptive blocks': { colouring: 'blocks' },
   'uniform blocks': { algorithm: 'hyper-block-grid', colouring: 'blocks' },
+  'a solid at dusk': { eye: '-1500,-1800,4200', target: '1150,1150,2000', 'sun-elevation': 4 },
+  'a flood': { eye: '-1500,-1800,4200', target: '1150,1150,2000', 'sea-level': 2200 },
+  'a map': { colouring: 'aspect' },
   'holes and imagery': { src: 'draped/' },
   'holes in a wireframe': { src: 'draped/', wireframe: '', 'pixel-error': 8 },
 };
@@ -99,7 +103,7 @@ for (const [name, { backend, start }] of Object.entries(BROWSERS)) {
       if (name === 'chromium' && !expected.has(scene)) expected.set(scene, found);
       assertBetween(found.sharpness(), 1, 60, `the sharpness of ${scene}`);
       // Which pixels a line covers is left to each GPU.
-      const most = scene.includes('wireframe') ? 0.05 : 0.02;
+      const most = /wireframe|contours/.test(scene) ? 0.05 : 0.02;
       assertBetween(found.difference(expected.get(scene)), 0, most, `what differs in ${scene}`);
     };
     /** Input reaches a page some time after the driver has sent it. */
@@ -189,7 +193,12 @@ for (const [name, { backend, start }] of Object.entries(BROWSERS)) {
         return [viewer.heightAt(0, 0), viewer.heightAt(96 * 12, 102 * 12)];
       });
       assert.deepEqual(heights, [2100, null]);
-      assertBetween(new Picture(await tab.screenshot()).sky(), 0.05, 0.85, 'the share of sky');
+      assertBetween(
+        new Picture(await tab.screenshot()).backdrop(),
+        0.05,
+        0.85,
+        'the share of backdrop',
+      );
     });
   });
 }

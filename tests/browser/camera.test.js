@@ -17,7 +17,7 @@ test('dragging turns the terrain, and the address restores the view', async (t) 
   const before = await view.picture();
   const start = await view.camera();
   assert.ok(
-    before.sky([0, 0, 1, 0.1]) > 0.99 && before.sky([0, 0.5, 1, 1]) === 0,
+    before.backdrop([0, 0, 1, 0.1]) > 0.99 && before.backdrop([0, 0.5, 1, 1]) === 0,
     'sky above, ground below',
   );
 
@@ -79,7 +79,7 @@ test('the wheel zooms toward the cursor, down to the ground and never under it',
   await view.drag([160, 230], [160, 60]);
   const picture = await view.picture();
   assert.ok(
-    picture.sky([0, 0.95, 1, 1]) < 0.5 || picture.sky([0, 0, 1, 0.05]) > 0.5,
+    picture.backdrop([0, 0.95, 1, 1]) < 0.5 || picture.backdrop([0, 0, 1, 0.05]) > 0.5,
     'the ground is not overhead',
   );
 });
@@ -97,7 +97,7 @@ test('the canvas follows the window and the pixel ratio', async (t) => {
   await view.page.setViewportSize({ width: 150, height: 220 });
   await view.settled();
   assert.deepEqual(await size(), [300, 440]);
-  assert.equal((await view.picture()).sky(), 0);
+  assert.equal((await view.picture()).backdrop(), 0);
 
   // No GPU has a texture this wide.
   await view.viewer.evaluate((element) => {

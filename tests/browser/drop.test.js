@@ -32,10 +32,10 @@ async function drop(view, name, bytes) {
   return view.page.locator('#import [role=status]', { hasText: /^(?!Reading)./ }).innerText();
 }
 
-/** Asserts that the settled picture has both ground and sky, and returns the statistics. */
+/** Asserts that the settled picture has both ground and backdrop, and returns the statistics. */
 async function seesTerrain(view) {
   const stats = await view.settled();
-  assertBetween((await view.picture()).sky(), 0.05, 0.85, 'the share of sky');
+  assertBetween((await view.picture()).backdrop(), 0.05, 0.85, 'the share of backdrop');
   return stats;
 }
 

@@ -31,7 +31,7 @@ async function hostSite(t, fault) {
     isBroken: true,
     /** When each request that got the fault came, in milliseconds. */
     times: [],
-    open: () => open(t, VIEW, { ...SMALL, url: server.url, noisy: true }),
+    open: () => open(t, VIEW, { ...SMALL, url: server.url, noisy: true, showsCracks: true }),
   };
   server.answer = (path, response, bytes) => {
     if (fault && site.isBroken && path.endsWith(FAULTY_TILE)) {
@@ -83,7 +83,7 @@ for (const [name, fault, message] of [
 
     // Coarser tiles cover for the one that is missing.
     await until(async () => (await view.stats()).pointsReceived > 0);
-    assert.equal((await view.picture()).sky(), 0);
+    assert.equal((await view.picture()).cracks(), 0);
 
     site.isBroken = false;
     await view.page.getByRole('alert').waitFor({ state: 'hidden' });

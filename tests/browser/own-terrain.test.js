@@ -52,18 +52,22 @@ writeFileSync(source, hillsWithHole());
 const open = fixture({ serveArguments: () => [source, ...FLAGS] });
 
 test('nodata is a hole of the right size, and the only one', async (t) => {
-  const view = await open(t, `${ABOVE_HOLE}&pixel-error=4`);
+  const view = await open(t, `${ABOVE_HOLE}&pixel-error=4&sun-elevation=70`);
   await view.settled();
   const picture = await view.picture();
 
   // The hole takes the cells round its samples too, and the eye is 2,000 m above it. Half of the
   // picture's height, 180 pixels, spans 22.5 degrees.
   const radius = (405 / 2000) * (180 / Math.tan(Math.PI / 8));
-  const isSky = (x, y) => picture.at(x, y)[2] > picture.at(x, y)[0] + 30;
+  // In the hole are its walls and the floor, and the ground is green.
+  const isGround = (x, y) => {
+    const [red, green, blue] = picture.at(x, y);
+    return green > red - 5 && green > blue + 15;
+  };
   const isWrong = (x, y) => {
     const pastEdge = Math.hypot(x - 240, y - 180) - radius;
     const isInHole = pastEdge < 0;
-    return Math.abs(pastEdge) > 5 && isSky(x, y) !== isInHole;
+    return Math.abs(pastEdge) > 5 && isGround(x, y) === isInHole;
   };
   assert.equal(picture.mean(isWrong), 0);
 });
@@ -77,7 +81,7 @@ test('a packed site works from a sub-path of Python’s server, and its credit s
 
   const view = await open(t, '', { url: `${url}maps/hills/` });
   await view.settled();
-  assertBetween((await view.picture()).sky(), 0.2, 0.8, 'the share of sky');
+  assertBetween((await view.picture()).backdrop(), 0.2, 0.8, 'the share of backdrop');
   assert.equal(await view.page.locator('#credit').innerText(), credit);
 });
 
@@ -93,7 +97,7 @@ test('the error order settles on the picture that the level order gives', async 
     assertBetween((await view.settled()).pixelError, 0, 1);
     pictures.push(await view.picture());
   }
-  assertBetween(pictures[0].sky(), 0.05, 0.6, 'the share of sky');
+  assertBetween(pictures[0].backdrop(), 0.05, 0.6, 'the share of backdrop');
   assertBetween(pictures[0].difference(pictures[1]), 0, 0.02, 'the share of pixels that differ');
 });
 

@@ -44,11 +44,11 @@ async function waitForQuiet(view) {
 test('terrain shows from the first tile, and sharpens when the rest come', async (t) => {
   // The sample's root is at level 5.
   const { prepare, release } = holdTiles((level) => level < 5);
-  const view = await open(t, OVERHEAD, { prepare });
+  const view = await open(t, OVERHEAD, { prepare, showsCracks: true });
   await waitForPoints(view, 1);
   const coarse = await view.picture();
   const early = await view.stats();
-  assert.equal(coarse.sky(), 0);
+  assert.equal(coarse.cracks(), 0);
   assertBetween(coarse.sharpness(), 0.2, 10, 'the first picture’s sharpness');
   assertBetween(early.bytesFetched, 1000, 30_000, 'the bytes before the first picture');
   assert.ok(early.pixelError > 1 && early.progress < 1);
@@ -56,7 +56,7 @@ test('terrain shows from the first tile, and sharpens when the rest come', async
   release();
   const late = await view.settled();
   const fine = await view.picture();
-  assert.equal(fine.sky(), 0);
+  assert.equal(fine.cracks(), 0);
   assertBetween(fine.sharpness() / coarse.sharpness(), 2, 50, 'the gain in sharpness');
   assert.equal(late.backend, 'webgpu');
   assertBetween(late.pixelError, 0.3, 1, 'the error reached');
@@ -80,14 +80,21 @@ test('the first tile is fetched alongside the wasm', async (t) => {
   assert.ok((await view.settled()).triangles > 0 && (await firstTile).ok());
 });
 
-test('no sky shows where fine tiles meet ones that have not come', async (t) => {
+test('a page that shows cracks marks the inside, which is all that lies under the ground', async (t) => {
+  const fromBelow = 'eye=8500,-1500,-2000&target=8500,2000,1900&pixel-error=8';
+  const view = await open(t, fromBelow, { showsCracks: true });
+  await view.settled();
+  assertBetween((await view.picture()).cracks(), 0.1, 1, 'the share that is marked');
+});
+
+test('no crack shows where fine tiles meet ones that have not come', async (t) => {
   const { prepare, release } = holdTiles((level, x, y) => level === 3 && x === 1 && y === 1);
   const query = 'eye=8500,14300,3600&target=8500,15000,2000&exaggeration=1.3&pixel-error=0.5';
-  const view = await open(t, query, { prepare });
+  const view = await open(t, query, { prepare, showsCracks: true });
   await waitForPoints(view, 50_000);
   await waitForQuiet(view);
   const picture = await view.picture();
-  assert.equal(picture.sky(), 0);
+  assert.equal(picture.cracks(), 0);
 
   // The tile that was held back was in view, in the east.
   release();

@@ -5,17 +5,19 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// Each module, with the others that it may use. None uses one that comes after it.
-const MODULES: [(&str, &str); 18] = [
+const MODULES: [(&str, &str); 20] = [
     ("parallel", ""),
     ("mesh", ""),
     ("view", ""),
     ("terrain", "parallel"),
     ("crs", "terrain"),
     ("import", "crs parallel terrain"),
+    ("scenery", "crs terrain"),
     ("export", "mesh terrain"),
     ("measure", "mesh terrain view"),
     ("hierarchy", "parallel terrain"),
     ("stream", "hierarchy parallel terrain"),
+    ("light", "hierarchy stream"),
     ("mesher", "hierarchy mesh terrain"),
     ("quadtin", "hierarchy mesher terrain view"),
     ("lod", "hierarchy mesher quadtin stream terrain view"),
@@ -23,20 +25,20 @@ const MODULES: [(&str, &str); 18] = [
         "headless",
         "hierarchy lod mesh mesher quadtin stream terrain view",
     ),
-    ("render", "hierarchy lod stream terrain view"),
+    ("render", "hierarchy light lod stream terrain view"),
     (
         "api",
-        "headless hierarchy import lod mesh mesher stream terrain view",
+        "headless hierarchy import lod mesh mesher scenery stream terrain view",
     ),
     (
         "web",
-        "crs export headless hierarchy import lod measure mesh mesher quadtin render stream terrain \
-         view",
+        "crs export headless hierarchy import light lod measure mesh mesher quadtin render scenery \
+         stream terrain view",
     ),
     (
         "cli",
-        "crs export headless hierarchy import lod measure mesh mesher parallel quadtin stream terrain \
-         view",
+        "crs export headless hierarchy import lod measure mesh mesher parallel quadtin scenery \
+         stream terrain view",
     ),
 ];
 

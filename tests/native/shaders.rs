@@ -6,6 +6,7 @@ use std::fs;
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 use naga::{Binding, Expression, Function, Interpolation, Module, Statement, TypeInner};
 use terrabit::internals::hierarchy::{TILE_CELLS, TILE_POINTS, block};
+use terrabit::internals::light::tile::WIDEST_TRUE_CELL;
 use terrabit::internals::lod::Instance;
 
 // The renderer is only compiled for the browser, but this part of it needs no GPU.
@@ -55,15 +56,16 @@ fn collect_overrides<'a>(module: &'a Module, function: &Function, names: &mut BT
 }
 
 fn every_pipeline() -> Vec<PipelineKey> {
-    use VertexShader::{OwnVertices, SecondStream, Texture};
-    let mut keys = vec![PipelineKey::SKY];
-    for vertex_shader in [Texture, SecondStream, OwnVertices] {
+    use VertexShader::{Backdrop, OwnVertices, SecondStream, Texture, Wall};
+    let mut keys = Vec::new();
+    for vertex_shader in [Backdrop, Wall, Texture, SecondStream, OwnVertices] {
         keys.extend((0..16).map(|flags| PipelineKey {
             vertex_shader,
             is_lines: flags & 1 != 0,
             has_holes: flags & 2 != 0,
             is_painted: flags & 4 != 0,
             explains: flags & 8 != 0,
+            ..PipelineKey::USUAL
         }));
     }
     keys
@@ -92,6 +94,29 @@ fn each_stage_is_given_just_the_constants_that_it_uses() {
         unseen.remove(stage.entry_point);
     }
     assert!(unseen.is_empty(), "no pipeline has {unseen:?}");
+}
+
+#[test]
+fn the_shortened_module_is_the_same_program() {
+    let shortened = parse(include_str!(concat!(env!("OUT_DIR"), "/shaders.wgsl")));
+    let mut validator = Validator::new(ValidationFlags::all(), Capabilities::default());
+    validator.validate(&shortened).unwrap();
+
+    // The files are joined in another order, so functions are told by their sizes.
+    let outline = |module: &Module| {
+        let functions = module.functions.iter();
+        let mut sizes: Vec<_> = functions
+            .map(|(_, function)| function.expressions.len())
+            .collect();
+        sizes.sort_unstable();
+        let overrides = module
+            .overrides
+            .iter()
+            .flat_map(|(_, constant)| constant.name.clone());
+        let entries = module.entry_points.iter().map(|entry| entry.name.clone());
+        (sizes, overrides.chain(entries).collect::<BTreeSet<_>>())
+    };
+    assert_eq!(outline(&shortened), outline(&parse(&shader_source())));
 }
 
 #[test]
@@ -137,4 +162,5 @@ fn shaders_validate_and_share_the_hierarchys_constants() {
             "{name}"
         );
     }
+    assert!(source.contains(&format!("const WIDEST_TRUE_CELL = {WIDEST_TRUE_CELL:?};")));
 }

@@ -115,7 +115,7 @@ fn packing_in_bands_gives_the_same_files() {
         let packing = Packing {
             quantisation: METRES,
             order: Order::Level,
-            texture: None,
+            ..Packing::default_for(&terrain.info())
         };
         let packer = Packer::in_bands(terrain.info(), packing, &mut rows_of(&terrain));
         assert!(

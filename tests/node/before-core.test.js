@@ -18,6 +18,7 @@ function firstWanted(manifest) {
   const defaults = optionsOf({ getAttribute: () => null });
   const pose = { eye: [0, -100, 100], target: [0, 0, 0] };
   const request = requestFor(defaults, {
+    manifest,
     observer: pose,
     camera: pose,
     viewport: [64, 48],

@@ -35,6 +35,19 @@ export function withoutAdapter(page) {
   });
 }
 
+/**
+ * Runs in the page. A crack would show the terrain's inside, which is the colour of earth. This makes
+ * that magenta on WebGPU, by changing `INSIDE` in shaders/backdrop.wgsl.
+ */
+function markInside() {
+  const { createShaderModule } = GPUDevice.prototype;
+  GPUDevice.prototype.createShaderModule = function (descriptor) {
+    const code = descriptor.code.replace('vec3f(0.15,0.095,0.05)', 'vec3f(9,0,9)');
+    if (code === descriptor.code) console.error('The inside’s colour is not in the shaders.');
+    return createShaderModule.call(this, { ...descriptor, code });
+  };
+}
+
 /** Runs in the page. A value of `null` removes its attribute. */
 function setAttributes(element, entries) {
   for (const [name, value] of entries) {
@@ -74,7 +87,7 @@ class View {
   async picture() {
     // A guest's page has no controls, and its policy would refuse the style.
     const hasControls = (await this.page.locator('#panel').count()) > 0;
-    const style = 'body > :not(terrabit-viewer) { display: none !important }';
+    const style = 'body > :not(terrabit-viewer), ::part(legend) { display: none !important }';
     return new Picture(await this.page.screenshot(hasControls ? { style } : {}));
   }
 
@@ -96,10 +109,11 @@ class View {
 }
 
 /**
- * Opens a page, and returns its `View`. `prepare(page)` runs before it loads. Options that are not
- * named here go to Playwright's `newPage`.
+ * Opens a page, and returns its `View`. `prepare(page)` runs before it loads, and `showsCracks`
+ * marks them for `Picture.cracks`. Options that are not named here go to Playwright's `newPage`.
  */
-export async function visit(browser, url, { width = 480, height = 360, prepare, ...options } = {}) {
+export async function visit(browser, url, settings = {}) {
+  const { width = 480, height = 360, prepare, showsCracks, ...options } = settings;
   const page = await browser.newPage({
     viewport: { width, height },
     reducedMotion: 'reduce',
@@ -107,6 +121,7 @@ export async function visit(browser, url, { width = 480, height = 360, prepare, 
   });
   page.setDefaultTimeout(45_000);
   const view = new View(page);
+  if (showsCracks) await page.addInitScript(markInside);
   await prepare?.(page);
   await page.goto(url);
   return view;

@@ -11,10 +11,18 @@ function colourDistance(a, b) {
 }
 
 /** The sky is far bluer than any nearby ground, even in shadow. */
-function isSky(colour) {
-  const red = colour[0];
-  const blue = colour[2];
+function isSky([red, , blue]) {
   return blue > 140 && blue > red + 22;
+}
+
+/** The floor and the haze are pale, and not warm as sunlit rock is. */
+function isFloor([red, green, blue]) {
+  return Math.min(red, green, blue) > 150 && red - blue < 12;
+}
+
+/** See `markInside` in browser.js. */
+function isMarkedInside([red, green, blue]) {
+  return Math.min(red, blue) > green + 25;
 }
 
 /**
@@ -55,9 +63,20 @@ export class Picture {
     return sum / count;
   }
 
-  /** The share of pixels that are sky. */
-  sky(region) {
-    return this.mean((x, y) => isSky(this.at(x, y)), region);
+  /** Whether a pixel shows no terrain: the sky or the floor. */
+  isBackdrop(x, y) {
+    const colour = this.at(x, y);
+    return isSky(colour) || isFloor(colour);
+  }
+
+  /** The share of such pixels. */
+  backdrop(region) {
+    return this.mean((x, y) => this.isBackdrop(x, y), region);
+  }
+
+  /** The share of pixels that show the terrain's inside, in a page that was opened to show cracks. */
+  cracks() {
+    return this.mean((x, y) => isMarkedInside(this.at(x, y)));
   }
 
   /** The mean difference between a pixel and its neighbour to the left. */

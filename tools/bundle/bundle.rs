@@ -2,6 +2,7 @@
 //!
 //! ```text
 //! bundle [BUNDLE...]    builds these bundles, or all of them
+//! bundle --page         builds those that the page loads
 //! bundle --toolchain    only checks that there is a toolchain for wasm32
 //! bundle --clippy       lints the library for wasm32
 //! ```
@@ -13,6 +14,8 @@ mod bindings;
 mod bundles;
 #[path = "../../build/files.rs"]
 mod files;
+#[path = "../../build/stand_ins.rs"]
+mod stand_ins;
 #[path = "../../build/toolchain.rs"]
 mod toolchain;
 
@@ -41,6 +44,7 @@ fn run(arguments: &[&str]) -> Result<()> {
             Ok(())
         }
         ["--clippy"] => lint(),
+        ["--page"] => build(&bundles::PAGE_BUNDLES),
         [] => {
             build(&bundles::PAGE_BUNDLES)?;
             build(&["mesher"])

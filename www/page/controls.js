@@ -9,13 +9,13 @@ import { ALGORITHMS } from '../viewer/core.js';
 import { ATTRIBUTES, optionsOf } from '../viewer/options.js';
 import { CENTRE } from '../viewer/orbit.js';
 import { INNER } from '../viewer.js';
-import { changeSetting, pointText, rememberCamera, settings } from './address.js';
+import { changeSetting, pointText, query, rememberCamera, settings } from './address.js';
 import { find, findAll, make, updateText, viewer } from './dom.js';
 import { formatCompact } from './format.js';
 
 /** @import { Options } from '../viewer/options.js' */
 
-/** @type {Record<string, string>} What each colouring means. */
+/** @type {Record<string, string>} What each colouring of the mesh means. */
 const LEGENDS = {
   levels: 'From the finest triangles to coarser ones: red, yellow, green, blue, violet.',
   blocks:
@@ -33,9 +33,12 @@ const LEGENDS = {
     'Best seen with the camera frozen.',
 };
 
+/** The controls that change the triangles, and hardly the picture. */
+const MESH_CONTROLS = ['algorithm', 'pixel-error', 'max-triangles', 'weighted', 'hyper-level'];
+
 /** The triangle budget that choosing to have one starts with. */
 const FIRST_BUDGET = '100000';
-const MAX_LISTED_HYPER_LEVEL = 8;
+const MAX_HYPER_LEVEL = 12;
 /** A pixel error may be 0, which has no logarithm. */
 const MIN_SLIDER_VALUE = 1e-3;
 
@@ -172,6 +175,26 @@ function onInput(event) {
     // The camera rises and falls with the exaggeration, and sends no `move` for that.
     if (input.name === 'exaggeration') rememberCamera();
   }
+  if (event.target === limit || MESH_CONTROLS.includes(input.name)) showDifference();
+}
+
+async function showDifference() {
+  const before = viewer.stats;
+  // The change itself has been made, so a failure to load this code is not reported.
+  const difference = await import('./difference.js').catch(() => undefined);
+  difference?.showDifference(before);
+}
+
+/** A published site opens as a map, unless its address is about the algorithms. */
+function foldSections() {
+  if (!document.body.classList.contains('published')) return;
+  const names = [...findAll('#methods [name]')].map((input) => input.getAttribute('name') ?? '');
+  const isAboutMethods = ['algorithm', ...names].some((name) => query.has(name));
+  find('#methods').toggleAttribute('open', isAboutMethods);
+  find('#view').toggleAttribute('open', !isAboutMethods);
+  find('#position').textContent = 'Drag to orbit · right-drag to pan · scroll to zoom';
+  // It is moved, and not just shown first, so that the keyboard meets it first too.
+  find('#methods').before(find('#view'));
 }
 
 /** Offers the algorithms. Call it once the core has loaded. */
@@ -185,10 +208,11 @@ export function listAlgorithms() {
 }
 
 export function startControls() {
-  for (let hyperLevel = 0; hyperLevel <= MAX_LISTED_HYPER_LEVEL; hyperLevel++) {
+  for (let hyperLevel = 0; hyperLevel <= MAX_HYPER_LEVEL; hyperLevel++) {
     control('hyper-level').append(new Option(String(hyperLevel)));
   }
   viewer.addEventListener('frame', showAutomaticHyperLevel);
+  foldSections();
   form.addEventListener('input', onInput);
   settings.addEventListener('change', showSettings);
   showSettings();

@@ -53,4 +53,5 @@ export function startDivider() {
     if (event.key === 'ArrowRight') moveTo(optionsOf(viewer).divider + KEY_STEP);
   });
   viewer.addEventListener('frame', showDivider);
+  showDivider();
 }

@@ -79,5 +79,6 @@ export function readImportFields(form) {
     nodata: readNumbers(fields, 'nodata', SYNTAX.decimals),
     crs: String(fields.get('crs')).trim() || undefined,
     encoding: fields.get('encoding') || undefined,
+    fillVoids: fields.has('fill-voids'),
   };
 }

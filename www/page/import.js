@@ -3,9 +3,10 @@
 import { messageOf } from '../viewer/faults.js';
 import { WholeTerrainWorker } from '../viewer/whole-terrain.js';
 import { changeSetting } from './address.js';
-import { find, makeClosable, showSheet } from './dom.js';
+import { find, makeClosable, runTask, showSheet } from './dom.js';
 import { readImportFields, withFieldLabels } from './import-form.js';
-import { isOwnChosen, showOwn } from './terrains.js';
+import { downloadSite } from './publish.js';
+import { chosenTerrain, isOwnChosen, showOwn, terrains } from './terrains.js';
 
 /** @import { Progress } from '../viewer/types.js' */
 
@@ -33,6 +34,8 @@ const sheet = find('#import');
 const form = find('#reading');
 /** @type {HTMLFormElement} */
 const addressForm = find('#address');
+/** @type {HTMLFormElement} */
+const siteForm = find('#site');
 /** @type {HTMLProgressElement} */
 const progressBar = find('progress', sheet);
 
@@ -49,6 +52,7 @@ function showStatus(...lines) {
 /** @param {boolean} isBusy */
 function showBusy(isBusy) {
   progressBar.hidden = !isBusy;
+  siteForm.hidden = isBusy || !isOwnChosen();
   find('[name=run]', form).textContent = isBusy ? 'Cancel' : 'Read again';
 }
 
@@ -84,6 +88,7 @@ async function readAndShow(worker, job, keepsCamera) {
   if (job.urls && job.files.length === 0) job.files = await worker.call('download', [job.urls]);
   const notes = await readInto(worker, job, fields, (share) => (progressBar.value = share));
   const files = await worker.pack('level');
+  const filled = await worker.call('filled', []);
   const suggestedAlgorithm = await worker.call('suggestedAlgorithm', []);
 
   async function copy() {
@@ -97,9 +102,14 @@ async function readAndShow(worker, job, keepsCamera) {
   if (suggestedAlgorithm && !job.wasShown) changeSetting('algorithm', suggestedAlgorithm);
   job.wasShown = true;
 
-  const assumptions = notes.map((note) => `Assumed: ${note}.`);
+  const lines = notes.map((note) => `Assumed: ${note}.`);
+  if (filled) lines.push(`It has ${filled}.`);
+  find('[name=title]', siteForm).setAttribute(
+    'placeholder',
+    nameOf(job).split('.')[0] || 'Terrain',
+  );
   const hint = job.image ? '' : 'Drop a picture now to drape it over the terrain.';
-  showStatus(nameOf(job), ...assumptions, hint);
+  showStatus(nameOf(job), ...lines, hint);
 }
 
 /**
@@ -197,6 +207,37 @@ function readAgain() {
   convert({ keepsCamera: false });
 }
 
+async function publish() {
+  const worker = chosenTerrain().files?.wholeTerrain;
+  if (!worker) throw new Error('open your own terrain first');
+  /** @type {(name: string) => HTMLInputElement} */
+  const field = (name) => find(`[name=${name}]`, siteForm);
+  const title = field('title').value.trim() || field('title').placeholder;
+  const credit = field('credit').value.trim();
+
+  field('download').disabled = true;
+  progressBar.value = 0;
+  progressBar.hidden = false;
+  try {
+    await downloadSite(worker, { title, credit }, (share) => (progressBar.value = share));
+  } finally {
+    field('download').disabled = false;
+    progressBar.hidden = !busyWorker;
+  }
+}
+
+/** Shows the sheet again, with the form that makes a site. */
+export function offerSite() {
+  showSheet(sheet);
+  siteForm.hidden = Boolean(busyWorker);
+  find('input', siteForm).focus();
+}
+
+siteForm.addEventListener('submit', (event) => {
+  event.preventDefault();
+  runTask('Making the site', publish);
+});
+terrains.addEventListener('change', () => (siteForm.hidden = true));
 form.addEventListener('submit', (event) => {
   event.preventDefault();
   if (busyWorker) busyWorker.close();

@@ -1,5 +1,7 @@
-// The compass, the scale bar, the reset button, and the position under the pointer.
+// The compass, the scale bar, the buttons for the first view and the top view, and
+// the position under the pointer.
 
+import { northOf } from '../viewer/landscape.js';
 import { CENTRE, TAN_HALF_FOV, anglesOf } from '../viewer/orbit.js';
 import { distance } from '../viewer/vector.js';
 import { INNER } from '../viewer.js';
@@ -31,18 +33,23 @@ function showScale(camera) {
   find('#scale i').style.width = `${metres / metresPerPixel}px`;
 }
 
+/** @type {(pose: Pose) => number} In radians clockwise from north, which may not be the grid's. */
+function bearingOf(pose) {
+  return anglesOf(pose).heading - (viewer.manifest ? northOf(viewer.manifest) : 0);
+}
+
 function showCompassAndScale() {
   const { camera } = viewer;
   if (!camera) return;
   // Reading the viewer's size after a change of style would force a layout, so the scale is first.
   showScale(camera);
-  find('#compass svg').style.rotate = `${-anglesOf(camera).heading}rad`;
+  find('#compass svg').style.rotate = `${-bearingOf(camera)}rad`;
 }
 
 /** @param {Orbit} orbit */
 function faceNorth(orbit) {
   orbit.targetGround();
-  orbit.turn(-anglesOf(orbit.pose).heading, 0);
+  orbit.turn(-bearingOf(orbit.pose), 0);
 }
 
 export function startInstruments() {
@@ -53,5 +60,6 @@ export function startInstruments() {
     if (!event.buttons) position?.showPosition(event);
   });
   find('#reset').addEventListener('click', () => viewer.resetCamera());
+  find('#top').addEventListener('click', () => viewer[INNER].viewFromAbove());
   find('#compass').addEventListener('click', () => viewer[INNER].move(faceNorth));
 }

@@ -7,12 +7,13 @@
 import { loadCore } from '../viewer/core.js';
 import { INNER } from '../viewer.js';
 import { applyAddress, checkAddress, query, rememberCamera } from './address.js';
+import { clearInsets } from './clear-area.js';
 import { listAlgorithms, startControls } from './controls.js';
-import { startDivider } from './divider.js';
 import { download, find, runTask, viewer } from './dom.js';
 import { startFigures } from './figures.js';
 import { startInstruments } from './instruments.js';
 import { startNotices } from './notices.js';
+import { startTerrainControls } from './terrain-controls.js';
 import { startTerrains } from './terrains.js';
 
 /** @param {FileList | null} list */
@@ -69,8 +70,16 @@ function startTools() {
   runOnClick('#open-benchmark', 'Opening', async () => (await import('./benchmark.js')).show());
   runOnClick('#open-replay', 'Opening', async () => (await import('./replay.js')).show());
   runOnClick('#open-address', 'Opening', async () => (await import('./import.js')).askForAddress());
+  runOnClick('#open-site', 'Opening', async () => (await import('./import.js')).offerSite());
   runOnClick('#save-picture', 'Saving the picture', savePicture);
   runOnClick('#save-mesh', 'Saving the mesh', saveMesh);
+}
+
+/** The divider's code is fetched when two algorithms are first compared. */
+function startDividerOnceNeeded() {
+  if (!viewer.stats.compare) return;
+  viewer.removeEventListener('frame', startDividerOnceNeeded);
+  runTask('Opening', async () => (await import('./divider.js')).startDivider());
 }
 
 /** Only the core knows which algorithms there are. */
@@ -82,12 +91,14 @@ function onCoreLoaded() {
 applyAddress();
 startTerrains();
 startControls();
+startTerrainControls();
 startFigures();
 startNotices();
-startDivider();
 startInstruments();
 acceptFiles();
 startTools();
+viewer[INNER].frameWithin(clearInsets);
+viewer.addEventListener('frame', startDividerOnceNeeded);
 viewer.addEventListener('move', rememberCamera);
 // If the core cannot be loaded, the viewer says so.
 loadCore(query.get('backend')).then(onCoreLoaded, () => {});

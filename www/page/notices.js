@@ -12,7 +12,8 @@ import { formatWhole } from './format.js';
 function pointSetNotice(sides) {
   const points = viewer.manifest?.points;
   const drawsGrid = sides.some((side) => !ALGORITHMS.get(side.algorithm)?.needsNetwork);
-  if (!points || !drawsGrid) return '';
+  // It is only of interest to someone who can see the algorithms.
+  if (!points || !drawsGrid || !find('#methods').hasAttribute('open')) return '';
   return (
     `These ${formatWhole(points)} points are drawn as a grid sampled from their triangulation. ` +
     'QuadTIN draws the points themselves.'

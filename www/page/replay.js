@@ -89,7 +89,10 @@ viewer.addEventListener('frame', plotFrame);
 terrains.addEventListener('change', forgetReplays);
 form.addEventListener('submit', (event) => {
   event.preventDefault();
-  runTask('Packing for the replay', play);
+  // A second press while the terrain is being copied would start a second worker.
+  const button = find('[name=run]', form);
+  button.toggleAttribute('disabled', true);
+  runTask('Packing for the replay', play).then(() => button.toggleAttribute('disabled', false));
 });
 makeClosable(sheet, () => {
   // The viewer goes back to the terrain's own files before the replay's are gone.

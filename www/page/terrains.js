@@ -10,7 +10,7 @@ import { find, notify, runTask, viewer } from './dom.js';
 /** @import { WholeTerrainWorker } from '../viewer/whole-terrain.js' */
 
 /**
- * @typedef {object} Listing An entry of terrains.json, as src/cli/site.rs writes it.
+ * @typedef {object} Listing An entry of terrains.json, as src/export/site.rs writes it.
  * @property {string} name
  * @property {string} url
  * @property {Pose} [camera] The view to start with.
@@ -26,6 +26,7 @@ import { find, notify, runTask, viewer } from './dom.js';
 
 /** @type {HTMLSelectElement} */
 const picker = find('[name=terrain]');
+const pageTitle = document.title;
 const ownOption = new Option('', '');
 /** @type {Listing[]} */
 let listings = [];
@@ -54,9 +55,10 @@ async function copyFromServer() {
   return worker;
 }
 
-/** A camera that was placed over one terrain means nothing over the next. */
-function forgetCamera() {
-  for (const name of ['eye', 'target', 'frozen-eye', 'frozen-target']) changeSetting(name, null);
+/** A camera or a sea that was set for one terrain means nothing for the next. */
+function forgetPlaces() {
+  for (const name of ['eye', 'target', 'frozen-eye', 'frozen-target', 'sea-level'])
+    changeSetting(name, null);
 }
 
 /** @param {string} url */
@@ -77,7 +79,7 @@ function showListed(url) {
  */
 export function showOwn(name, terrain, keepsCamera) {
   const camera = keepsCamera ? viewer.camera : null;
-  if (!keepsCamera) forgetCamera();
+  if (!keepsCamera) forgetPlaces();
   terrains.dispatchEvent(new Event('change'));
 
   const earlierWorker = ownTerrain?.files?.wholeTerrain;
@@ -98,7 +100,7 @@ function onPick() {
     showOwn(ownOption.text, ownTerrain, false);
     return;
   }
-  forgetCamera();
+  forgetPlaces();
   terrains.dispatchEvent(new Event('change'));
   remember('terrain', picker.value);
   remember('file', null);
@@ -119,10 +121,15 @@ async function isElevationFile(url) {
   }
 }
 
+function showTitleAndCredit() {
+  document.title = viewer.manifest?.title ?? pageTitle;
+  find('h1').textContent = document.title;
+  find('#credit').textContent = viewer.manifest?.credit ?? '';
+  find('#open-site').hidden = !ownTerrain || !isOwnChosen();
+}
+
 export async function startTerrains() {
-  viewer.addEventListener('open', () => {
-    find('#credit').textContent = viewer.manifest?.credit ?? '';
-  });
+  viewer.addEventListener('open', showTitleAndCredit);
   picker.addEventListener('change', onPick);
 
   const fileUrls = query.getAll('file');

@@ -86,7 +86,7 @@ export class Display {
 
   /**
    * Call it after drawing a frame. It resolves once that is on the screen.
-   * @param {boolean} hasTerrain The first frame with terrain does not wait for one of only sky.
+   * @param {boolean} hasTerrain The first frame with terrain does not wait for an empty one.
    * @param {(costMs: number) => void} finished Called as soon as the GPU has done its part.
    */
   async present(hasTerrain, finished) {

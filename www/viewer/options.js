@@ -12,8 +12,11 @@ import { parseVector } from './vector.js';
  */
 export const DEFAULT_ALGORITHM = 'hyper-block';
 
-/** A colouring's index is its number in shaders/surface.wgsl. */
-export const COLOURINGS = ['natural', 'levels', 'blocks', 'points', 'error', 'order', 'zones'];
+export const MAP_COLOURINGS = ['elevation', 'slope', 'aspect', 'hillshade'];
+export const MESH_COLOURINGS = ['levels', 'blocks', 'points', 'error', 'order', 'zones'];
+
+/** A colouring's index is its number in shaders/scene.wgsl. */
+export const COLOURINGS = ['natural', ...MESH_COLOURINGS, ...MAP_COLOURINGS];
 
 /**
  * @template T
@@ -66,6 +69,11 @@ const flag = { read: (text) => text !== '0' && text !== 'false', byDefault: fals
 /** @type {Attribute<Vector | undefined>} */
 const point = { read: parseVector, byDefault: undefined };
 
+const height = number(-1e7, 1e7, null);
+
+/** @type {Attribute<number | 'none' | null>} Null leaves it to the terrain. */
+const seaLevel = { ...height, read: (text) => (text === 'none' ? text : height.read(text)) };
+
 export const ATTRIBUTES = {
   algorithm: algorithm(DEFAULT_ALGORITHM),
   compare: algorithm(null),
@@ -84,7 +92,8 @@ export const ATTRIBUTES = {
   contours: flag,
   exaggeration: number(0.01, 1000, 1),
   'sun-azimuth': number(0, 360, 284),
-  'sun-elevation': number(1, 90, 19),
+  'sun-elevation': number(-6, 90, 19),
+  'sea-level': seaLevel,
   backend: oneOf(['webgpu', 'webgl2'], null),
   gestures: oneOf(['cooperative'], null),
   eye: point,

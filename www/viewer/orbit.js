@@ -3,8 +3,10 @@
 // Positions are in metres as drawn: x east, y north and z up. Angles are in radians. The heading is
 // clockwise from north, and the pitch is downwards from the horizon.
 
+import { poseShowing } from './framing.js';
 import { ZERO, add, addScaled, clamp, distance, lerp, subtract } from './vector.js';
 
+/** @import { Axes, ViewPart } from './framing.js' */
 /** @import { Manifest, Pose, Vector } from './types.js' */
 
 /**
@@ -25,7 +27,17 @@ export const FIELD_OF_VIEW = 45;
 /** Half the view's height at a depth of one. */
 export const TAN_HALF_FOV = Math.tan((FIELD_OF_VIEW * Math.PI) / 360);
 
-const HOME_PITCH = 0.36;
+/**
+ * The first view has the steeper of these pitches if there is room. Ground with almost no relief is
+ * seen more as a map.
+ */
+const FIRST_PITCHES = [0.58, 0.76];
+const FIRST_PITCHES_IF_FLAT = [0.9, 1.15];
+const FLAT_RELIEF = 0.002;
+/** The first view looks west, and not north, if it can then come this many times as near. */
+const GAIN_TO_TURN = 1.6;
+/** The pitch of a camera that has a target and no eye. */
+const USUAL_PITCH = 0.36;
 const MIN_PITCH = -0.35;
 /** Straight down, there would be no heading. */
 const MAX_PITCH = Math.PI / 2 - 1e-3;
@@ -50,9 +62,14 @@ export function anglesOf({ eye, target }) {
   return { heading: Math.atan2(x, y), pitch: Math.atan2(-z, Math.hypot(x, y)) };
 }
 
-/** @type {(pose: Pose) => { right: Vector, up: Vector, forward: Vector }} */
+/** @type {(pose: Pose) => Axes} */
 export function axesOf(pose) {
   const { heading, pitch } = anglesOf(pose);
+  return axesAt(heading, pitch);
+}
+
+/** @type {(heading: number, pitch: number) => Axes} */
+function axesAt(heading, pitch) {
   return {
     right: directionOf(heading + Math.PI / 2, 0),
     up: directionOf(heading, pitch - Math.PI / 2),
@@ -63,6 +80,8 @@ export function axesOf(pose) {
 export class Orbit {
   /** @type {Pose} The pose that was asked for. Its eye may be under the ground. */
   #pose;
+  /** @type {Pose | undefined} The last that `showAll` gave. */
+  #framed;
   #ground;
   /** The terrain's size in x and in y. */
   #extent;
@@ -70,6 +89,7 @@ export class Orbit {
   #diagonal;
   /** The eye's least height above the ground, which is a fifth of a cell. */
   #clearance;
+  #firstPitches;
 
   /**
    * @param {Manifest} manifest
@@ -83,7 +103,9 @@ export class Orbit {
     this.#diagonal = Math.hypot(...this.#extent, relief * exaggeration);
     this.#clearance = Math.min(...spacing) / 5;
 
-    // The camera starts in the south, and looks across the terrain's middle to the horizon.
+    const isFlat = relief * exaggeration < FLAT_RELIEF * this.#diagonal;
+    this.#firstPitches = isFlat ? FIRST_PITCHES_IF_FLAT : FIRST_PITCHES;
+
     /** @type {Vector} */
     const target = [
       this.#extent[0] * 0.5,
@@ -91,9 +113,42 @@ export class Orbit {
       (min + relief * 0.3) * exaggeration,
     ];
     const range = Math.max(0.5 * this.#diagonal, 2.5 * relief * exaggeration);
-    /** @type {Pose} Where the camera starts, unless it is placed. */
-    this.home = { target, eye: addScaled(target, directionOf(0, HOME_PITCH), -range) };
-    this.#pose = this.home;
+    /** @type {Pose} What stands in for the eye or the target, if only the other is given. */
+    this.usual = { target, eye: addScaled(target, directionOf(0, USUAL_PITCH), -range) };
+    this.#pose = this.usual;
+  }
+
+  /** @returns {boolean} Whether nothing but `showAll` has placed it. */
+  get isUnmoved() {
+    return this.#pose === this.usual || this.#pose === this.#framed;
+  }
+
+  /**
+   * The first view of some points, from the south unless they are a long strip that runs north.
+   * @type {(points: Vector[], part: ViewPart) => Pose}
+   */
+  firstView(points, part) {
+    /** @type {(pose: Pose) => number} */
+    const range = ({ eye, target }) => distance(eye, target);
+    const [north, west] = [0, -Math.PI / 2].map((heading) => {
+      const [low, steep] = this.#firstPitches.map((pitch) =>
+        poseShowing(points, axesAt(heading, pitch), part),
+      );
+      return range(steep) < range(low) ? steep : low;
+    });
+    const gain = range(north) / range(west);
+    return gain > GAIN_TO_TURN ? west : north;
+  }
+
+  /** @type {(points: Vector[], part: ViewPart, heading: number) => Pose} */
+  topView(points, part, heading) {
+    return poseShowing(points, axesAt(heading, MAX_PITCH), part);
+  }
+
+  /** @type {(points: Vector[], part: ViewPart) => void} */
+  showAll(points, part) {
+    this.#framed = this.firstView(points, part);
+    this.#pose = this.#framed;
   }
 
   /**
@@ -110,8 +165,10 @@ export class Orbit {
   }
 
   /** @param {Partial<Pose>} pose A part that it lacks stays as it is. */
-  place({ eye = this.#pose.eye, target = this.#pose.target }) {
-    this.#pose = { eye, target };
+  place({ eye, target }) {
+    if (!eye && !target) return;
+    const kept = this.isUnmoved ? this.usual : this.#pose;
+    this.#pose = { eye: eye ?? kept.eye, target: target ?? kept.target };
   }
 
   /**
@@ -119,6 +176,7 @@ export class Orbit {
    * @param {number} factor What the heights have been multiplied by.
    */
   scaleHeights(factor) {
+    if (factor === 1) return;
     const { eye, target } = this.#pose;
     /** @type {Vector} */
     const rise = [0, 0, target[2] * (factor - 1)];

@@ -13,16 +13,14 @@ import { addScaled, distance, dot, lerp, subtract } from './vector.js';
 const TARGET_TO_NEAR_RATIO = 200;
 
 export class Overlay {
+  /** @type {Element} */
   #frustumPath;
+  /** @type {Element} */
   #zonesPath;
 
-  /**
-   * @param {Element} frustumPath
-   * @param {Element} zonesPath
-   */
-  constructor(frustumPath, zonesPath) {
-    this.#frustumPath = frustumPath;
-    this.#zonesPath = zonesPath;
+  /** @param {ShadowRoot} root The element's, which has the two paths. */
+  constructor(root) {
+    [this.#frustumPath, this.#zonesPath] = root.querySelectorAll('path');
   }
 
   /** @type {(terrain: Terrain, options: Options, size: Size, zones: Box[]) => void} */

@@ -21,6 +21,8 @@ export interface Manifest {
   height: number;
   /** The metres from one sample to the next, eastwards and northwards. */
   spacing: [number, number];
+  /** The metres that heights are rounded to. */
+  step: number;
   /** The lowest height, in metres. */
   min: number;
   /** The highest height, in metres. */
@@ -37,13 +39,18 @@ export interface Manifest {
     axes?: [[number, number], [number, number]];
   };
   credit?: string;
+  title?: string;
+  /** The water's height in metres, and which ground under that is wet. */
+  sea?: { level: number; kind: 'given' | 'surface' | 'floor' };
+  /** What the natural colours go by. */
+  climate?: { world: 'earth' | 'barren'; latitudes?: [number, number]; dryness?: number };
 }
 
 /** One algorithm's figures for one frame. */
 export interface Figures {
   algorithm: string;
   triangles: number;
-  /** The draw calls for the surface. The sky and a wireframe take more. */
+  /** The draw calls for the surface. The walls, the backdrop and a wireframe take more. */
   drawCalls: number;
   /** The CPU time of choosing the triangles. */
   selectMs: number;

@@ -1,13 +1,15 @@
 // Turns the element's options into what the core is asked of a frame. src/web/request.rs reads it.
 
-import { COLOURINGS } from './options.js';
+import { contourInterval, landscapeOf, northOf, paletteOf, seaOf } from './landscape.js';
+import { COLOURINGS, MESH_COLOURINGS } from './options.js';
 import { FIELD_OF_VIEW } from './orbit.js';
 
 /** @import { Options } from './options.js' */
-/** @import { Pose, Size } from './types.js' */
+/** @import { Manifest, Pose, Size } from './types.js' */
 
 /**
  * @typedef {object} FrameState What a request takes besides the options.
+ * @property {Manifest} manifest
  * @property {Pose} observer The pose that the picture is drawn from.
  * @property {Pose} camera The pose that triangles are selected for.
  * @property {Size} viewport
@@ -24,7 +26,10 @@ import { FIELD_OF_VIEW } from './orbit.js';
  * @param {FrameState} state
  */
 export function requestFor(options, state) {
-  const { observer, camera, viewport, scale, algorithm, compare, morphStep } = state;
+  const { manifest, observer, camera, viewport, scale, algorithm, compare, morphStep } = state;
+  // Water would hide what the colourings of the mesh are there to show.
+  const sea = MESH_COLOURINGS.includes(options.colouring) ? undefined : seaOf(manifest, options);
+  const azimuth = options['sun-azimuth'] + (northOf(manifest) * 180) / Math.PI;
   return {
     observer,
     camera,
@@ -47,10 +52,16 @@ export function requestFor(options, state) {
     showsZones: options.colouring === 'zones',
     style: {
       wireframe: options.wireframe,
-      contours: options.contours,
+      contourInterval: options.contours ? contourInterval(manifest) : 0,
       colouring: COLOURINGS.indexOf(options.colouring),
       seeThrough: options['see-through'],
-      sun: [options['sun-azimuth'], options['sun-elevation']],
+      // Walls would stand around ground that a frozen camera has left out.
+      isSolid: !options['see-through'] && !options['frozen-eye'],
+      hasSea: Boolean(sea),
+      hasSeaFloor: manifest.sea?.kind === 'floor',
+      palette: paletteOf(manifest),
+      landscape: landscapeOf(manifest, sea),
+      sun: [azimuth, options['sun-elevation']],
       pixelError: options['pixel-error'] * scale,
       selectedFrom: camera.eye,
     },

@@ -4,7 +4,7 @@
 const STYLE = `
   :host {
     display: block; position: relative; min-height: 150px; overflow: hidden;
-    background: linear-gradient(#8fb0d8, #c3d2e4 22%, #8c9fbb);
+    background: linear-gradient(#c5cdd6, #c2bdb6 45%);
   }
   :host([hidden]) { display: none; }
   div, canvas, svg { position: absolute; inset: 0; width: 100%; height: 100%; }
@@ -56,10 +56,9 @@ export function createShadowTree(host) {
   /** @type {(selector: string) => HTMLElement} */
   const find = (selector) => /** @type {HTMLElement} */ (root.querySelector(selector));
   return {
+    root,
     /** It holds the canvas, and takes the input and the focus. */
     surface: find('div'),
-    frustumPath: find('path'),
-    zonesPath: find('path + path'),
     hint: find('aside'),
     messageBox: find('p'),
   };

@@ -6,7 +6,8 @@
 // The core holds heights in the terrain's own metres. The camera works in metres as drawn, where
 // heights are multiplied by the exaggeration, and this class converts between the two.
 
-import { LightMapMaker } from './light-map.js';
+import { pointsOfSolid } from './framing.js';
+import { LightMaker } from './lights.js';
 import { TileLoader } from './loader.js';
 import { NetworkBuilder } from './network-builder.js';
 import { Orbit } from './orbit.js';
@@ -30,12 +31,17 @@ const FIRST_FRAME_MS = 16;
 export class Terrain {
   /** Called when there is something new to draw or to report. */
   onChange = () => {};
+  /** Called when there is new light to draw with. */
+  onLight = () => {};
   /** Called when some work has ended that left nothing new to draw. */
   onIdle = () => {};
   /** Called as the building of the network progresses. */
   onBuildProgress = () => {};
   /** Called when the manifest on the server has become another terrain's. */
   onRepublish = () => {};
+
+  /** Whether the root tile has arrived. */
+  hasGround = false;
 
   #api;
   #files;
@@ -100,13 +106,10 @@ export class Terrain {
     });
     this.loader.bytesFetched = manifestBytes.length;
 
-    /** @type {LightMapMaker} */
-    this.lightMap = new LightMapMaker(decoder, {
-      made: (texels) => {
-        if (this.#isClosed) return;
-        this.#streamed.setLightMap(texels);
-        this.onChange();
-      },
+    /** @type {LightMaker} */
+    this.lights = new LightMaker(decoder, this.#streamed, {
+      areTilesArriving: () => this.loader.progress < 1 && !this.loader.failure,
+      made: () => this.onLight(),
       ended: () => this.onIdle(),
     });
 
@@ -143,6 +146,11 @@ export class Terrain {
    */
   trueHeightAt(x, y) {
     return this.#streamed.isGround(x, y) ? this.#streamed.heightAt(x, y) : undefined;
+  }
+
+  /** @returns {Vector[]} Points that outline all that is drawn, as far as has arrived. */
+  outlinePoints() {
+    return pointsOfSolid(this.manifest, (x, y) => this.trueHeightAt(x, y), this.#exaggeration);
   }
 
   /**
@@ -193,6 +201,7 @@ export class Terrain {
     const elapsedMs =
       this.#lastMorphTime === undefined ? FIRST_FRAME_MS : performance.now() - this.#lastMorphTime;
     return requestFor(options, {
+      manifest: this.manifest,
       observer: this.orbit.pose,
       camera: this.selectionPose(options),
       viewport,
@@ -209,7 +218,8 @@ export class Terrain {
    */
   plan(options, viewport) {
     const request = this.request(options, viewport);
-    this.lightMap.noteRequest(request);
+    this.lights.noteRequest(request);
+    this.lights.catchUp();
 
     // This runs for every tile that arrives. While the line is full, the next frame is soon enough.
     if (this.loader.hasBacklog) return;
@@ -223,7 +233,7 @@ export class Terrain {
    */
   draw(options, viewport, scale, screen) {
     const request = this.request(options, viewport, scale);
-    this.lightMap.noteRequest(request);
+    this.lights.noteRequest(request);
     /** @type {Report} */
     const report = this.#streamed.draw(request, screen);
     this.#drawnRequest = request;
@@ -235,6 +245,7 @@ export class Terrain {
     if (gone.length > 0) this.#decoder.call('forget', [gone]).catch(() => {});
 
     this.loader.want(report.wanted);
+    this.lights.catchUp();
     this.networkBuilder.noteFrame(report.network, request);
     return report;
   }
@@ -263,6 +274,7 @@ export class Terrain {
   close() {
     this.#isClosed = true;
     this.loader.want([]);
+    this.lights.close();
     this.#decoder.close();
     this.wholeTerrain.close();
     try {
@@ -294,13 +306,14 @@ export class Terrain {
   async #receive(path, file) {
     const tileBytes = await this.#decoder.call('decode', [path, file]);
     // The ground is not drawn until it can be lit.
-    const lit = this.lightMap.refresh();
-    if (!this.lightMap.hasMadeOne) await lit;
+    if (this.hasGround) this.lights.noteFile();
+    else await this.lights.makeMap();
 
     const picture = this.manifest.textured ? await this.#decodePicture(file) : undefined;
     this.#drawnRequest = undefined;
     if (this.#isClosed) picture?.close();
     else this.#streamed.receive(tileBytes, picture);
+    this.hasGround = true;
   }
 
   /** @type {(file: Uint8Array) => Promise<ImageBitmap>} */

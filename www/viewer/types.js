@@ -3,12 +3,15 @@
 /** @typedef {import('./public.js').Figures} Figures */
 /** @typedef {import('./public.js').Manifest} Manifest */
 /** @typedef {import('./public.js').Pose} Pose */
+/** @typedef {NonNullable<Manifest['sea']>} Sea */
 /** @typedef {import('./public.js').Stats} Stats */
 /** @typedef {import('./public.js').Vector} Vector */
 
 /** @typedef {'webgpu' | 'webgl2'} Backend */
 
 /** @typedef {[width: number, height: number]} Size In device pixels. */
+
+/** @typedef {{ left: number, right: number, top: number, bottom: number }} Insets In CSS pixels. */
 
 /** @typedef {[low: Vector, high: Vector]} Box Its lowest and its highest corner. */
 

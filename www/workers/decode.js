@@ -1,4 +1,4 @@
-// The worker that decodes one terrain's tiles and makes its light map, off the main thread.
+// The worker that decodes one terrain's tiles and makes their light, off the main thread.
 // www/viewer/terrain.js calls it.
 
 import { serve } from './serve.js';
@@ -29,6 +29,11 @@ serve({
   /** @type {(progress: unknown, request: object) => Uint8Array | undefined} */
   lightMap(_progress, request) {
     return decoder.lightMap(request);
+  },
+
+  /** @type {(progress: unknown, request: object, batch: Float32Array) => Uint8Array} */
+  lightTiles(_progress, request, batch) {
+    return decoder.lightTiles(request, batch);
   },
 
   /** @type {(progress: unknown, paths: string[]) => void} */

@@ -86,9 +86,11 @@ serve({
     terrain = WholeTerrain.fromStream(manifestBytes, files);
   },
 
+  filled: () => terrain.filled,
   suggestedAlgorithm: () => terrain.suggestedAlgorithm(),
   drape: async (_progress, image) => terrain.drape(await bytesOf(image)),
   pack: (_progress, byError) => terrain.pack(byError),
+  site: (progress, paths, page, fields) => terrain.site(paths, page, fields, progress),
   file: (_progress, path) => terrain.file(path),
   network: (progress, request, poses) => terrain.network(request, poses, progress),
   measure: (_progress, request, strips) => terrain.measure(request, strips),

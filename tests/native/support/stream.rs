@@ -35,7 +35,7 @@ impl Stream {
         let packing = Packing {
             quantisation,
             order,
-            texture: None,
+            ..Packing::default_for(&terrain.info())
         };
         Self::from_packer(Packer::new(terrain, packing).unwrap(), terrain)
     }
