@@ -140,7 +140,7 @@ function instrument() {
   }
 
   function textureBytes({ width, height, depthOrArrayLayers, sampleCount, format }) {
-    const texelBytes = { rgba16float: 8, r16float: 2, r16uint: 2 }[format] ?? 4;
+    const texelBytes = { rgba16float: 8, rgba16uint: 8, rg8unorm: 2 }[format] ?? 4;
     return width * height * depthOrArrayLayers * sampleCount * texelBytes;
   }
 

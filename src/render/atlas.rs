@@ -43,7 +43,7 @@ const PICTURE_POINTS: u32 = 2 * TILE_CELLS + 1;
 /// A relief is not kept once it is uploaded, so a texture that grew would need them all made again.
 /// It therefore starts with room for every tile, or for as many as take this much memory in all,
 /// which few views go beyond.
-const USUAL_MOST_BYTES: usize = 89_000_000;
+const USUAL_MOST_BYTES: usize = 97_000_000;
 
 /// A frame uploads at most this many reliefs. Coarser ones light the ground in the meantime.
 const MAX_RELIEFS_PER_FRAME: usize = 48;

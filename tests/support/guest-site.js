@@ -14,7 +14,9 @@ const POLICY = "default-src 'self'; script-src 'self' 'wasm-unsafe-eval'";
 export const WIDTH = 240;
 export const HEIGHT = 180;
 
+// Each browser sets the legend in a font of its own, so it is kept out of their pictures.
 const STYLE = `
+  terrabit-viewer::part(legend) { visibility: hidden; }
   body { margin: 0; height: 3000px; background: #f0f; }
   terrabit-viewer { width: ${WIDTH}px; height: ${HEIGHT}px; }`;
 
